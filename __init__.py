@@ -1,0 +1,1 @@
+"""Scale-free analysis of epilepsy EEG."""

@@ -1,0 +1,164 @@
+"""A recording, whatever its format: what is in it, and its samples on demand."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from itertools import pairwise
+from typing import Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+
+Kind = Literal["eeg", "ecg", "eog", "emg", "trigger", "other"]
+
+
+class Span(NamedTuple):
+    """A stretch of time, in seconds from the first sample."""
+
+    onset: float
+    duration: float
+
+    @property
+    def end(self) -> float:
+        return self.onset + self.duration
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """A mark, in seconds from the first sample. A moment has the duration 0."""
+
+    onset: float
+    duration: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Channel:
+    label: str
+    unit: str  # as the file spells it
+    sfreq: float
+    kind: Kind
+    in_microvolts: bool = True  # else samples come in the file's own unit
+    usable: bool = True  # else it cannot be calibrated, and its samples are NaN
+    step: float = 0.0  # between two digital values, in the samples' unit; 0 if unknown
+    lowpass: float | None = None  # Hz, where the file states one
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is known of a recording without its samples. It never holds the patient's identity."""
+
+    format: str
+    channels: tuple[Channel, ...]
+    segments: tuple[Span, ...]  # the unbroken stretches, in order; the first starts at 0
+    start: datetime | None = None
+    start_clock: time | None = None  # may be known where the date is not
+    messages: tuple[str, ...] = ()  # each repair that was needed to read the file
+
+    @property
+    def duration_s(self) -> float:
+        return sum(segment.duration for segment in self.segments)
+
+    @property
+    def span_s(self) -> float:
+        return self.segments[-1].end if self.segments else 0.0
+
+    @property
+    def gaps(self) -> tuple[Span, ...]:
+        return tuple(Span(a.end, b.onset - a.end) for a, b in pairwise(self.segments))
+
+
+class Source(Protocol):
+    """A format's access to its stored samples."""
+
+    def read(self, channels: Sequence[int], first: int, count: int) -> NDArray[np.float64]:
+        """Calibrated samples, channels × `count`, of channels that share a rate.
+
+        `first` counts stored samples, so it ignores gaps.
+        """
+
+
+def sample_index(seconds: float, sfreq: float) -> int:
+    """The first sample at or after a time, forgiving the rounding of that time."""
+    return math.ceil(seconds * sfreq - 1e-4)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An open recording. Samples stay on disk until they are asked for."""
+
+    name: str
+    header: Header = field(repr=False)
+    annotations: tuple[Annotation, ...] = field(repr=False)
+    source: Source = field(repr=False)
+
+    @property
+    def labels(self) -> list[str]:
+        return [channel.label for channel in self.header.channels]
+
+    @property
+    def rates_hz(self) -> list[float]:
+        return [channel.sfreq for channel in self.header.channels]
+
+    @property
+    def duration_s(self) -> float:
+        """Seconds of data."""
+        return self.header.duration_s
+
+    @property
+    def span_s(self) -> float:
+        """Seconds from the first sample to the end, gaps included."""
+        return self.header.span_s
+
+    @property
+    def start(self) -> datetime | None:
+        return self.header.start
+
+    @property
+    def gaps(self) -> tuple[Span, ...]:
+        return self.header.gaps
+
+    def samples(self, channel: int, start: float, stop: float) -> NDArray[np.float64]:
+        """One channel from `start` up to `stop` seconds, in microvolts.
+
+        Time that was not recorded, in a gap or beyond either end, is NaN.
+        """
+        if not 0 <= channel < len(self.header.channels):
+            raise InputError(
+                f"{self.name} has no channel {channel}. "
+                f"Give an index from 0 to {len(self.header.channels) - 1}."
+            )
+        if not (math.isfinite(start) and math.isfinite(stop) and start <= stop):
+            raise InputError(
+                f"{self.name} cannot be read from {start} s to {stop} s. "
+                "Give two finite times, the earlier first."
+            )
+        row: NDArray[np.float64] = self.block([channel], start, stop)[0]
+        return row
+
+    def block(self, channels: Sequence[int], start: float, stop: float) -> NDArray[np.float64]:
+        """Like `samples`, for several channels that share a rate."""
+        sfreq = self.header.channels[channels[0]].sfreq
+        first = sample_index(start, sfreq)
+        return self.block_at(channels, first, sample_index(stop, sfreq) - first)
+
+    def block_at(self, channels: Sequence[int], first: int, count: int) -> NDArray[np.float64]:
+        """Like `block`, in samples since the first one, gaps included."""
+        sfreq = self.header.channels[channels[0]].sfreq
+        pieces = []
+        stored = 0
+        for segment in self.header.segments:
+            begin, length = round(segment.onset * sfreq), round(segment.duration * sfreq)
+            low, high = max(first, begin), min(first + count, begin + length)
+            if low < high:
+                pieces.append((low, self.source.read(channels, stored + low - begin, high - low)))
+            stored += length
+        if len(pieces) == 1 and pieces[0][1].shape[1] == count:
+            return pieces[0][1]
+        out = np.full((len(channels), count), np.nan)
+        for low, piece in pieces:
+            out[:, low - first : low - first + piece.shape[1]] = piece
+        return out

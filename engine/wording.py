@@ -1,0 +1,32 @@
+"""Numbers and lists as they read in a sentence."""
+
+from collections.abc import Iterable
+
+
+def count(n: int, noun: str) -> str:
+    """``count(2, "window")`` is "2 windows"."""
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def listing(names: Iterable[str], *, most: int = 8, joiner: str = "and") -> str:
+    """ "A, B and C", cut short after `most` names."""
+    items = list(names)
+    if len(items) > most:
+        items = [*items[:most], f"{len(items) - most} more"]
+    return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def duration(seconds: float) -> str:
+    """A length of time in the unit that suits it."""
+    if seconds < 180:
+        return f"{round(seconds, 2):g} s"
+    if seconds < 2 * 3600:
+        return f"{round(seconds / 60, 1):g} min"
+    return f"{round(seconds / 3600, 1):g} h"
+
+
+def elapsed(seconds: float) -> str:
+    """A time since the start, as h:mm:ss with tenths where there are any."""
+    minutes, tenths = divmod(round(abs(seconds) * 10), 600)
+    text = f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}".removesuffix(".0")
+    return f"-{text}" if seconds < 0 else text
