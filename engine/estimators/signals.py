@@ -1,0 +1,54 @@
+"""What every estimator checks of its input, and the reasons it gives for a NaN."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError, SettingError
+
+Floats = NDArray[np.float64]
+
+NOT_FINITE = "The window holds NaN or infinity."
+FLAT = "A channel is flat."
+
+_PROBES = 9
+_ROUNDING = 1e-14  # some fifty roundings of a double
+
+
+def as_signals(x: ArrayLike) -> NDArray[Any]:
+    """`x` as an array of real numbers with time last.
+
+    Its type and layout are kept, so that a large batch can be converted a window at a time.
+    Masked samples become NaN.
+    """
+    try:
+        signals = np.asarray(x)
+    except ValueError as error:
+        raise InputError("The signals differ in length. Cut them to one length.") from error
+    if signals.dtype.kind not in "biuf":
+        raise InputError(f"The signal holds values of type {signals.dtype}. Pass real numbers.")
+    if signals.ndim == 0:
+        raise InputError("The signal is a single value. Pass an array with time as its last axis.")
+    if isinstance(x, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(x), np.nan, signals)
+    return signals
+
+
+def whole_number(name: str, value: object, *, least: int) -> int:
+    """The option called `name`, which must be an integer of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise SettingError(f"{name} is {value!r}. Use a whole number from {least} upwards.")
+    return int(value)
+
+
+def rounding_noise(signals: NDArray[Any]) -> Floats:
+    """For each signal, the amplitude below which a fluctuation is only rounding error.
+
+    Filtering a constant or a trend leaves such a residue in proportion to its level, which a few
+    samples are enough to tell. The first and last samples are among them.
+    """
+    probes = np.arange(_PROBES) * (signals.shape[-1] - 1) // (_PROBES - 1)
+    level: Floats = np.abs(signals[..., probes].astype(np.float64)).max(axis=-1)
+    return _ROUNDING * level
