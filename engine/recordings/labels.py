@@ -1,0 +1,169 @@
+"""What a channel's label says: which electrodes, which side, which kind of signal."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from .recording import Kind
+from .units import is_other_quantity, microvolts_per
+
+Side = Literal["left", "right", "midline"]
+
+_NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_ZERO_FOR_O = {"01": "O1", "02": "O2"}
+_EARS = {"A1", "A2", "M1", "M2"}
+
+# "POL" is Nihon Kohden's prefix for every input that is not a 10-20 electrode.
+_PREFIX = re.compile(r"^(EEG|POL)[ _:-]+(?=\w)")
+_SCALP = re.compile(r"(FP|AF|F|FT|FC|T|C|TP|CP|P|PO|O|I|N)(Z|[1-9]|10)|SP[12]|CB[12]")
+_CONTACT = re.compile(r"([A-Z][A-Z'_ ]*?)[ _]?(\d{1,3})")
+_NUMBERED = re.compile(r"((EEG|CH|CHAN|CHANNEL|SIG|SIGNAL)[ _#.-]*)?\d+")
+# CS2 is the neck electrode to which CHB-MIT refers some recordings.
+_REFERENCE = re.compile(r"(AVG?|COM)?_?REF\d*|AVG?\d*|AR|CAR|LE|CS2|GND")
+_BRAIN = re.compile(r"[SI]?EEG|ECOG|LFP")
+
+# Tried in this order on each word of a label, without its number.
+_WORDS: dict[Kind, re.Pattern[str]] = {
+    "ecg": re.compile(r".*E[CK]G.*"),
+    "eog": re.compile(r".*EOG.*|[LR]OC|[LR][UL]E|[LR]AE|EYES?"),
+    "emg": re.compile(r".*EMG.*|CHIN.?|[LR]?LEGS?|SUBMENTAL|[LR]?DELT?|TIB"),
+    "trigger": re.compile(r"STATUS|D?TRIG(GERS?)?|STIM?|MKR?|MARK(ERS?)?|EVENTS?|SYNC|TTL"),
+    "other": re.compile(
+        r"EXG|DC|AUX|MISC|ERGO?|GSR|EDA|VNS|PHOTIC|RESP.*|.*FLOW|THOR.*|CHEST|ABD.*|SNORE"
+        r"|S[AP]O|OSAT|(ET)?CO|PLETH?|PPG|PULSE|HR|PR|BP|TEMP|POS(ITION)?|ACC.?|GYRO.?"
+        r"|IBI|BURSTS|SUPPR"
+    ),
+}
+# Amplifiers number these inputs too, so a run of them is no depth electrode.
+_INPUTS = re.compile(r".*(E[CKOMX]G|TRIG).*|DC|AUX|MISC|STIM?|MKR|TTL|ERGO?|GSR|RESP|ACC|BP")
+
+
+def normalise(label: str) -> str:
+    """The key by which channels are matched across recordings: "EEG T3-Ref" is "T7"."""
+    parts = _parts(label)
+    # CHB-MIT writes O1 with a zero, in derivations and on its own.
+    if label.strip() == "01" or any(_SCALP.fullmatch(part) or part == "CS2" for part in parts):
+        parts = [_ZERO_FOR_O.get(part, part) for part in parts]
+    return "-".join(_NEW_NAMES.get(part, part) for part in parts)
+
+
+def bipolar(label: str) -> tuple[str, str] | None:
+    """The two normalised electrodes of a derivation, or None for any other label."""
+    parts = normalise(label).split("-")
+    if len(parts) != 2 or not _is_electrode(parts[0]):
+        return None
+    first, second = parts
+    if second.isdecimal() and (contact := _CONTACT.fullmatch(first)):  # "LA1-2"
+        return (first, first[: contact.start(2)] + second) if int(second) else None
+    return (first, second) if _is_electrode(second) else None
+
+
+def side(label: str) -> Side | None:
+    """Where a 10-20 or 10-10 channel lies. None if unknown, or if it crosses the midline."""
+    first, *rest = normalise(label).split("-")
+    names = [name for name in (first, *rest) if _SCALP.fullmatch(name)]
+    if not names and first in _EARS:
+        names = [name for name in (first, *rest) if name in _EARS]
+    if first not in names and first not in _EARS:
+        return None
+    odd = {int(name[-1]) % 2 for name in names if not name.endswith("Z")}
+    if len(odd) == 2:
+        return None
+    return "midline" if not odd else "left" if odd.pop() else "right"
+
+
+def is_placeholder(label: str) -> bool:
+    """Whether a channel only spaces out a montage, as "-" and "." do in CHB-MIT."""
+    return re.fullmatch(r"[-._]+|-+\d", label.strip()) is not None
+
+
+def kind_of(label: str, unit: str = "uV", labels: Sequence[str] = ()) -> Kind:
+    """What a channel records, judged by its label, its unit and all `labels` of its file.
+
+    The others matter because "A1" is an ear among 10-20 names but EEG beside "A2" and "A3", and
+    "1" is a spare input among named electrodes but EEG where channels are only numbered.
+    """
+    company = _company(tuple(labels))
+    contact = _CONTACT.fullmatch(_parts(label)[0])
+    in_run = contact is not None and contact[1] in company.runs
+    if not in_run and (stated := _stated_kind(label)):
+        return stated
+    if is_placeholder(label) or is_other_quantity(unit):
+        return "other"
+
+    name = normalise(label)
+    parts = name.split("-")
+    if any(_SCALP.fullmatch(part) for part in parts):
+        return "eeg"
+    if _NUMBERED.fullmatch(name):
+        return "eeg" if company.n_numbered >= company.n_named else "other"
+    if _REFERENCE.fullmatch(re.split(r"[ _-]", name)[0]) or (parts[0] in _EARS and not in_run):
+        return "other"
+    if contact:
+        if company.on_scalp and parts[0] in ("E1", "E2") and not in_run:
+            return "eog"  # their names in sleep scoring
+        return "other" if company.on_scalp and contact[1] in ("X", "PG") else "eeg"
+    if _BRAIN.match(label.strip().upper()):
+        return "eeg"
+    nothing_better = company.n_named == company.n_numbered == 0
+    return "eeg" if nothing_better and microvolts_per(unit) else "other"
+
+
+class _Company(NamedTuple):
+    """What a file's labels say together."""
+
+    runs: frozenset[str]  # stems with three contacts in a row: shafts, grids, BioSemi's bundles
+    on_scalp: bool
+    n_named: int
+    n_numbered: int
+
+
+@lru_cache(maxsize=8)
+def _company(labels: tuple[str, ...]) -> _Company:
+    parts = [_parts(label) for label in labels]
+    names = {name for each in parts for name in each}
+    contacts = {(match[1], int(match[2])) for name in names if (match := _CONTACT.fullmatch(name))}
+    runs = frozenset(
+        stem
+        for stem, n in contacts
+        if {(stem, n + 1), (stem, n + 2)} <= contacts and not _INPUTS.fullmatch(stem)
+    )
+    unstated = [each for each, label in zip(parts, labels, strict=True) if not _stated_kind(label)]
+    numbered = [_NUMBERED.fullmatch("-".join(each)) is not None for each in unstated]
+    return _Company(
+        runs=runs,
+        on_scalp=any(
+            match[1] not in runs or match[2] == "Z"
+            for name in names
+            if (match := _SCALP.fullmatch(name))
+        ),
+        n_named=sum(
+            _is_electrode(each[0]) and not number
+            for each, number in zip(unstated, numbered, strict=True)
+        ),
+        n_numbered=sum(numbered),
+    )
+
+
+def _parts(label: str) -> list[str]:
+    """The names either side of each dash, without what vendors put around them."""
+    text = label.strip().upper()
+    parts = [
+        _PREFIX.sub("", part.strip()).rstrip(". ")
+        for part in re.split(r"[-:]", _PREFIX.sub("", text))
+    ]
+    if len(parts) > 1 and parts[-1] in ("REF", "LE"):
+        parts.pop()
+    return parts if all(parts) else [text]
+
+
+def _is_electrode(name: str) -> bool:
+    return bool(_SCALP.fullmatch(name) or _CONTACT.fullmatch(name)) and not _REFERENCE.fullmatch(
+        name
+    )
+
+
+def _stated_kind(label: str) -> Kind | None:
+    words = re.findall(r"[A-Z]+", label.upper())
+    return next((kind for kind, known in _WORDS.items() if any(map(known.fullmatch, words))), None)
