@@ -1,0 +1,1 @@
+"""Result in, figure or widget out. No I/O and no statistics."""

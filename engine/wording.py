@@ -1,6 +1,9 @@
 """Numbers and lists as they read in a sentence."""
 
+import re
 from collections.abc import Iterable
+
+from .errors import InputError
 
 
 def count(n: int, noun: str) -> str:
@@ -30,3 +33,10 @@ def elapsed(seconds: float) -> str:
     minutes, tenths = divmod(round(abs(seconds) * 10), 600)
     text = f"{minutes // 60}:{minutes % 60:02}:{tenths / 10:04.1f}".removesuffix(".0")
     return f"-{text}" if seconds < 0 else text
+
+
+def parse_elapsed(text: str) -> float:
+    """Seconds from "754", "12:34" or "0:12:34.5"."""
+    if not re.fullmatch(r"\d+(:[0-5]?\d){0,2}(\.\d+)?", text.strip(), re.ASCII):
+        raise InputError(f"{text!r} is no time. Give seconds (754.5) or h:mm:ss (0:12:34.5).")
+    return sum(float(part) * 60.0**n for n, part in enumerate(reversed(text.split(":"))))

@@ -1,0 +1,1 @@
+"""Flask routes for what Dash callbacks are too slow for. They are private to our own pages."""

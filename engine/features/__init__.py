@@ -1,0 +1,1 @@
+"""A recording's windows through an estimator, into a table."""

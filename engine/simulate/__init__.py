@@ -1,0 +1,5 @@
+"""Processes with known answers, and the demo cohort."""
+
+from .processes import ofbm
+
+__all__ = ["ofbm"]

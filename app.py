@@ -1,0 +1,91 @@
+"""Starts the dashboard. ``python app.py`` takes the same arguments as ``fractaleeg``.
+
+Imports stand inside the functions, because as a script this file has no package yet.
+"""
+
+import importlib
+import importlib.util
+import os
+import signal
+import subprocess
+import sys
+import threading
+import webbrowser
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+    from .routes.services import Services
+
+ROOT = Path(__file__).resolve().parent
+USUAL_PORT = 8050
+
+
+def create_app(services: "Services") -> "Dash":
+    from dash import Dash, _dash_renderer
+
+    from .pages import shell
+    from .routes.blueprints import install
+
+    _dash_renderer._set_react_version("19.2.4")  # Mantine draws a blank page under React 18
+    app = Dash(
+        "fractaleeg",
+        title="FractalEEG",
+        update_title=None,
+        assets_folder=str(ROOT / "assets"),
+        use_pages=False,
+        suppress_callback_exceptions=True,
+        add_log_handler=False,
+        enable_mcp=False,
+        on_error=shell.report_error,
+        index_string=shell.INDEX,
+    )
+    app.layout = shell.layout()
+    install(app.server, services)
+    return app
+
+
+def serve(
+    folder: str | None, host: str, port: int | None, *, workers: int | None, browser: bool
+) -> None:
+    import logging
+
+    import waitress
+
+    from .engine.library.library import Library
+    from .routes.guards import listen
+    from .routes.services import Services
+
+    listener = listen(host, USUAL_PORT if port is None else port, or_any=port is None)
+    with listener, closing(Services(Library(folder), workers)) as services:
+        server = waitress.create_server(create_app(services).server, sockets=[listener], threads=8)
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+        name, number = listener.getsockname()[:2]
+        address = f"http://{f'[{name}]' if ':' in name else name}:{number}/"
+        print(f"FractalEEG is at {address}", flush=True)
+        print(f"Library: {services.library.root}\nCtrl+C stops it.", file=sys.stderr)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        server.run()
+
+
+def _become_the_package() -> None:
+    """Make this folder importable as ``fractaleeg``, whatever it is called."""
+    sys.path[:] = [entry for entry in sys.path if Path(entry or os.curdir).resolve() != ROOT]
+    spec = importlib.util.spec_from_file_location("fractaleeg", ROOT / "__init__.py")
+    assert spec and spec.loader
+    sys.modules["fractaleeg"] = package = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(package)
+
+
+# As a script, and again in each worker process that the script spawns.
+if not __package__:
+    _become_the_package()
+    if __name__ == "__main__":
+        if not all(map(importlib.util.find_spec, ["dash_mantine_components", "numba", "edfio"])):
+            sys.exit(subprocess.call([sys.executable, ROOT / "scripts/start.py", *sys.argv[1:]]))
+        sys.exit(importlib.import_module("fractaleeg.cli").main())

@@ -1,0 +1,109 @@
+// The address holds the view. Links, forms and lists change it, and the server draws it.
+"use strict";
+window.fe = window.fe || {};
+
+fe.address = (() => {
+  let visit = 0;
+  let serial = 0;
+  let busy = null;
+
+  const current = () => ({ path: location.pathname, search: location.search, visit: ++visit });
+
+  function show() {
+    const name = location.pathname.slice(1) || "library";
+    document.title = `${name[0].toUpperCase()}${name.slice(1)} · FractalEEG`;
+    dash_clientside.set_props("address", { data: current() });
+  }
+
+  function go(target) {
+    const url = new URL(target, location.href);
+    if (url.pathname !== location.pathname) window.scrollTo(0, 0);
+    if (url.href !== location.href) history.pushState(null, "", url);
+    show();
+  }
+
+  /** This address with some values changed. null takes a name out. */
+  function changed(values) {
+    const url = new URL(location.href);
+    for (const [name, value] of Object.entries(values)) {
+      if (value === null) url.searchParams.delete(name);
+      else url.searchParams.set(name, value);
+    }
+    url.search = url.search.replaceAll("%2C", ",");
+    return url;
+  }
+
+  /** Keep a value in the address without drawing the page again. */
+  const note = (values) => history.replaceState(null, "", changed(values));
+
+  function linkTarget(link) {
+    const url = new URL(link.href);
+    const here = new URLSearchParams(location.search);
+    for (const name of (link.dataset.carries || "").split(",")) {
+      if (here.has(name) && !url.searchParams.has(name)) url.searchParams.set(name, here.get(name));
+    }
+    return url;
+  }
+
+  function act(element, values, button) {
+    if (busy === button) return;
+    busy?.classList.remove("busy");
+    busy = button;
+    busy?.classList.add("busy");
+    const { action, target } = element.dataset;
+    const inDialog = Boolean(element.closest(".dialog"));
+    dash_clientside.set_props("action", { data: { action, target, values, inDialog, serial: ++serial } });
+  }
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("button[data-action]");
+    if (button) return act(button, {}, button);
+    const link = event.target.closest("a[href]");
+    const plain = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
+    if (link && plain && link.origin === location.origin && !link.download && link.protocol !== "blob:") {
+      event.preventDefault();
+      go(linkTarget(link));
+    }
+  });
+
+  document.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const form = event.target;
+    const fields = new FormData(form);
+    const values = Object.fromEntries([...fields.keys()].map((name) => [name, fields.getAll(name).join(",")]));
+    if (form.dataset.action) return act(form, values, form.querySelector("[type=submit]"));
+    for (const [name, usual] of Object.entries(JSON.parse(form.dataset.defaults))) {
+      if ([usual, ""].includes(values[name]?.trim())) values[name] = null;
+    }
+    go(changed(values));
+  });
+
+  window.addEventListener("popstate", show);
+
+  function onReply(reply) {
+    busy?.classList.remove("busy");
+    busy = null;
+    if (typeof reply?.go === "string") go(reply.go);
+  }
+
+  function onSelect(values, ids) {
+    const index = ids.findIndex((id, n) => values[n] && values[n] !== id.was);
+    if (index < 0) return;
+    const { param, clears } = ids[index];
+    const cleared = clears.split(",").filter(Boolean).map((name) => [name, null]);
+    go(changed({ ...Object.fromEntries(cleared), [param]: values[index] }));
+  }
+
+  function onGraphClick(context) {
+    const point = context.triggered[0]?.value?.points?.[0];
+    if (!point) return;
+    const figure = context.states_list[0].find((state) => state.id.graph === context.triggered_id.graph);
+    const trace = figure.value.data[point.curveNumber];
+    // A box reports where it stands, not which one it is.
+    const index = trace.type === "box" ? trace.x.findIndex((x) => Math.abs(x - point.x) < 0.1) : point.pointNumber;
+    const link = trace.meta?.links?.[index];
+    if (link) go(link);
+  }
+
+  return { current, go, note, onReply, onSelect, onGraphClick };
+})();

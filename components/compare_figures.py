@@ -1,0 +1,219 @@
+"""Subjects side by side on shared axes: boxes, p-values and ROC curves."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine.features.method import Column, Estimate
+from ..engine.studies.compare_result import CONTROL, Comparison
+from ..engine.studies.detection import FALSE_ALARM_GRID
+from ..engine.wording import elapsed
+from .colours import INK, MUTED, estimate_colour, faded, state_colour
+from .graphs import Panels, Spec, plain
+from .links import viewer_href
+
+Floats = NDArray[np.float64]
+Carried = Mapping[str, Any]  # the settings that a link to the EEG takes along
+
+MOST_POINTS = 4000  # in one figure: SVG grows slow beyond
+
+
+def _link(part: Comparison, state: int, row: int, carried: Carried) -> str:
+    windows = part.windows[state]
+    return viewer_href(windows.recording[row], windows.start[row], carried)
+
+
+def _typical_links(part: Comparison, state: int, values: Floats, carried: Carried) -> list[str]:
+    """For each component, the window nearest to its median."""
+    rows = np.abs(values - np.median(values, axis=0)).argmin(axis=0)
+    return [_link(part, state, row, carried) for row in rows]
+
+
+def _boxes(part: Comparison, state: int, x: Floats, values: Floats, carried: Carried) -> Spec:
+    """A box for each column of `values`. Whiskers reach the last value within 1.5 box lengths."""
+    q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
+    reach = 1.5 * (q3 - q1)
+    colour = state_colour(part.states[state], state)
+    return {
+        "type": "box",
+        "name": plain(part.states[state]),
+        "x": x,
+        "q1": q1,
+        "median": median,
+        "q3": q3,
+        "lowerfence": np.where(values >= q1 - reach, values, np.inf).min(axis=0),
+        "upperfence": np.where(values <= q3 + reach, values, -np.inf).max(axis=0),
+        "width": 0.34,
+        "whiskerwidth": 0,
+        "line": {"color": colour, "width": 1.3},
+        "fillcolor": faded(colour, 0.25),
+        "hoverinfo": "y",
+        "yhoverformat": ".3f",
+        "meta": {"links": _typical_links(part, state, values, carried)},
+    }
+
+
+def state_boxes(
+    parts: Sequence[Comparison], estimates: Sequence[Estimate], carried: Carried
+) -> Spec:
+    """A row for each estimate, a column for each subject, a point for each window."""
+    names = [
+        "<br>".join(map(plain, textwrap.wrap(p.subject.title, 150 // len(parts) + 6)))
+        for p in parts
+    ]
+    x_axis: Spec = {"title": "", "tickvals": list(range(len(parts))), "ticktext": names}
+    x_axis |= {"range": [-0.55, len(parts) - 0.45], "showgrid": False}
+    panels = Panels(
+        [e.title + (" (control)" if e.key == CONTROL else "") for e in estimates],
+        x_axis,
+        {"title": estimates[0].axis},
+        height=210 if len(parts) <= 4 else 190,
+        columns=4 if len(parts) <= 2 else 2 if len(parts) <= 8 else 1,
+    )
+    most = max(10, MOST_POINTS // (2 * len(parts) * len(estimates)))
+    for index, estimate in enumerate(estimates):
+        if estimate.axis != estimates[0].axis:
+            panels.own_y(index, estimate.axis)
+        for place, part in enumerate(parts):
+            for state, values in enumerate(part.estimates[estimate.key].values):
+                mean, x = values.mean(axis=1), place - 0.2 + 0.4 * state
+                panels.add(index, _boxes(part, state, np.array([x]), mean[:, None], carried))
+                panels.add(index, _points(part, state, x, mean, most, carried))
+    return panels.figure()
+
+
+def _points(
+    part: Comparison, state: int, x: float, mean: Floats, most: int, carried: Carried
+) -> Spec:
+    # Spread evenly over the sorted values, so that the extremes are always among them.
+    picked = np.linspace(0, len(mean) - 1, min(most, len(mean))).round().astype(int)
+    rows = np.sort(np.argsort(mean)[picked])
+    windows = part.windows[state]
+    places = zip(windows.recording[rows].tolist(), windows.start[rows].tolist(), strict=True)
+    return {
+        "x": np.round(x + np.linspace(-0.13, 0.13, len(rows) + 2)[1:-1], 4),
+        "y": mean[rows].round(4),
+        "mode": "markers",
+        "legendgroup": plain(part.states[state]),
+        "marker": {"size": 4, "color": faded(state_colour(part.states[state], state), 0.55)},
+        "text": [f"{plain(part.recording_names[id_])} at {elapsed(t)}" for id_, t in places],
+        "hovertemplate": "%{y:.3f}<br>%{text}<extra></extra>",
+        "meta": {"links": [_link(part, state, row, carried) for row in rows]},
+    }
+
+
+def _component(column: Column) -> str:
+    if column.feature == "h_eigen":
+        return f"rank {column.channel}"
+    band = "" if column.feature.startswith("h_") else f" {column.feature.removesuffix('_power')}"
+    return plain(column.channel + band)
+
+
+def component_boxes(parts: Sequence[Comparison], estimate: Estimate, carried: Carried) -> Spec:
+    """The paper's Figure 3: a panel for each subject, a pair of boxes for each component."""
+    panels = Panels(
+        [part.subject.title for part in parts],
+        {"title": estimate.component, "showgrid": False},
+        {"title": estimate.axis},
+        height=210,
+        columns=2,
+    )
+    named = {part.estimates[estimate.key].columns for part in parts}
+    if len(named) == 1 and len(columns := named.pop()) <= 24:
+        ticks = [plain(column.channel) for column in columns]
+        panels.every_x(tickvals=list(range(1, len(ticks) + 1)), ticktext=ticks)
+    for index, part in enumerate(parts):
+        for state, values in enumerate(part.estimates[estimate.key].values):
+            x = np.arange(1.0, values.shape[1] + 1) - 0.2 + 0.4 * state
+            panels.add(index, _boxes(part, state, x, values, carried))
+    return panels.figure()
+
+
+def p_values(parts: Sequence[Comparison], carried: Carried) -> Spec:
+    """The paper's Figure 4. Ranks are shares, so that one line serves every estimate."""
+    panels = Panels(
+        [part.subject.title for part in parts],
+        {"title": "rank of p, as a share of the tests", "range": [0, 1.03], "dtick": 0.25},
+        {"title": "log₁₀ p"},
+        height=210,
+    )
+    for index, part in enumerate(parts):
+        for key, result in reversed(part.estimates.items()):
+            order = np.argsort(result.tests.p)
+            trace = {
+                "x": np.arange(1, len(order) + 1) / len(order),
+                "y": np.log10(np.maximum(result.tests.p[order], 1e-300)).round(3),
+                "name": result.estimate.title,
+                "legendrank": list(part.estimates).index(key),
+                "mode": "lines+markers",
+                "line": {"color": estimate_colour(key), "width": 1},
+                "marker": {"size": 5 if len(order) < 40 else 3},
+                "text": [
+                    f"{_component(result.columns[n])}: p = {result.tests.p[n]:.2g}" for n in order
+                ],
+                "hoverinfo": "text",
+                "meta": {"links": _typical_links(part, 1, result.values[1][:, order], carried)},
+            }
+            panels.add(index, trace)
+        shares = np.geomspace(1 / max(2, *(len(r.columns) for r in part.estimates.values())), 1, 40)
+        line = _guide(f"Benjamini-Hochberg line at {part.alpha:g}")
+        panels.add(index, line | {"x": shares, "y": np.log10(part.alpha * shares)})
+    return panels.figure()
+
+
+def _guide(name: str) -> Spec:
+    line = {"color": INK, "width": 1, "dash": "dash"}
+    return {"name": name, "mode": "lines", "line": line, "hoverinfo": "skip"}
+
+
+def roc_curves(parts: Sequence[Comparison], *, held_out: bool) -> Spec:
+    """The paper's Figure 5, by its protocol or with the null held out."""
+    share = {"range": [-0.01, 1.01], "dtick": 0.25}
+    panels = Panels(
+        [part.subject.title for part in parts],
+        {"title": "false alarms (share of windows)", **share},
+        {"title": "detections (share of windows)", **share},
+        height=250,
+    )
+    for index, part in enumerate(parts):
+        areas = []
+        for order, (key, result) in enumerate(part.estimates.items()):
+            colour, title = estimate_colour(key), result.estimate.title
+            curve, area = result.paper.mean, result.paper.auc
+            if held_out:
+                if result.held_out is None:
+                    continue
+                curve, area = result.held_out.curve, result.held_out.auc
+            elif order == 0:
+                outline = {
+                    "x": np.append(FALSE_ALARM_GRID, FALSE_ALARM_GRID[::-1]),
+                    "y": np.append(result.paper.low, result.paper.high[::-1]).round(3),
+                }
+                band = {"fill": "toself", "fillcolor": faded(colour, 0.12), "mode": "none"}
+                panels.add(index, outline | band | {"legendgroup": title, "hoverinfo": "skip"})
+            trace = {
+                "x": np.append(0, FALSE_ALARM_GRID),
+                "y": np.append(0, curve).round(3),
+                "name": title,
+                "mode": "lines",
+                "line": {"color": colour, "width": 2.4 if order == 0 else 1.5},
+                "hovertemplate": "%{y:.0%} detected at %{x:.0%} false alarms<extra></extra>",
+            }
+            panels.add(index, trace)
+            areas.append(f"<span style='color:{colour}'>●</span> {area:.2f}")
+        panels.add(index, _guide("Chance") | {"x": [0, 1], "y": [0, 1]})
+        panels.note(
+            index,
+            "<br>".join(["AUC", *areas]) if areas else "one block: nothing to hold out",
+            x=0.98,
+            y=0.03,
+            xanchor="right",
+            yanchor="bottom",
+            align="right",
+            font={"color": INK if areas else MUTED},
+            bgcolor="rgba(255,255,255,.8)",
+        )
+    return panels.figure()

@@ -1,0 +1,132 @@
+"""The one way that figures reach a page. They are plain dicts, which build far faster."""
+
+import html
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from dash import dcc
+
+from .colours import GRID, INK, MUTED
+
+Spec = dict[str, Any]
+
+FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
+AXIS: Spec = {
+    "gridcolor": GRID,
+    "zeroline": False,
+    "showline": True,
+    "linecolor": "#c9cfd8",
+    "ticks": "outside",
+    "ticklen": 3,
+    "tickcolor": "#c9cfd8",
+    "tickfont": {"size": 11, "color": MUTED},
+    "title": {"font": {"size": 12, "color": MUTED}, "standoff": 8},
+}
+TEMPLATE: Spec = {
+    "layout": {
+        "font": {"family": FONT, "size": 12, "color": INK},
+        "paper_bgcolor": "#fff",
+        "plot_bgcolor": "#fff",
+        "margin": {"l": 60, "r": 16, "t": 56, "b": 52},
+        "hovermode": "closest",
+        "hoverlabel": {"font": {"family": FONT}},
+        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+        "xaxis": AXIS,
+        "yaxis": AXIS,
+    }
+}
+CONFIG: Any = {
+    # By default every graph has a button that sends its data to Plotly's cloud.
+    "showSendToCloud": False,
+    "displaylogo": False,
+    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+}
+
+
+def plain(text: str) -> str:
+    """Text that Plotly will read neither as its own HTML nor as a template."""
+    return html.escape(text, quote=False).replace("%{", "%&#123;")
+
+
+def graph(name: str, figure: Spec, *, toolbar: bool = True) -> dcc.Graph:
+    """A trace whose `meta` has `links`, one for each point or box, opens them on a click."""
+    figure = {**figure, "layout": {"template": TEMPLATE, **figure["layout"]}}
+    return dcc.Graph(
+        id={"graph": name},
+        className=f"graph graph-{name}",
+        figure=figure,
+        config=CONFIG | {"displayModeBar": "hover" if toolbar else False},
+        responsive=True,
+        style={"height": figure["layout"]["height"]},
+    )
+
+
+class Panels:
+    """Small multiples on shared axes, in rows of up to four."""
+
+    def __init__(
+        self, titles: Sequence[str], x: Spec, y: Spec, *, height: int, columns: int = 4
+    ) -> None:
+        rows = math.ceil(len(titles) / columns)
+        columns = max(min(2, columns), math.ceil(len(titles) / rows))
+        between, across = 64, 0.025
+        total = rows * height + (rows - 1) * between
+        width = (1 - (columns - 1) * across) / columns
+        self.data: list[Spec] = []
+        self.layout: Spec = {"height": total + 108, "annotations": [], "shapes": []}
+        for index, title in enumerate(titles):
+            row, column = divmod(index, columns)
+            left, top = column * (width + across), 1 - row * (height + between) / total
+            suffix, lowest = self._suffix(index), index + columns >= len(titles)
+            self.layout[f"xaxis{suffix}"] = x | {
+                "domain": [left, min(1, left + width)],
+                "anchor": f"y{suffix}",
+                "title": {"text": x["title"] if lowest else ""},
+                **({"matches": "x"} if index else {}),
+            }
+            self.layout[f"yaxis{suffix}"] = y | {
+                "domain": [max(0, top - height / total), top],
+                "anchor": f"x{suffix}",
+                "title": {"text": "" if column else y["title"]},
+                "showticklabels": not column,
+                **({"matches": "y"} if index else {}),
+            }
+            self.note(index, f"<b>{plain(title)}</b>", x=0, y=1, xanchor="left", yanchor="bottom")
+
+    @staticmethod
+    def _suffix(index: int) -> str:
+        return str(index + 1) if index else ""
+
+    def add(self, index: int, trace: Spec) -> None:
+        suffix = self._suffix(index)
+        if "name" in trace:
+            seen = any(other.get("name") == trace["name"] for other in self.data)
+            trace = {"legendgroup": trace["name"], "showlegend": not seen} | trace
+        self.data.append(
+            {"showlegend": False, "xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | trace
+        )
+
+    def own_y(self, index: int, title: str) -> None:
+        """Take a panel off the shared scale, for a quantity with another unit."""
+        axis = self.layout[f"yaxis{self._suffix(index)}"]
+        axis.pop("matches", None)
+        beside_others = not axis["showticklabels"]
+        axis |= {"title": {"text": title}, "showticklabels": True}
+        if beside_others:
+            axis["side"] = "right"
+            self.layout["margin"] = {"r": 60}
+
+    def every_x(self, **changes: Any) -> None:
+        for name, axis in self.layout.items():
+            if name.startswith("xaxis"):
+                axis |= changes
+
+    def note(self, index: int, text: str, **place: Any) -> None:
+        """Text at a place given in fractions of the panel."""
+        suffix = self._suffix(index)
+        frame = {"xref": f"x{suffix} domain", "yref": f"y{suffix} domain"}
+        self.layout["annotations"].append({"text": text, "showarrow": False, **frame, **place})
+
+    def figure(self) -> Spec:
+        return {"data": self.data, "layout": self.layout}

@@ -1,0 +1,157 @@
+"""Which channels of a subject's recordings are analysed, and why the others are not."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from ..recordings.labels import normalise
+from ..recordings.recording import Header
+from ..wording import count, listing
+from .dependence import Probe, closing_a_cycle, dependent_in_numbers
+
+
+class Dropped(NamedTuple):
+    label: str
+    reason: str  # completes "LABEL is left out because it …"
+
+
+@dataclass(frozen=True)
+class Selection:
+    labels: tuple[str, ...]
+    indices: dict[int, tuple[int, ...]]  # of those labels, in each recording that is used
+    dropped: tuple[Dropped, ...]
+    left_out: dict[int, str]  # a sentence for each recording that is not used
+
+    def notes(self) -> list[str]:
+        by_reason: dict[str, list[str]] = {}
+        for label, reason in self.dropped:
+            by_reason.setdefault(reason, []).append(label)
+        return [
+            *(
+                f"{listing(labels, most=24)} "
+                f"{'is left out: it' if len(labels) == 1 else 'are left out: each'} {reason}."
+                for reason, labels in by_reason.items()
+            ),
+            *self.left_out.values(),
+        ]
+
+
+class _Offer(NamedTuple):
+    """One recording's EEG channels."""
+
+    by_key: dict[str, int]
+    dropped: list[Dropped]
+
+
+def _offer(header: Header) -> _Offer:
+    eeg = [(i, channel) for i, channel in enumerate(header.channels) if channel.kind == "eeg"]
+    rates = Counter(channel.sfreq for _, channel in eeg if channel.usable)
+    offer = _Offer({}, [])
+    for index, channel in eeg:
+        key = normalise(channel.label)
+        if not channel.usable:
+            offer.dropped.append(Dropped(channel.label, "cannot be calibrated"))
+        elif channel.sfreq != rates.most_common(1)[0][0]:
+            offer.dropped.append(Dropped(channel.label, "has another rate than the rest"))
+        elif key in offer.by_key:
+            offer.dropped.append(Dropped(channel.label, "repeats an earlier channel's label"))
+        else:
+            offer.by_key[key] = index
+    return offer
+
+
+def select_channels(
+    headers: Mapping[int, Header],
+    names: Mapping[int, str],
+    probe: Callable[[int, Sequence[int]], Probe],
+    *,
+    independent: bool,
+) -> Selection:
+    """The live EEG channels that the recordings share, less the dependent ones if `independent`.
+
+    Recordings are known by an id. `probe` looks at the given channels of one.
+    """
+    offers = {id_: _offer(header) for id_, header in headers.items()}
+    left_out = {
+        id_: f"{names[id_]} has no EEG channel, so it is left out. "
+        "If one of its channels is EEG, export it again with a label that says so."
+        for id_, offer in offers.items()
+        if not offer.by_key
+    }
+    offers = {id_: offer for id_, offer in offers.items() if offer.by_key}
+    if not offers:
+        raise InputError(" ".join(list(left_out.values())[:3]))
+    left_out |= _strangers(offers, headers, names)
+    offers = {id_: offer for id_, offer in offers.items() if id_ not in left_out}
+
+    label = {
+        key: headers[id_].channels[index].label
+        for id_, offer in reversed(offers.items())
+        for key, index in offer.by_key.items()
+    }
+    keys = list(next(iter(offers.values())).by_key)
+    dropped = list(dict.fromkeys(item for offer in offers.values() for item in offer.dropped))
+
+    def drop(gone: Sequence[str], reason: str) -> None:
+        dropped.extend(Dropped(label[key], reason) for key in gone)
+        keys[:] = [key for key in keys if key not in gone]
+
+    drop(
+        [key for key in label if any(key not in offer.by_key for offer in offers.values())],
+        "is missing from some of the recordings",
+    )
+    probes = {id_: probe(id_, list(offer.by_key.values())) for id_, offer in offers.items()}
+    place = {id_: {key: n for n, key in enumerate(offer.by_key)} for id_, offer in offers.items()}
+    # A channel that is dead in a few recordings costs their windows, not the channel.
+    weights = [headers[id_].duration_s for id_ in offers]
+    dead = [[probes[id_].dead[place[id_][key]] for id_ in offers] for key in keys]
+    drop(
+        [k for k, d in zip(keys, dead, strict=True) if np.average(d, weights=weights) >= 0.25],
+        "is flat or holds no numbers",
+    )
+    if not keys:
+        raise InputError(
+            f"No live EEG channel is common to {listing((names[id_] for id_ in offers), most=3)}: "
+            "they are flat, hold no numbers or differ. Check the traces in the viewer."
+        )
+    if independent:
+        drop([keys[n] for n in closing_a_cycle(keys)], "follows from the other bipolar channels")
+        for id_, offer in offers.items():
+            live = [key for key in keys if not probes[id_].dead[place[id_][key]]]
+            rows = [place[id_][key] for key in live]
+            steps = np.array([headers[id_].channels[offer.by_key[key]].step for key in live])
+            found = dependent_in_numbers(probes[id_].covariance[np.ix_(rows, rows)], steps)
+            drop(
+                [live[n] for n in found],
+                f"is a combination of other channels in {names[id_]} "
+                "(an average reference, bridged electrodes or removed components do that)",
+            )
+    return Selection(
+        labels=tuple(label[key] for key in keys),
+        indices={id_: tuple(offer.by_key[key] for key in keys) for id_, offer in offers.items()},
+        dropped=tuple(dropped),
+        left_out=left_out,
+    )
+
+
+def _strangers(
+    offers: Mapping[int, _Offer], headers: Mapping[int, Header], names: Mapping[int, str]
+) -> dict[int, str]:
+    """Recordings that would cost the subject more than half of its usual channels."""
+    seconds: dict[frozenset[str], float] = {}
+    for id_, offer in offers.items():
+        montage = frozenset(offer.by_key)
+        seconds[montage] = seconds.get(montage, 0.0) + headers[id_].duration_s
+    usual = max(seconds, key=seconds.__getitem__)
+    shared = {id_: len(usual & set(offer.by_key)) for id_, offer in offers.items()}
+    strangers = [id_ for id_, n in shared.items() if 2 * n < len(usual)]
+    return {
+        id_: f"{names[id_]} shares {count(shared[id_], 'channel') if shared[id_] else 'no channel'}"
+        f" with this subject's other {count(len(offers) - len(strangers), 'recording')}, so it "
+        "is left out. To analyse it, move it to a subject of its own."
+        for id_ in strangers
+    }

@@ -1,0 +1,59 @@
+"""What a feature method declares."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..settings import Settings, setting
+
+
+class Column(NamedTuple):
+    feature: str
+    channel: str  # a label, a pair of labels or a rank
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Features that a study tests together, as the components of one vector."""
+
+    key: str
+    title: str
+    features: tuple[str, ...]
+    axis: str  # the quantity and its unit
+    component: str = "channel"  # what one component is
+
+
+def window_setting(default: float) -> Any:
+    return setting(default, "Length of a window", unit="s", between=(0.1, 3600))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method(Settings, ABC):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    # Part of the cache key: raise it with any change to the numbers.
+    version: ClassVar[int]
+    # The first is the one that a verdict rests on.
+    estimates: ClassVar[tuple[Estimate, ...]]
+    needs_independent_channels: ClassVar[bool] = False
+
+    window: float = window_setting(120.0)
+
+    def n_times(self, sfreq: float) -> int:
+        return max(1, round(self.window * sfreq))
+
+    @abstractmethod
+    def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
+        """Cautions for such a recording. Raise `InputError` if it cannot be analysed at all."""
+
+    @abstractmethod
+    def columns(self, labels: Sequence[str]) -> list[Column]:
+        """What `compute` returns for channels with these labels."""
+
+    @abstractmethod
+    def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
+        """Windows × channels × time in, windows × columns out."""

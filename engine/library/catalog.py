@@ -1,0 +1,243 @@
+"""Subjects, recordings and marks: the user's own work, which never lives in the cache."""
+
+import math
+import re
+import sqlite3
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError
+from ..wording import elapsed, listing
+from .database import Database
+from .records import Entry, Mark, StoredFile, Subject, header_from_json, header_to_json
+
+LONGEST_NAME = 200
+
+_SUBJECTS = """
+    SELECT s.id, s.name, s.group_name, COUNT(r.id),
+        TOTAL((SELECT COUNT(*) FROM marks WHERE recording_id = r.id AND seizure)),
+        TOTAL(r.duration_s), TOTAL(r.simulated)
+    FROM subjects s LEFT JOIN recordings r ON r.subject_id = s.id GROUP BY s.id
+"""
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts PN10-2 before PN10-10."""
+    return [(len(p), p) if p.isdigit() else (0, p) for p in re.split(r"(\d+)", name.casefold())]
+
+
+def checked_name(name: str, what: str) -> str:
+    name = name.strip()
+    if not name or len(name) > LONGEST_NAME or not name.isprintable():
+        raise InputError(
+            f"{name[:40]!r} cannot name a {what}. Give 1 to {LONGEST_NAME} printable characters."
+        )
+    return name
+
+
+class Catalog:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.database = Database(root / "catalog.sqlite")
+
+    def subjects(self) -> list[Subject]:
+        with self.database.reading() as db:
+            rows = db.execute(_SUBJECTS).fetchall()
+        subjects = [Subject(r[0], r[1], r[2], r[3], int(r[4]), r[5], r[6] > 0) for r in rows]
+        return sorted(subjects, key=lambda subject: natural_order(subject.name))
+
+    def subject(self, key: str | int) -> Subject:
+        """A subject by its name or its id."""
+        subjects = self.subjects()
+        for subject in subjects:
+            if key in (subject.name, subject.id):
+                return subject
+        way_out = (
+            f"It has {listing(subject.name for subject in subjects)}."
+            if subjects
+            else "It is empty: add a recording first."
+        )
+        raise InputError(f"The library has no subject {key!r}. {way_out}")
+
+    def entries(self, subject_id: int) -> list[Entry]:
+        return self._entries("subject_id = ?", subject_id)
+
+    def entry(self, recording_id: int) -> Entry:
+        found = self._entries("id = ?", recording_id) if 0 < recording_id < 2**63 else []
+        if not found:
+            raise InputError(
+                f"Recording {recording_id} is not in the library any more. "
+                "Choose another on the Library page."
+            )
+        return found[0]
+
+    def entries_named(self, name: str) -> list[Entry]:
+        return self._entries("name = ?", name)
+
+    def entries_at(self, path: Path) -> list[Entry]:
+        return self._entries("path = ?", self._stored_path(path))
+
+    def entries_with_content(self, sha256: str) -> list[Entry]:
+        return self._entries("sha256 = ?", sha256)
+
+    def _entries(self, condition: str, value: object) -> list[Entry]:
+        with self.database.reading() as db:
+            rows = db.execute(f"SELECT * FROM recordings WHERE {condition}", (value,)).fetchall()
+            entries = [self._entry(db, row) for row in rows]
+        return sorted(entries, key=lambda entry: natural_order(entry.name))
+
+    def _entry(self, db: sqlite3.Connection, row: sqlite3.Row) -> Entry:
+        marks = db.execute(
+            "SELECT onset, duration, text, seizure, source, id FROM marks "
+            "WHERE recording_id = ? ORDER BY onset, id",
+            (row["id"],),
+        )
+        return Entry(
+            name=row["name"],
+            file=StoredFile(
+                self.root / row["path"], row["size"], row["modified_ns"], row["sha256"]
+            ),
+            header=header_from_json(row["header"]),
+            marks=tuple(Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5]) for m in marks),
+            label=row["label"],
+            simulated=bool(row["simulated"]),
+            id=row["id"],
+            subject_id=row["subject_id"],
+        )
+
+    def _stored_path(self, path: Path) -> str:
+        """Relative inside the library, so that the library can be moved."""
+        inside = path.is_relative_to(self.root)
+        return path.relative_to(self.root).as_posix() if inside else str(path)
+
+    def _file_columns(self, entry: Entry) -> dict[str, object]:
+        return {
+            "path": self._stored_path(entry.file.path),
+            "size": entry.file.size,
+            "modified_ns": entry.file.modified_ns,
+            "sha256": entry.file.sha256,
+            "header": header_to_json(entry.header),
+            "duration_s": entry.header.duration_s,
+        }
+
+    def insert(self, entry: Entry, subject: str) -> Entry:
+        """Add a recording with its marks, and its subject if that is new."""
+        with self.database.writing() as db:
+            subject_id = _subject_id(db, subject)
+            columns = self._file_columns(entry) | {
+                "subject_id": subject_id,
+                "name": _free_name(db, subject_id, entry.name),
+                "label": entry.label,
+                "simulated": entry.simulated,
+            }
+            (recording_id,) = db.execute(
+                f"INSERT INTO recordings ({', '.join(columns)}) "
+                f"VALUES ({', '.join('?' * len(columns))}) RETURNING id",
+                list(columns.values()),
+            ).fetchone()
+            _insert_marks(db, recording_id, entry.marks)
+        return self.entry(recording_id)
+
+    def replace_file(self, recording_id: int, entry: Entry) -> Entry:
+        """Point a recording at other bytes. Marks that did not come from the file stay."""
+        columns = self._file_columns(entry)
+        with self.database.writing() as db:
+            (before,) = db.execute(
+                "SELECT sha256 FROM recordings WHERE id = ?", (recording_id,)
+            ).fetchone()
+            db.execute(
+                f"UPDATE recordings SET {', '.join(f'{c} = ?' for c in columns)} WHERE id = ?",
+                [*columns.values(), recording_id],
+            )
+            if before != entry.file.sha256:
+                db.execute(
+                    "DELETE FROM marks WHERE recording_id = ? AND source = 'recording'",
+                    (recording_id,),
+                )
+                _insert_marks(db, recording_id, entry.marks)
+        return self.entry(recording_id)
+
+    def edit_subject(self, subject_id: int, *, name: str, group: str) -> None:
+        name = checked_name(name, "subject")
+        with self.database.writing() as db:
+            taken = "SELECT 1 FROM subjects WHERE name = ? AND id != ?"
+            if db.execute(taken, (name, subject_id)).fetchone():
+                raise InputError(
+                    f"There is a subject {name} already. "
+                    "Choose another name, or move the recordings there."
+                )
+            db.execute(
+                "UPDATE subjects SET name = ?, group_name = ? WHERE id = ?",
+                (name, group.strip(), subject_id),
+            )
+
+    def edit_recording(self, recording_id: int, *, name: str, subject: str, label: str) -> None:
+        """Rename, move and label a recording. A subject goes when its last recording does."""
+        name = checked_name(name, "recording")
+        with self.database.writing() as db:
+            subject_id = _subject_id(db, subject)
+            taken = "SELECT 1 FROM recordings WHERE subject_id = ? AND name = ? AND id != ?"
+            if db.execute(taken, (subject_id, name, recording_id)).fetchone():
+                raise InputError(f"{subject} has a recording {name} already. Choose another name.")
+            db.execute(
+                "UPDATE recordings SET name = ?, subject_id = ?, label = ? WHERE id = ?",
+                (name, subject_id, label.strip(), recording_id),
+            )
+            _remove_empty_subjects(db)
+
+    def remove(self, recording_ids: Iterable[int]) -> None:
+        with self.database.writing() as db:
+            db.executemany("DELETE FROM recordings WHERE id = ?", [(i,) for i in recording_ids])
+            _remove_empty_subjects(db)
+
+    def add_seizure(self, recording_id: int, onset: float, end: float) -> None:
+        entry = self.entry(recording_id)
+        span = entry.header.span_s
+        if not (math.isfinite(end) and 0 <= onset < end <= span):
+            raise InputError(
+                f"A seizure from {onset:g} s to {end:g} s does not fit {entry.name}. It must end "
+                f"after it starts, between 0 and {span:g} s ({elapsed(span)})."
+            )
+        for seizure in entry.seizures:
+            if seizure.onset < end and onset < seizure.end:
+                raise InputError(
+                    f"{entry.name} has a seizure from {seizure.onset:g} s to {seizure.end:g} s "
+                    "already. Remove that one first, or give times outside it."
+                )
+        with self.database.writing() as db:
+            _insert_marks(db, recording_id, [Mark(onset, end - onset, "Seizure", seizure=True)])
+
+    def remove_mark(self, mark_id: int) -> None:
+        with self.database.writing() as db:
+            db.execute("DELETE FROM marks WHERE id = ?", (mark_id,))
+
+
+def _subject_id(db: sqlite3.Connection, name: str) -> int:
+    name = checked_name(name, "subject")
+    row = db.execute("SELECT id FROM subjects WHERE name = ?", (name,)).fetchone()
+    row = (
+        row or db.execute("INSERT INTO subjects (name) VALUES (?) RETURNING id", (name,)).fetchone()
+    )
+    return int(row[0])
+
+
+def _free_name(db: sqlite3.Connection, subject_id: int, name: str) -> str:
+    rows = db.execute("SELECT name FROM recordings WHERE subject_id = ?", (subject_id,))
+    taken = {row[0] for row in rows}
+    candidate, number = name, 1
+    while candidate in taken:
+        number += 1
+        candidate = f"{name} ({number})"
+    return candidate
+
+
+def _insert_marks(db: sqlite3.Connection, recording_id: int, marks: Iterable[Mark]) -> None:
+    db.executemany(
+        "INSERT INTO marks (recording_id, onset, duration, text, seizure, source) "
+        "VALUES (?, ?, ?, ?, ?, ?)",
+        [(recording_id, m.onset, m.duration, m.text, m.seizure, m.source) for m in marks],
+    )
+
+
+def _remove_empty_subjects(db: sqlite3.Connection) -> None:
+    db.execute("DELETE FROM subjects WHERE id NOT IN (SELECT subject_id FROM recordings)")

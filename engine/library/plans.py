@@ -1,0 +1,162 @@
+"""The work that a feature table needs, in chunks, and the table once that is cached."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..errors import InputError
+from ..features import dependence, windows
+from ..features.channels import Selection, select_channels
+from ..features.method import Method
+from ..features.table import FeatureTable
+from ..recordings.recording import Channel
+from ..wording import duration, listing
+from .cache import FeatureCache, cache_key, pack
+from .files import open_file
+from .records import Entry, StoredFile
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """One unit of work. It goes to a worker, so it holds no samples."""
+
+    key: str
+    recording_id: int
+    name: str
+    file: StoredFile
+    channels: tuple[int, ...]
+    sfreq: float
+    method: Method
+    run: windows.Run
+
+
+def compute_chunk(chunk: Chunk) -> bytes:
+    recording = open_file(chunk.file, chunk.name)
+    return pack(windows.compute_run(recording, chunk.channels, chunk.method, chunk.run))
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: Method
+    selection: Selection
+    chunks: tuple[Chunk, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def key(self) -> str:
+        return cache_key([chunk.key for chunk in self.chunks])
+
+
+def _probe(
+    cache: FeatureCache, entries: dict[int, Entry], recording_id: int, channels: Sequence[int]
+) -> dependence.Probe:
+    entry = entries[recording_id]
+    key = cache_key("probe", dependence.VERSION, entry.file.sha256, channels)
+    if (stored := cache.get(key)) is not None:
+        return dependence.Probe(*stored)
+    found = dependence.probe(open_file(entry.file, entry.name), channels)
+    cache.put(key, pack(found))
+    return found
+
+
+def select(cache: FeatureCache, entries: Sequence[Entry], method: Method) -> Selection:
+    return select_channels(
+        {entry.id: entry.header for entry in entries},
+        {entry.id: entry.name for entry in entries},
+        partial(_probe, cache, {entry.id: entry for entry in entries}),
+        independent=method.needs_independent_channels,
+    )
+
+
+def select_for(
+    cache: FeatureCache, entries: Sequence[Entry], entry: Entry, method: Method
+) -> Selection:
+    """The subject's channels, so that one recording shows the numbers that its studies use.
+
+    A recording that those leave out gets its own.
+    """
+    try:
+        selection = select(cache, entries, method)
+        if entry.id in selection.indices:
+            return Selection(
+                selection.labels, {entry.id: selection.indices[entry.id]}, selection.dropped, {}
+            )
+    except InputError:
+        pass  # another recording's fault; if it is this one's, it comes up again below
+    return select(cache, [entry], method)
+
+
+def lowest_lowpass(channels: Sequence[Channel]) -> float | None:
+    return min((channel.lowpass for channel in channels if channel.lowpass), default=None)
+
+
+def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) -> Plan:
+    chunks: list[Chunk] = []
+    notes = selection.notes()
+    too_short = []
+    for entry in entries:
+        if (indices := selection.indices.get(entry.id)) is None:
+            continue
+        channels = [entry.header.channels[index] for index in indices]
+        sfreq = channels[0].sfreq
+        try:
+            notes += method.check(len(indices), sfreq, lowest_lowpass(channels))
+        except InputError as error:
+            raise InputError(f"{entry.name}: {error}") from error
+        runs = list(windows.chunks(entry.header, sfreq, method.n_times(sfreq), len(indices)))
+        if not runs:
+            too_short.append(entry)
+        source = cache_key(
+            windows.VERSION,
+            entry.file.sha256,
+            indices,
+            method.name,
+            method.version,
+            method.values(),
+        )
+        make = partial(
+            Chunk,
+            recording_id=entry.id,
+            name=entry.name,
+            file=entry.file,
+            channels=indices,
+            sfreq=sfreq,
+            method=method,
+        )
+        chunks += [make(key=f"{source}/{run.first}+{run.size}", run=run) for run in runs]
+    if too_short:
+        sentence = _too_short(too_short, method.window)
+        if not chunks:
+            raise InputError(sentence)
+        notes.append(sentence)
+    return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)))
+
+
+def _too_short(entries: Sequence[Entry], window: float) -> str:
+    longest = max(segment.duration for entry in entries for segment in entry.header.segments)
+    return (
+        f"No whole window of {duration(window)} fits into "
+        f"{listing((entry.name for entry in entries), most=3, joiner='or')}: the longest unbroken "
+        f"stretch is {duration(longest)}. Set a shorter window, such as "
+        f"window={5 if longest >= 5 and window > 5 else max(1, int(longest / 2))}."
+    )
+
+
+def load_table(cache: FeatureCache, plan: Plan) -> tuple[FeatureTable, bool]:
+    """The windows that are cached so far, and whether those are all."""
+    columns = tuple(plan.method.columns(plan.selection.labels))
+    total = sum(chunk.run.size for chunk in plan.chunks)
+    ids, flags = np.empty(total, np.int64), np.empty(total, np.uint8)
+    start, end, values = np.empty(total), np.empty(total), np.empty((total, len(columns)))
+    n = 0
+    for chunk in plan.chunks:
+        if (stored := cache.get(chunk.key)) is None:
+            continue
+        rows = slice(n, n := n + chunk.run.size)
+        places = chunk.run.first + np.arange(chunk.run.size + 1)
+        edges = places * chunk.method.n_times(chunk.sfreq) / chunk.sfreq
+        ids[rows], start[rows], end[rows] = chunk.recording_id, edges[:-1], edges[1:]
+        values[rows], flags[rows] = stored
+    return FeatureTable(columns, ids[:n], start[:n], end[:n], values[:n], flags[:n]), n == total

@@ -1,0 +1,50 @@
+"""Where chunks run: in worker processes, or on one thread of this process."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import warnings
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+
+from threadpoolctl import threadpool_limits
+
+from ..estimators.eigenwavelet import RangeWarning
+
+MOST_BY_DEFAULT = 8
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, MOST_BY_DEFAULT)
+
+
+def _prepare() -> None:
+    threadpool_limits(1)
+    # A plan's notes have said this once already.
+    warnings.simplefilter("ignore", RangeWarning)
+
+
+def _prepare_process() -> None:
+    _prepare()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "nice"):
+        os.nice(10)  # paging comes first
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """A pool's workers would wait for ever once their parent is killed."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def processes(workers: int) -> Executor:
+    # Spawned, because a fork aborts once numba has started threads.
+    context = multiprocessing.get_context("spawn")
+    return ProcessPoolExecutor(workers, mp_context=context, initializer=_prepare_process)
+
+
+def this_process(workers: int) -> Executor:
+    return ThreadPoolExecutor(workers)

@@ -1,0 +1,42 @@
+"""Which of a recording's annotations are seizures."""
+
+import re
+from collections.abc import Iterable
+
+from .recording import Annotation
+
+_SEIZURE = re.compile(r"(?<![a-z])(seizure|sz|ictal|anfall|crise|crisi)(?![a-z])")
+_DENIED = re.compile(
+    r"(?<![a-z])(no|not|non|without|free|pre|post|inter|peri|before|after|kein|pas"
+    r"|possible|questionable|button|alarm|detector|detection)(?![a-z])|\?"
+)
+_END = re.compile(r"(?<![a-z])(end|ends|ended|ende|offset|off|stop|stops|over|fin|fine)(?![a-z])")
+# An end mark later than this belongs to a seizure whose start was not marked.
+LONGEST_PAIRED_S = 3600.0
+
+
+def names_a_seizure(text: str) -> bool:
+    """True for "Seizure, focal" and "sz_gen"; false for "no seizure" and "post-ictal"."""
+    text = text.casefold()
+    return bool(_SEIZURE.search(text)) and not _DENIED.search(text)
+
+
+def find_seizures(annotations: Iterable[Annotation]) -> tuple[list[Annotation], list[Annotation]]:
+    """The seizures, and the other annotations.
+
+    A moment such as "Seizure onset" lasts until the next one such as "Seizure end".
+    """
+    seizures: list[Annotation] = []
+    others = []
+    for item in sorted(annotations, key=lambda item: item.onset):
+        if not names_a_seizure(item.text):
+            others.append(item)
+        elif item.duration == 0 and _END.search(item.text.casefold()):
+            others.append(item)
+            if seizures and (start := seizures[-1]).duration == 0:
+                length = item.onset - start.onset
+                if length <= LONGEST_PAIRED_S:
+                    seizures[-1] = Annotation(start.onset, length, start.text)
+        else:
+            seizures.append(item)
+    return seizures, others

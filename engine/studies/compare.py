@@ -1,0 +1,233 @@
+"""Do two states differ in their scaling? Lucas et al. (2023), with our controls for chance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, SettingError
+from ..features.band_power import BandPower
+from ..features.eigenwavelet import EigenWavelet
+from ..features.method import Estimate, Method
+from ..features.methods import METHODS, method_named
+from ..features.quality import Flag
+from ..features.table import FeatureTable, flagged_note
+from ..library.records import Entry, Subject
+from ..library.timeline import make_timeline
+from ..settings import Setting, setting
+from ..wording import count, duration, listing
+from . import detection
+from .compare_result import CompareResult, Comparison, EstimateResult, StateWindows
+from .labelling import NOWHERE, SEIZURE_STATES, StateRules, episodes, states_on_offer
+from .rank_tests import rank_tests
+from .study import Refusal, Study, SubjectFeatures
+
+PAPER_TARGETS = 10
+FEWEST_REFERENCE = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compare(StateRules, Study[Comparison]):
+    name = "compare"
+
+    states: tuple[str, str] = setting(
+        ("interictal", "preictal"), "The reference state, then the state to detect"
+    )
+    method: str = setting(
+        "eigenwavelet", "Feature method; its own settings apply too", choices=METHODS
+    )
+    alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
+    n_null: int = setting(100, "Reference windows in a null", between=(2, 10_000))
+    repeats: int = setting(100, "Draws of the paper's ROC protocol", between=(1, 10_000))
+    block: float = setting(3600.0, "Longest held-out block", unit="s", between=(1, 1e9))
+    shams: int = setting(999, "Draws of the sham test", between=(19, 100_000))
+
+    features: Method = field(default_factory=EigenWavelet)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.states[0].casefold() == self.states[1].casefold():
+            raise SettingError(f"Both states are {self.states[0]}. Choose two different ones.")
+
+    @classmethod
+    def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
+        own = super().declared()
+        method = method_named((values or {}).get("method", own["method"].default))
+        return {"states": own["states"], "method": own["method"]} | method.declared() | own
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> Self:
+        cls.refuse_unknown(values)
+        own = super().declared()
+        method = method_named(values.get("method", own["method"].default))
+        features = method.from_values({k: v for k, v in values.items() if k not in own})
+        return cls(features=features, **{k: v for k, v in values.items() if k in own})
+
+    def values(self) -> dict[str, Any]:
+        merged = super().values() | self.features.values()
+        return {name: merged[name] for name in self.declared(merged)}
+
+    def methods(self) -> tuple[Method, ...]:
+        control = BandPower(window=self.features.window)
+        return (self.features,) if self.features == control else (self.features, control)
+
+    def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
+        offered = states_on_offer(entries)
+        labels = {entry.label.casefold() for entry in entries}
+        labels |= {mark.text.strip().casefold() for entry in entries for mark in entry.marks}
+        for state in self.states:
+            key = state.casefold()
+            if key in labels or key == "interictal":
+                continue
+            if key not in SEIZURE_STATES:
+                raise InputError(
+                    f"{subject.name} has no state {state!r}. "
+                    f"Choose from {listing(offered)}, or give a recording that label."
+                )
+            if not subject.n_seizures:
+                raise InputError(
+                    f"{subject.name} has no seizure marked, so it has no {state} time. "
+                    "Add a seizure on the Library page, or compare two other states."
+                )
+
+    def analyse(self, data: SubjectFeatures) -> Comparison:
+        table = data.tables[0]
+        timeline = make_timeline(data.entries)
+        reference, target = (episodes(state, table, timeline, self) for state in self.states)
+        # A window in both states, such as an interictal one in a labelled recording, is a target.
+        in_target = target != NOWHERE
+        in_reference = (reference != NOWHERE) & ~in_target
+        flags = _common_flags(data.tables)
+        sound = flags == Flag.NONE
+        rows = [np.flatnonzero(inside & sound) for inside in (in_reference, in_target)]
+        notes = [*data.plans[0].notes, *timeline.notes]
+        notes += flagged_note(flags[in_reference | in_target])
+        for state, inside, used, least in zip(
+            self.states, (in_reference, in_target), rows, (FEWEST_REFERENCE, 1), strict=True
+        ):
+            if len(used) < least:
+                raise InputError(self._too_few(data.subject, state, flags[inside], least))
+
+        n_null = self.n_null
+        if len(rows[0]) < self.n_null + PAPER_TARGETS or len(rows[1]) < PAPER_TARGETS:
+            n_null = 2 * len(rows[0]) // 3
+            notes.append(
+                f"The paper's minimum of {self.n_null + PAPER_TARGETS} {self.states[0]} and "
+                f"{PAPER_TARGETS} {self.states[1]} windows is not met, so two thirds of the "
+                f"{self.states[0]} windows form the null."
+            )
+        places = np.stack([table.recording, (table.start + 1e-6) // self.block], axis=1)
+        blocks = np.unique(places[rows[0]], axis=0, return_inverse=True)[1].ravel()
+        events = np.unique(target[rows[1]], return_counts=True)[1].tolist()
+        untested = self._why_untested(int(blocks.max()) + 1, len(events))
+        estimates = {
+            estimate.key: self._test(estimate, features, rows, blocks, events, n_null, untested)
+            for method, features in zip(self.methods(), data.tables, strict=True)
+            for estimate in method.estimates
+        }
+        plan = data.plans[0]
+        return Comparison(
+            subject=data.subject,
+            states=self.states,
+            alpha=self.alpha,
+            channels=plan.selection.labels,
+            dropped=tuple(item.label for item in plan.selection.dropped),
+            rates_hz=tuple(sorted({chunk.sfreq for chunk in plan.chunks})),
+            windows=tuple(StateWindows(table.recording[r], table.start[r]) for r in rows),
+            recording_names={entry.id: entry.name for entry in data.entries},
+            n_flagged=int(np.count_nonzero(flags[in_reference | in_target])),
+            estimates=estimates,
+            untested=untested,
+            notes=tuple(notes),
+        )
+
+    def _test(
+        self,
+        estimate: Estimate,
+        table: FeatureTable,
+        rows: Sequence[NDArray[np.intp]],
+        blocks: NDArray[np.intp],
+        events: Sequence[int],
+        n_null: int,
+        untested: str,
+    ) -> EstimateResult:
+        exists = _exists(table)
+        columns = [n for n in table.where(estimate.features) if exists[n]]
+        if not columns:
+            raise InputError(
+                f"{estimate.title} exists in no window, as happens when channels depend on each "
+                "other. Open a window on the Scaling page to see why."
+            )
+        reference, target = (table.values[r][:, columns] for r in rows)
+        # The same draws for every estimate, and none that depend on the other subjects shown.
+        rng = np.random.default_rng(self.seed)
+        paper = detection.paper_roc(reference, target, n_null=n_null, repeats=self.repeats, rng=rng)
+        held_out = p_sham = None
+        if blocks.max() > 0:
+            by_block = [reference[blocks == block] for block in range(blocks.max() + 1)]
+            held_out = detection.held_out(by_block, target, n_null=self.n_null, rng=rng)
+            if not untested:
+                p_sham = detection.sham_p(held_out, events, shams=self.shams, rng=rng)
+        return EstimateResult(
+            estimate=estimate,
+            columns=tuple(table.columns[n] for n in columns),
+            values=(reference, target),
+            tests=rank_tests(reference, target, alpha=self.alpha),
+            paper=paper,
+            held_out=held_out,
+            p_sham=p_sham,
+        )
+
+    def _why_untested(self, n_blocks: int, n_events: int) -> str:
+        needed = n_events + detection.FEWEST_BLOCKS_LEFT
+        if n_blocks >= needed:
+            return ""
+        return (
+            f"For {count(n_events, f'{self.states[1]} episode')} the sham test needs {needed} "
+            f"separate {self.states[0]} recordings or blocks of {duration(self.block)}, and there "
+            f"{'is' if n_blocks == 1 else 'are'} {n_blocks}: add {needed - n_blocks} more."
+        )
+
+    def _too_few(self, subject: Subject, state: str, flags: NDArray[np.uint8], least: int) -> str:
+        found = int(np.sum(flags == Flag.NONE))
+        what = f"usable {state} window"
+        fact = (
+            f"{subject.name} has {count(found, what) if found else f'no {what}'} of "
+            f"{duration(self.features.window)}{f', and {least} are needed' if found else ''}."
+        )
+        if len(flags) >= least:
+            return f"{fact} {flagged_note(flags)[0]} Check those traces in the viewer."
+        way_out = {
+            "interictal": f"Interictal time lies {duration(self.interictal_gap)} or more from "
+            "every seizure: add a recording without one, or lower interictal_gap.",
+            "preictal": f"Preictal windows lie wholly in the {duration(self.preictal)} before an "
+            "onset: add a recording of that time, shorten the window, or compare ictal time.",
+        }
+        general = f"A window must lie wholly inside {state} time: shorten it, or add recordings."
+        return f"{fact} {way_out.get(state.casefold(), general)}"
+
+    def conclude(self, parts: Sequence[Comparison], refusals: Sequence[Refusal]) -> CompareResult:
+        return CompareResult(
+            study=self.name,
+            settings=self.values(),
+            refusals=tuple(refusals),
+            comparisons=tuple(parts),
+            estimates=tuple(e for method in self.methods() for e in method.estimates),
+        )
+
+
+def _exists(table: FeatureTable) -> NDArray[np.bool_]:
+    """The columns that have any value: a band above the Nyquist frequency has none."""
+    return np.asarray(np.isfinite(table.values).any(axis=0))
+
+
+def _common_flags(tables: Sequence[FeatureTable]) -> NDArray[np.uint8]:
+    """Every estimate is judged on the same windows, so a flag in any table counts in all."""
+    flags: NDArray[np.uint8] = np.max([table.flags for table in tables], axis=0)
+    for table in tables:
+        expected = _exists(table)
+        lacking = ~np.isfinite(table.values)[:, expected].all(axis=1)
+        flags[(flags == Flag.NONE) & lacking] = Flag.NO_ESTIMATE
+    return flags

@@ -1,0 +1,123 @@
+"""How well single windows of one state are told from another: the paper's ROC, and our controls.
+
+Arrays of values are windows × components.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+FALSE_ALARM_GRID = np.linspace(0, 1, 101)
+FEWEST_BLOCKS_LEFT = 2
+
+
+def window_scores(values: Floats, null: Floats) -> Floats:
+    """For each window, the smallest α at which Benjamini-Hochberg rejects any component.
+
+    Low scores speak against the null. They are not capped at 1.
+    """
+    n, n_components = null.shape
+    ordered = np.sort(null.T, axis=1)
+    tails = np.empty(values.shape)
+    for m, column in enumerate(values.T):
+        at_most = ordered[m].searchsorted(column, "right")
+        at_least = n - ordered[m].searchsorted(column, "left")
+        tails[:, m] = np.minimum(at_most, at_least)
+    counts = np.minimum(n + 1, 2 * (1 + np.sort(tails, axis=1)))
+    # One division of whole numbers, so that equal scores are equal to the last bit and tie.
+    ratios = counts * n_components / ((n + 1) * np.arange(1, n_components + 1))
+    scores: Floats = ratios.min(axis=1)
+    return scores
+
+
+def auc(target: Floats, reference: Floats) -> float:
+    """The chance that a target window scores lower than a reference window; ties count half."""
+    ordered = np.sort(target)
+    lower = ordered.searchsorted(reference, "left") + ordered.searchsorted(reference, "right")
+    return float(lower.sum() / (2 * len(target) * len(reference)))
+
+
+def roc(target: Floats, reference: Floats) -> Floats:
+    """The share of targets detected, at each false-alarm rate of the grid."""
+    levels = np.unique(np.concatenate([target, reference]))
+    hits, alarms = (
+        np.append(0, np.sort(scores).searchsorted(levels, "right") / len(scores))
+        for scores in (target, reference)
+    )
+    curve: Floats = np.interp(FALSE_ALARM_GRID, alarms, hits)
+    return curve
+
+
+@dataclass(frozen=True)
+class Roc:
+    auc: float
+    mean: Floats
+    low: Floats  # the band holds 95% of the draws
+    high: Floats
+
+
+def paper_roc(
+    reference: Floats, target: Floats, *, n_null: int, repeats: int, rng: np.random.Generator
+) -> Roc:
+    """Random reference windows are the null; as many others as there are targets are tested."""
+    areas, curves = [], []
+    for _ in range(repeats):
+        order = rng.permutation(len(reference))
+        tested = reference[order[n_null : n_null + len(target)]]
+        scores = window_scores(np.vstack([target, tested]), reference[order[:n_null]])
+        pair = scores[: len(target)], scores[len(target) :]
+        areas.append(auc(*pair))
+        curves.append(roc(*pair))
+    low, high = np.quantile(curves, [0.025, 0.975], axis=0)
+    return Roc(float(np.mean(areas)), np.mean(curves, axis=0), low, high)
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    auc: float
+    curve: Floats
+    block_scores: list[Floats]  # each block's windows in order, against the other blocks
+
+
+def held_out(
+    blocks: Sequence[Floats], target: Floats, *, n_null: int, rng: np.random.Generator
+) -> HeldOut:
+    """Each block of reference windows is tested against a null from the other blocks alone.
+
+    Slow drift then moves the reference windows as far from their null as it moves the targets.
+    """
+    everything = np.vstack(blocks)
+    owner = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
+    areas, curves, block_scores = [], [], []
+    for index, block in enumerate(blocks):
+        null = everything[rng.permutation(np.flatnonzero(owner != index))[:n_null]]
+        scores = window_scores(np.vstack([target, block]), null)
+        pair = scores[: len(target)], scores[len(target) :]
+        areas.append(auc(*pair))
+        curves.append(roc(*pair))
+        block_scores.append(pair[1])
+    return HeldOut(float(np.mean(areas)), np.mean(curves, axis=0), block_scores)
+
+
+def sham_p(
+    result: HeldOut, event_lengths: Sequence[int], *, shams: int, rng: np.random.Generator
+) -> float:
+    """How often sham events, put into distinct reference blocks, do as well as the real ones.
+
+    Lengths are in windows. A block shorter than its event is taken whole.
+    """
+    blocks = result.block_scores
+    as_good = 0
+    for _ in range(shams):
+        order = rng.permutation(len(blocks))
+        events = []
+        for index, length in zip(order, event_lengths, strict=False):
+            first = rng.integers(max(0, len(blocks[index]) - length) + 1)
+            events.append(blocks[index][first : first + length])
+        rest = [blocks[index] for index in order[len(event_lengths) :]]
+        as_good += auc(np.concatenate(events), np.concatenate(rest)) >= result.auc - 1e-12
+    return (1 + as_good) / (1 + shams)

@@ -1,0 +1,103 @@
+"""Which windows lie in which state. A window has a state only if it lies wholly inside it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..features.table import FeatureTable
+from ..library.records import Entry
+from ..library.timeline import Timeline
+from ..settings import Settings, setting
+
+SEIZURE_STATES = ("interictal", "preictal", "ictal")
+NOWHERE = -1
+SLACK_S = 1e-6
+
+
+@dataclass(frozen=True, kw_only=True)
+class StateRules(Settings):
+    preictal: float = setting(600.0, "Time before an onset that is preictal", unit="s")
+    postictal: float = setting(1800.0, "Time after a seizure that is never preictal", unit="s")
+    interictal_gap: float = setting(
+        3600.0, "Least distance of interictal time from any seizure", unit="s"
+    )
+
+
+def states_on_offer(entries: Sequence[Entry]) -> list[str]:
+    """The seizure states, then every recording label and the text of every lasting annotation."""
+    texts = {entry.label for entry in entries}
+    texts |= {m.text for entry in entries for m in entry.marks if m.duration > 0}
+    others = {text.strip().casefold(): text.strip() for text in sorted(texts) if text.strip()}
+    return [*SEIZURE_STATES, *(others[key] for key in others if key not in SEIZURE_STATES)]
+
+
+def episodes(
+    state: str, table: FeatureTable, timeline: Timeline, rules: StateRules
+) -> NDArray[np.int64]:
+    """For each window, a number for the episode of `state` that holds it, or `NOWHERE`.
+
+    An episode is one seizure, the time before one, one annotated stretch or one recording.
+    """
+    state = state.casefold()
+    found = np.full(len(table.start), NOWHERE)
+    number = 0
+    for track in timeline.tracks:
+        shift = np.full(len(found), np.nan)
+        for entry, offset in track:
+            shift[table.recording == entry.id] = offset
+        rows = np.flatnonzero(np.isfinite(shift))
+        start = table.start[rows] + shift[rows] + SLACK_S
+        end = table.end[rows] + shift[rows] - SLACK_S
+        for inside in _episodes_of_track(state, track, start, end, rules):
+            found[rows[inside & (found[rows] == NOWHERE)]] = number
+            number += 1
+    return found
+
+
+def _episodes_of_track(
+    state: str,
+    track: Sequence[tuple[Entry, float]],
+    start: NDArray[np.float64],
+    end: NDArray[np.float64],
+    rules: StateRules,
+) -> Iterator[NDArray[np.bool_]]:
+    def within(low: float, high: float) -> NDArray[np.bool_]:
+        return (low <= start) & (end <= high)
+
+    def clear_of(spans: Sequence[tuple[float, float]]) -> NDArray[np.bool_]:
+        clear = np.ones(len(start), bool)
+        for low, high in spans:
+            clear &= (end <= low) | (high <= start)
+        return clear
+
+    seizures = _merged([(at + m.onset, at + m.end) for e, at in track for m in e.seizures])
+    if state == "ictal":
+        yield from (within(*seizure) for seizure in seizures)
+    elif state == "preictal":
+        # A seizure's own aftermath starts at its onset, so it never touches the time before it.
+        clear = clear_of([(onset, offset + rules.postictal) for onset, offset in seizures])
+        yield from (within(onset - rules.preictal, onset) & clear for onset, _ in seizures)
+    elif state == "interictal":
+        gap = rules.interictal_gap
+        clear = clear_of([(onset - gap, offset + gap) for onset, offset in seizures])
+        for entry, at in track:
+            if entry.label.casefold() not in SEIZURE_STATES:
+                yield within(at, at + entry.header.span_s) & clear
+    for entry, at in track:
+        if entry.label.casefold() == state:
+            yield within(at, at + entry.header.span_s)
+        named = [m for m in entry.marks if m.text.strip().casefold() == state]
+        yield from (within(*span) for span in _merged([(at + m.onset, at + m.end) for m in named]))
+
+
+def _merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Spans that touch become one, as the 30 s epochs of one sleep stage do."""
+    merged: list[tuple[float, float]] = []
+    for low, high in sorted(spans):
+        if merged and low <= merged[-1][1] + SLACK_S:
+            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+        else:
+            merged.append((low, high))
+    return merged

@@ -1,0 +1,17 @@
+"""The list of studies."""
+
+from typing import Any
+
+from ..errors import SettingError
+from ..wording import listing
+from .compare import Compare
+from .study import Study
+
+STUDIES: dict[str, type[Study[Any]]] = {study.name: study for study in (Compare,)}
+
+
+def study_named(name: str) -> type[Study[Any]]:
+    if name not in STUDIES:
+        choices = listing(STUDIES, most=30, joiner="or")
+        raise SettingError(f"There is no study {name!r}. Choose {choices}.")
+    return STUDIES[name]

@@ -1,0 +1,227 @@
+"""The Compare page: two states, subjects side by side."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Output, State, callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from ..components import compare_figures as figures
+from ..components import widgets
+from ..components.compare_text import summary_table, verdicts
+from ..components.graphs import graph
+from ..components.links import changed
+from ..engine.errors import SettingError
+from ..engine.library.records import Subject
+from ..engine.settings import as_text
+from ..engine.studies.compare import Compare
+from ..engine.studies.compare_result import CompareResult
+from ..engine.studies.labelling import states_on_offer
+from ..routes.services import services
+from .choosing import nothing_yet
+from .page import Address, Page, Poll, Shell
+
+RESULTS, JOBS, SHOWN = "compare-results", "compare-jobs", "compare-shown"
+POLL = Poll("compare-poll")
+
+QUESTION = "Does the scaling differ between two states, and by more than chance?"
+# With more subjects than this, the page waits for a choice before it starts any job.
+MOST_UNASKED = 12
+
+
+def _subjects(address: Address) -> list[Subject]:
+    catalog = services().library.catalog
+    if address.subjects:
+        return [catalog.subject(name) for name in address.subjects]
+    everyone = catalog.subjects()
+    return everyone if len(everyone) <= MOST_UNASKED else []
+
+
+def _study(address: Address) -> Compare:
+    return Compare.from_values(address.among(Compare.declared(address.among(["method"]))))
+
+
+def layout(address: Address) -> Component:
+    everyone = services().library.catalog.subjects()
+    if not everyone:
+        return nothing_yet("Compare", QUESTION)
+    chosen = _subjects(address)
+    declared = dict(Compare.declared(address.among(["method"])))
+    refused = False
+    try:
+        body = _standing(address, _study(address), chosen)
+    except SettingError as error:
+        body, refused = [widgets.problem(str(error))], True
+    reset = address.href(**dict.fromkeys(declared))
+    choices = [_chips(address, everyone, chosen), _main_settings(address, chosen)]
+    del declared["states"], declared["window"]
+    return html.Div(
+        [
+            widgets.heading("Compare", QUESTION),
+            html.Section(choices, className="card choices"),
+            widgets.settings_fold(declared, address.among(declared), reset, opened=refused),
+            *body,
+        ],
+        className="content",
+    )
+
+
+def _chips(address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]) -> Component:
+    chips = []
+    for subject in everyone:
+        toggled = [s.name for s in everyone if (s in chosen) != (s == subject)]
+        chips.append(
+            html.A(
+                subject.title,
+                href=address.href(subject=toggled),
+                className="chip",
+                **widgets.aria(current="true" if subject in chosen else "false"),
+            )
+        )
+    if len(chosen) < len(everyone):
+        chips.append(html.A("All", href=address.href(subject=[s.name for s in everyone])))
+    return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
+
+
+def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
+    declared = Compare.declared(address.among(["method"]))
+    defaults = {name: as_text(declared[name].default) for name in ("states", "window")}
+    states = [*address.get("states", defaults["states"]).split(","), ""][:2]
+    catalog = services().library.catalog
+    offered = states_on_offer(
+        [entry for subject in chosen for entry in catalog.entries(subject.id)]
+    )
+    options = list(dict.fromkeys(filter(None, [*(s for s in offered if "," not in s), *states])))
+    selects = [
+        dmc.Select(
+            name="states",
+            label=label,
+            value=state,
+            data=options,
+            allowDeselect=False,
+            size="xs",
+            w=130,
+        )
+        for label, state in zip(("Reference", "Against"), states, strict=True)
+    ]
+    window = address.get("window", defaults["window"])
+    field = dmc.TextInput(name="window", label="Window (s)", value=window, size="xs", w=80)
+    return widgets.address_form(defaults, *selects, field, widgets.submit("Apply"), className="row")
+
+
+def _standing(address: Address, study: Compare, chosen: Sequence[Subject]) -> list[Any]:
+    if not chosen:
+        return [widgets.empty("Choose subjects above", "Each is analysed on its own.")]
+    results, jobs, shown = _progress(address, study, chosen, None)
+    return [
+        html.Div(jobs, id=JOBS),
+        html.Div(results, id=RESULTS),
+        dcc.Store(id=SHOWN, data=shown),
+        POLL.timer(armed=jobs is not None),
+    ]
+
+
+def _progress(
+    address: Address, study: Compare, chosen: Sequence[Subject], shown: list[str] | None
+) -> tuple[Any, Component | None, list[str]]:
+    """The results, unless they are the ones `shown`; the jobs; and whose results those are."""
+    standing = services().studies.standing(study, chosen)
+    result = standing.result
+    assert isinstance(result, CompareResult)
+    ready = [part.subject.name for part in result.comparisons]
+    ready += [refusal.subject.name for refusal in result.refusals]
+    caption = "Subjects appear below as they finish. You can leave this page meanwhile."
+    jobs = widgets.card("Computing features", caption, *widgets.job_rows(standing.jobs))
+    results = no_update if ready == shown else _results(address, study, result)
+    return results, jobs if standing.jobs else None, ready
+
+
+@callback(
+    Output(RESULTS, "children"),
+    Output(JOBS, "children"),
+    Output(SHOWN, "data"),
+    POLL.arm,
+    POLL.ticks,
+    State(Shell.ADDRESS, "data"),
+    State(SHOWN, "data"),
+    prevent_initial_call=True,
+)
+def show_progress(ticks: int, stored: dict[str, str], shown: list[str]) -> Any:
+    address = Address.parse(stored)
+    if address.path != PAGE.path:
+        return no_update
+    results, jobs, ready = _progress(address, _study(address), _subjects(address), shown)
+    return results, jobs, ready, 0 if jobs is None else ticks + 1
+
+
+def _results(address: Address, study: Compare, result: CompareResult) -> list[Any]:
+    if result.empty and not result.refusals:
+        return []
+    top = widgets.card(
+        "Verdicts",
+        "They follow our controls for chance, which the paper does not have: a null from other "
+        "recordings, and sham events.",
+        verdicts(result),
+        widgets.notes(result.cautions()),
+    )
+    if not result.empty:
+        return [top, *_figures(address, study, result)]
+    clips = {"states": "interictal,ictal", "window": "5"}
+    if address.among(clips) == clips or not any(r.subject.n_seizures for r in result.refusals):
+        return [top]
+    offer = widgets.link_button("Compare ictal time, in 5 s windows", address.href(**clips))
+    return [top, widgets.empty("Short clips?", "The paper's settings need hours of EEG.", offer)]
+
+
+def _figures(address: Address, study: Compare, result: CompareResult) -> list[Component]:
+    parts = result.comparisons
+    carried = {**changed(study.features), "window": study.features.window}
+    by_key = {estimate.key: estimate for estimate in result.estimates}
+    estimate = by_key.get(address.get("estimate"), result.estimates[0])
+    held_out = address.get("roc") == "held_out"
+
+    def tabs(name: str, options: dict[str, str], chosen: str) -> list[Component]:
+        return [
+            widgets.tabs(options, chosen, {key: address.href(**{name: key}) for key in options})
+        ]
+
+    protocols = {"paper": "The paper's protocol", "held_out": "Held out"}
+    return [
+        widgets.card(
+            "By state",
+            "A point is a window's mean over the components, in order of time. Click one to open "
+            "its EEG; a box opens its most typical window.",
+            graph("boxes", figures.state_boxes(parts, result.estimates, carried)),
+        ),
+        widgets.card(
+            "By component",
+            "A change in a few components can vanish in their mean. Here each has its own boxes.",
+            graph("components", figures.component_boxes(parts, estimate, carried)),
+            controls=tabs("estimate", {k: e.title for k, e in by_key.items()}, estimate.key),
+        ),
+        widgets.card(
+            "Rank-sum tests",
+            "Components under the dashed line differ between the states. Neighbouring windows are "
+            "not independent, so these p-values are too small: trust the verdicts.",
+            graph("p-values", figures.p_values(parts, carried)),
+        ),
+        widgets.card(
+            "ROC curves",
+            "Each block is scored against a null from the other blocks, so drift is no help."
+            if held_out
+            else f"The mean of {study.repeats} draws, with a 95% band for the first estimate. Null "
+            "and test windows can be neighbours here, so slow drift can pass for an effect.",
+            graph("roc", figures.roc_curves(parts, held_out=held_out)),
+            controls=tabs("roc", protocols, "held_out" if held_out else "paper"),
+        ),
+        widgets.card(
+            "Summary",
+            "The score is the paper's: the mean distance of the p-values below the line. "
+            "An AUC of 0.5 is chance. Bold figures pass the sham test.",
+            summary_table(result),
+        ),
+    ]
+
+
+PAGE = Page("/compare", "Compare", layout)

@@ -1,0 +1,167 @@
+"""The Library page: subjects, their recordings and seizures, uploads and jobs."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Output, callback, html
+from dash.development.base_component import Component
+
+from ..components import widgets
+from ..components.links import href, viewer_href
+from ..components.timeline import LEAD_S, timeline_strip
+from ..components.widgets import action_button, aria, data, link_button
+from ..engine.library.records import Entry, Subject
+from ..engine.library.timeline import make_timeline
+from ..engine.wording import count, duration, elapsed, listing
+from ..routes.services import services
+from .page import Address, Page, Poll
+
+JOBS = "library-jobs"
+POLL = Poll("library-poll")
+
+
+def layout(address: Address) -> Component:
+    catalog = services().library.catalog
+    subjects = catalog.subjects()
+    content = [
+        widgets.heading("Library", "What has been recorded, and where are the seizures?"),
+        _drop_zone(subjects),
+        html.Div(_jobs(), id=JOBS),
+        POLL.timer(every_ms=1000),
+    ]
+    if not subjects:
+        content.append(
+            widgets.empty(
+                "No recording at hand?",
+                "Try two simulated subjects: one with a preictal change that mixing hides from "
+                "single channels, and one with no change. They take 140 MB and need no download.",
+                action_button("Add the demo subjects", "demo", style="primary"),
+            )
+        )
+    else:
+        chosen = catalog.subject(address.subjects[0]) if address.subjects else subjects[0]
+        columns = [_subject_list(subjects, chosen), _subject(chosen, catalog.entries(chosen.id))]
+        content.append(html.Div(columns, className="library"))
+    return html.Div(content, className="content")
+
+
+def _drop_zone(subjects: Sequence[Subject]) -> Component:
+    text = [
+        html.Strong("Drop EDF files anywhere on this page"),
+        html.P("Any size. They stay on this computer.", className="muted"),
+    ]
+    subject = dmc.Autocomplete(
+        id="upload-subject",
+        placeholder="Subject (else from the file name)",
+        data=[subject.name for subject in subjects],
+        w=260,
+        **aria(label="Subject of the uploaded files"),
+    )
+    choose = html.Button("Choose files", className="button primary", **data(choose="files"))
+    return html.Div(
+        [widgets.icon("upload"), html.Div(text), html.Div([subject, choose], className="row")],
+        className="drop-zone",
+    )
+
+
+def _jobs() -> Component | None:
+    jobs = services().jobs.listed()
+    return widgets.card("Jobs", "", *widgets.job_rows(jobs, dismissable=True)) if jobs else None
+
+
+@callback(Output(JOBS, "children"), POLL.arm, POLL.ticks, prevent_initial_call=True)
+def show_jobs(ticks: int) -> tuple[Component | None, int]:
+    return _jobs(), ticks + 1
+
+
+def _facts(subject: Subject) -> str:
+    facts = [count(subject.n_recordings, "recording"), duration(subject.duration_s)]
+    return " · ".join([*facts, count(subject.n_seizures, "seizure")])
+
+
+def _subject_list(subjects: Sequence[Subject], chosen: Subject) -> Component:
+    links = [
+        html.A(
+            [html.Strong(subject.title), html.Span(_facts(subject), className="muted")],
+            href=href("/", {"subject": subject.name}),
+            **aria(current="true" if subject == chosen else "false"),
+        )
+        for subject in subjects
+    ]
+    demo = action_button("Add the demo subjects", "demo", style="quiet")
+    return html.Nav(
+        [
+            html.H2(count(len(subjects), "subject")),
+            html.Div(links),
+            None if any(subject.simulated for subject in subjects) else demo,
+        ],
+        className="card subjects",
+    )
+
+
+def _subject(subject: Subject, entries: Sequence[Entry]) -> Component:
+    timeline = make_timeline(entries)
+    controls = [
+        link_button("Compare states", href("/compare", {"subject": subject.name})),
+        action_button("Rename subject", "edit-subject", subject.id, symbol="edit"),
+        action_button("Remove subject", "ask-remove-subject", subject.id, symbol="remove"),
+    ]
+    head = ["Recording", "Start", "Length", "Channels", "Seizures", ""]
+    return widgets.card(
+        subject.title,
+        _facts(subject) + (f" · group {subject.group}" if subject.group else ""),
+        timeline_strip(timeline),
+        widgets.notes(timeline.notes),
+        widgets.table(head, map(_recording, entries), name="recordings"),
+        controls=controls,
+    )
+
+
+def _recording(entry: Entry) -> list[Any]:
+    header = entry.header
+    name: list[Any] = [html.A(entry.name, href=viewer_href(entry.id))]
+    name += [widgets.badge(entry.label)] * bool(entry.label)
+    if not entry.file.path.exists():
+        name.append(widgets.problem(f"Not found at {entry.file.path}. Add it from its new place."))
+    if header.messages:
+        summary = html.Summary(f"{count(len(header.messages), 'note')} on this file")
+        name.append(html.Details([summary, widgets.notes(header.messages)]))
+    eeg = [channel for channel in header.channels if channel.kind == "eeg"]
+    rates = listing((f"{rate:g}" for rate in sorted({c.sfreq for c in eeg})), most=2)
+    channels = f"{len(eeg)} EEG at {rates} Hz" if eeg else "no EEG"
+    if others := len(header.channels) - len(eeg):
+        channels += f", {others} other"
+    seizures: list[Component] = [
+        html.Span(
+            [
+                html.A(
+                    f"{elapsed(mark.onset)}, "
+                    f"{duration(mark.duration) if mark.duration else 'no end'}",
+                    href=viewer_href(entry.id, max(0, math.floor(mark.onset) - LEAD_S)),
+                    title=mark.text,
+                ),
+                action_button("Remove seizure", "ask-remove-seizure", mark.id, symbol="close"),
+            ],
+            className="seizure-chip",
+        )
+        for mark in entry.seizures
+    ]
+    seizures.append(action_button("Add a seizure", "new-seizure", entry.id, symbol="plus"))
+    buttons = [
+        action_button("Rename or move recording", "edit-recording", entry.id, symbol="edit"),
+        action_button("Remove recording", "ask-remove-recording", entry.id, symbol="remove"),
+    ]
+    start = f"{header.start:%Y-%m-%d %H:%M}" if header.start else None
+    return [
+        name,
+        start or html.Span("unknown", className="muted"),
+        duration(header.duration_s),
+        channels,
+        html.Div(seizures, className="row"),
+        html.Div(buttons, className="row end"),
+    ]
+
+
+PAGE = Page("/", "Library", layout)

@@ -1,0 +1,135 @@
+"""The frame around the pages: navigation, the dialog, and what happens on an error."""
+
+import logging
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, clientside_callback, dcc, html, set_props
+from dash.development.base_component import Component
+
+from ..components import widgets
+from ..components.graphs import FONT
+from ..components.widgets import aria, data
+from ..engine.errors import InputError
+from ..engine.version import VERSION
+from . import compare, library, scaling, viewer
+from .actions import ACTIONS, Dialog
+from .page import Address, Shell
+
+PAGES = {
+    page.path: page
+    for page in (
+        library.PAGE,
+        viewer.PAGE,
+        scaling.PAGE,
+        compare.PAGE,
+    )
+}
+
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>
+<link rel="icon" href="/assets/icons/logo.svg">{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
+
+log = logging.getLogger(__name__)
+
+
+def layout() -> Any:
+    brand = html.A([html.Img(src="/assets/icons/logo.svg", alt=""), "FractalEEG"], href="/")
+    return dmc.MantineProvider(
+        [
+            html.Header([brand, html.Nav(id=Shell.NAVIGATION)], className="masthead"),
+            html.Main(id=Shell.PAGE),
+            html.Footer(f"FractalEEG {VERSION} is research software, not a medical device."),
+            html.Div(id=Shell.NOTICE),
+            dmc.Modal(id=Shell.DIALOG, opened=False, closeButtonProps=aria(label="Close")),
+            dcc.Store(id=Shell.ADDRESS),
+            dcc.Store(id=Shell.ACTION),
+            dcc.Store(id=Shell.REPLY),
+        ],
+        theme={"fontFamily": FONT, "primaryColor": "indigo", "primaryShade": 8, "defaultRadius": 6},
+        forceColorScheme="light",
+    )
+
+
+def sentence(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    log.error("Unexpected error", exc_info=error)
+    return (
+        f"FractalEEG met an error of its own ({type(error).__name__}). Your library is unharmed. "
+        "Reload the page, and if it comes back please report it with the server's log."
+    )
+
+
+def report_error(error: Exception) -> None:
+    """Whatever a callback raises becomes a sentence."""
+    close = widgets.link_button("Reload", "", style="quiet")
+    set_props(Shell.NOTICE, {"children": widgets.problem(sentence(error), close)})
+
+
+@callback(
+    Output(Shell.PAGE, "children"),
+    Output(Shell.NAVIGATION, "children"),
+    Output(Shell.NOTICE, "children"),
+    Input(Shell.ADDRESS, "data"),
+    running=[(Output(Shell.PAGE, "className"), "loading", "")],
+)
+def show_page(stored: dict[str, Any]) -> tuple[Component, list[Any], None]:
+    address = Address.parse(stored)
+    home = widgets.link_button("Go to the Library", "/")
+    try:
+        if address.path not in PAGES:
+            raise InputError(f"There is no page {address.path}. Choose one above.")
+        content = PAGES[address.path].layout(address)
+    except Exception as error:
+        content = html.Div(widgets.problem(sentence(error), home), className="content")
+    navigation = [
+        html.A(
+            page.title,
+            href=page.path,
+            **aria(current="page" if page.path == address.path else "false"),
+            **data(carries=page.carries),
+        )
+        for page in PAGES.values()
+    ]
+    # A new key for each visit, so that nothing of the last view's state lingers.
+    return html.Div(content, key=str(stored["visit"])), navigation, None
+
+
+@callback(Output(Shell.REPLY, "data"), Input(Shell.ACTION, "data"), prevent_initial_call=True)
+def run_action(request: dict[str, Any]) -> dict[str, Any]:
+    try:
+        outcome = ACTIONS[request["action"]](int(request["target"]), request["values"])
+    except Exception as error:
+        if not request["inDialog"]:
+            report_error(error)
+        else:
+            set_props(Shell.DIALOG_PROBLEM, {"children": widgets.problem(sentence(error))})
+        return {"serial": request["serial"]}
+    if isinstance(outcome, Dialog):
+        body = outcome.form(key=str(request["serial"]))
+        set_props(Shell.DIALOG, {"opened": True, "title": outcome.title, "children": body})
+        return {"serial": request["serial"]}
+    set_props(Shell.DIALOG, {"opened": False})
+    return {"serial": request["serial"], "go": outcome}
+
+
+clientside_callback(
+    "() => fe.address.current()", Output(Shell.ADDRESS, "data"), Input(Shell.ADDRESS, "id")
+)
+clientside_callback(
+    "reply => fe.address.onReply(reply)", Input(Shell.REPLY, "data"), prevent_initial_call=True
+)
+clientside_callback(
+    "(values, ids) => fe.address.onSelect(values, ids)",
+    Input({"param": ALL, "was": ALL, "clears": ALL}, "value"),
+    State({"param": ALL, "was": ALL, "clears": ALL}, "id"),
+)
+clientside_callback(
+    "() => fe.address.onGraphClick(dash_clientside.callback_context)",
+    Input({"graph": ALL}, "clickData"),
+    State({"graph": ALL}, "figure"),
+)

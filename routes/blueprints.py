@@ -1,0 +1,15 @@
+"""The list of routes."""
+
+from flask import Flask
+
+from ..engine.errors import InputError
+from . import guards, samples, uploads
+from .services import KEY, Services
+
+
+def install(server: Flask, services: Services) -> None:
+    server.extensions[KEY] = services
+    guards.install(server)
+    server.register_error_handler(InputError, lambda error: ({"error": str(error)}, 422))
+    for module in (samples, uploads):
+        server.register_blueprint(module.blueprint, url_prefix="/_")
