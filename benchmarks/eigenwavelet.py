@@ -97,16 +97,19 @@ def main() -> int:
         for size in BATCH_SIZES
     }
     with one_core():
+        trials = best_times(baselines, rounds=5)
         times = best_times(
             {
                 "eigenwavelet": partial(eigenwavelet, windows),
-                **baselines,
+                "best baseline": baselines[min(trials, key=trials.__getitem__)],
                 "one pass (sum)": windows.sum,
-                "one window, 200 resamples": partial(eigenwavelet, windows[0], resamples=200),
-            }
+            },
+            rounds=50,
         )
-    print_times(times)
-    speed_up = min(times[name] for name in baselines) / times["eigenwavelet"]
+        bootstrap = partial(eigenwavelet, windows[0], resamples=200)
+        times |= best_times({"one window, 200 resamples": bootstrap}, rounds=3)
+    print_times(trials | times)
+    speed_up = min(times["best baseline"], *trials.values()) / times["eigenwavelet"]
     print_ratio("Speed-up over the best baseline", speed_up, target=TARGET)
     print_ratio("Time against one pass", times["eigenwavelet"] / times["one pass (sum)"])
     return 0 if speed_up >= TARGET and difference < 1e-6 else 1

@@ -13,10 +13,14 @@ from numpy.typing import NDArray
 
 from .eigenwavelet_plan import Plan
 from .signals import Floats
+from .vectors import LANES, Vector, evens, load, odds, prefetch, splat, store
 
-_TILE = 512  # coefficients of each channel in a tile
-_LANES = 8  # doubles in a cache line, and in the widest vector register
-_GROUP = 4  # channels multiplied at a time: their 16 sums fit in registers
+_TILE = 640  # coefficients of each channel in a tile
+_LINE = 8  # doubles in a cache line
+_PITCH = _TILE + _LINE  # the extra line keeps rows from competing for the same sets of the cache
+_GROUP = 4  # channels multiplied at a time, so that eight loads feed sixteen sums
+
+_Four = tuple[Vector, Vector, Vector, Vector]
 
 
 class SpectrumKernel:
@@ -24,13 +28,12 @@ class SpectrumKernel:
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        rows = -(-plan.n_channels // _GROUP) * _GROUP
-        # The extra line keeps the rows from competing for the same sets of the cache.
-        self._tile = _aligned_zeros(rows, _TILE + _LANES)
-        self._sums = np.zeros((rows, rows))
-        # Each octave reads one of the two and writes the other.
-        self._approximations = [np.empty((plan.n_channels, n)) for n in plan.counts[:2]]
-        self._sources = [_as_one_row(a) for a in self._approximations]
+        rows = _round_up(plan.n_channels, _GROUP)
+        self._tile = _aligned_zeros(rows, _PITCH)
+        self._sums = np.zeros((rows, rows, LANES))
+        # Each octave overwrites the one before, which it reads twice as fast as it writes.
+        self._approximation = _aligned_zeros(plan.n_channels, _round_up(plan.counts[0], _LINE))
+        self._as_source = _as_one_row(self._approximation)
 
     def fill(self, window: NDArray[Any], whole: Floats, blocks: list[Floats]) -> None:
         """Write each octave's D D' / n to `whole`, and that of its blocks to `blocks`.
@@ -49,17 +52,21 @@ class SpectrumKernel:
                 plan.blocks(j + 1)[1],
                 self._tile,
                 self._sums,
-                self._approximations[j % 2],
+                self._approximation,
                 whole[j],
                 blocks[j],
             )
-            samples, row_step = self._sources[j % 2]
+            samples, row_step = self._as_source
+
+
+def _round_up(n: int, multiple: int) -> int:
+    return -(-n // multiple) * multiple
 
 
 def _aligned_zeros(rows: int, columns: int) -> Floats:
     """Zeros that start on a cache line, so that no vector load straddles two."""
-    memory = np.zeros(rows * columns + _LANES)
-    start = -memory.ctypes.data // memory.itemsize % _LANES
+    memory = np.zeros(rows * columns + _LINE)
+    start = -memory.ctypes.data // memory.itemsize % _LINE
     return memory[start : start + rows * columns].reshape(rows, columns)
 
 
@@ -95,63 +102,115 @@ def _octave_spectra(
 ) -> None:
     """One octave: its approximation, its spectrum, and the spectra of its complete blocks."""
     n_channels = len(whole)
-    for a in range(n_channels):
-        for b in range(n_channels):
-            whole[a, b] = 0.0
-    for block, block_start in enumerate(range(0, count, block_length)):
-        block_stop = min(block_start + block_length, count)
-        for start in range(block_start, block_stop, _TILE):
-            width = min(_TILE, block_stop - start)
-            # Zeros fill the last vector, which spares the products a slow scalar tail.
-            padded = -(-width // _LANES) * _LANES
+    for block in range(-(-count // block_length)):
+        start = block * block_length
+        stop = min(start + block_length, count)
+        while start < stop:
+            width = min(_TILE, stop - start)
             for m in range(n_channels):
-                source = samples[m * row_step + 2 * start :]
-                _filter(source, low, high, width, approximation[m, start:], tile[m])
-                for k in range(width, padded):
-                    tile[m, k] = 0.0
-            _add_products(tile, padded, sums)
-        for a in range(n_channels):
-            for b in range(a + 1):
-                whole[a, b] += sums[a, b] / count
-                whole[b, a] = whole[a, b]
-                if block < len(blocks):
-                    blocks[block, a, b] = blocks[block, b, a] = sums[a, b] / block_length
-                sums[a, b] = 0.0
+                _filter(samples, row_step, low, high, m, start, width, approximation, tile)
+            _add_products(tile, width, sums)
+            start += width
+        _collect(sums, block, 1 / block_length, 1 / count, whole, blocks)
 
 
-@njit(nogil=True, cache=True, fastmath={"contract"})
+@njit(nogil=True, cache=True)
 def _filter(
-    source: Floats,
+    samples: Floats,
+    row_step: int,
     low: tuple[float, ...],
     high: tuple[float, ...],
+    channel: int,
+    start: int,
     width: int,
     approximation: Floats,
-    detail: Floats,
+    tile: Floats,
 ) -> None:
-    for k in range(width):
-        smooth = rough = 0.0
+    """A channel's next `width` coefficients. Zeros fill up the last vector of details."""
+    source = channel * row_step + 2 * start
+    target = channel * approximation.shape[1] + start
+    n_vectors = width // LANES
+    for vector in range(n_vectors):
+        k = vector * LANES
+        smooth = rough = splat(0.0)
+        for pair in range(len(low) // 2):
+            m = 2 * pair
+            a, b = load(samples, source + 2 * k + m), load(samples, source + 2 * k + m + LANES)
+            even, odd = evens(a, b), odds(a, b)
+            smooth = smooth + splat(low[m]) * even + splat(low[m + 1]) * odd
+            rough = rough + splat(high[m]) * even + splat(high[m + 1]) * odd
+        store(approximation, target + k, smooth)
+        store(tile, channel * _PITCH + k, rough)
+        # The processor cannot guess that this channel's next tile follows those of the others.
+        prefetch(samples, source + 2 * (k + _TILE))
+    store(tile, channel * _PITCH + n_vectors * LANES, splat(0.0))
+    for k in range(n_vectors * LANES, width):
+        total = 0.0
         for m in range(len(low)):
-            smooth += low[m] * source[2 * k + m]
-            rough += high[m] * source[2 * k + m]
-        approximation[k] = smooth
-        detail[k] = rough
+            total += low[m] * samples[source + 2 * k + m]
+            tile[channel, k] += high[m] * samples[source + 2 * k + m]
+        approximation[channel, start + k] = total
 
 
-# These two flags let sums be vectorised; unlike full fastmath, they let NaN and infinity through.
-@njit(nogil=True, cache=True, fastmath={"contract", "reassoc"})
+@njit(nogil=True, cache=True)
 def _add_products(tile: Floats, width: int, sums: Floats) -> None:
-    """Add the products of the tile's rows to the lower triangle of `sums`."""
+    """Add the products of the tile's rows to the lower triangle of `sums`, four rows by four."""
+    zero = splat(0.0)
+    zeros = (zero, zero, zero, zero)
     for a in range(0, len(tile), _GROUP):
-        for b in range(0, a + 1, _GROUP):
-            s00 = s01 = s02 = s03 = s10 = s11 = s12 = s13 = 0.0
-            s20 = s21 = s22 = s23 = s30 = s31 = s32 = s33 = 0.0
-            for k in range(width):
-                x0, x1, x2, x3 = tile[a, k], tile[a + 1, k], tile[a + 2, k], tile[a + 3, k]
-                y0, y1, y2, y3 = tile[b, k], tile[b + 1, k], tile[b + 2, k], tile[b + 3, k]
-                s00, s01, s02, s03 = s00 + x0 * y0, s01 + x0 * y1, s02 + x0 * y2, s03 + x0 * y3
-                s10, s11, s12, s13 = s10 + x1 * y0, s11 + x1 * y1, s12 + x1 * y2, s13 + x1 * y3
-                s20, s21, s22, s23 = s20 + x2 * y0, s21 + x2 * y1, s22 + x2 * y2, s23 + x2 * y3
-                s30, s31, s32, s33 = s30 + x3 * y0, s31 + x3 * y1, s32 + x3 * y2, s33 + x3 * y3
-            group = (s00, s01, s02, s03, s10, s11, s12, s13, s20, s21, s22, s23, s30, s31, s32, s33)
-            for i in range(_GROUP * _GROUP):
-                sums[a + i // _GROUP, b + i % _GROUP] += group[i]
+        for b in range(0, a, _GROUP):
+            s0 = s1 = s2 = s3 = zeros
+            for k in range(0, width, LANES):
+                x, y = _group(tile, a, k), _group(tile, b, k)
+                s0, s1 = _add_scaled(s0, x[0], y), _add_scaled(s1, x[1], y)
+                s2, s3 = _add_scaled(s2, x[2], y), _add_scaled(s3, x[3], y)
+            _deposit(sums, a, b, (s0, s1, s2, s3))
+        # On the diagonal, the compiler drops the products that the triangle does not use.
+        s0 = s1 = s2 = s3 = zeros
+        for k in range(0, width, LANES):
+            x = _group(tile, a, k)
+            s0, s1 = _add_scaled(s0, x[0], x), _add_scaled(s1, x[1], x)
+            s2, s3 = _add_scaled(s2, x[2], x), _add_scaled(s3, x[3], x)
+        s0, s1 = (s0[0], zero, zero, zero), (s1[0], s1[1], zero, zero)
+        s2 = s2[0], s2[1], s2[2], zero
+        _deposit(sums, a, a, (s0, s1, s2, s3))
+
+
+@njit(nogil=True, cache=True)
+def _group(tile: Floats, row: int, k: int) -> _Four:
+    i = row * _PITCH + k
+    return (
+        load(tile, i),
+        load(tile, i + _PITCH),
+        load(tile, i + 2 * _PITCH),
+        load(tile, i + 3 * _PITCH),
+    )
+
+
+@njit(nogil=True, cache=True)
+def _add_scaled(s: _Four, x: Vector, y: _Four) -> _Four:
+    return s[0] + x * y[0], s[1] + x * y[1], s[2] + x * y[2], s[3] + x * y[3]
+
+
+@njit(nogil=True, cache=True)
+def _deposit(sums: Floats, a: int, b: int, products: tuple[_Four, ...]) -> None:
+    for row in range(_GROUP):
+        for column in range(_GROUP):
+            i = ((a + row) * len(sums) + b + column) * LANES
+            store(sums, i, load(sums, i) + products[row][column])
+
+
+@njit(nogil=True, cache=True)
+def _collect(
+    sums: Floats, block: int, block_share: float, whole_share: float, whole: Floats, blocks: Floats
+) -> None:
+    """Empty a block's sums into its spectrum and the octave's. The last may be a mere remainder."""
+    for a in range(len(whole)):
+        for b in range(a + 1):
+            total = 0.0
+            for lane in range(LANES):
+                total += sums[a, b, lane]
+                sums[a, b, lane] = 0.0
+            whole[a, b] = whole[b, a] = whole_share * total + (whole[a, b] if block else 0.0)
+            if block < len(blocks):
+                blocks[block, a, b] = blocks[block, b, a] = block_share * total

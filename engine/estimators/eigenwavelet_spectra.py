@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .eigenvalues import eigenvalues
 from .eigenwavelet_kernel import SpectrumKernel
 from .eigenwavelet_plan import Plan
 from .signals import Floats, rounding_noise
@@ -15,9 +16,9 @@ from .signals import Floats, rounding_noise
 # Eigenvalues are known to about 1e-16 of the largest, so one at this share still has four digits.
 _SINGULAR = 1e-12
 
-# Windows are taken together until their spectra hold this many values (half a megabyte), which
+# Windows are taken together until their spectra hold this many values (a megabyte), which
 # spreads the cost of each NumPy call without letting memory grow with the batch.
-_CHUNK_VALUES = 2**16
+_CHUNK_VALUES = 2**17
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,6 @@ def log2_above(values: Floats, floor: Floats | float) -> Floats:
 
 def log2_eigenvalues(spectra: Floats, floor: Floats | float) -> Floats:
     """log2 of each matrix's ascending eigenvalues; all NaN if it is singular or not finite."""
-    finite = np.isfinite(spectra).all(axis=(-2, -1), keepdims=True)
-    values = np.linalg.eigvalsh(spectra if finite.all() else np.where(finite, spectra, 0.0))
+    values = eigenvalues(spectra)
     regular = values[..., 0] > np.maximum(_SINGULAR * values[..., -1], floor)
     return np.log2(np.where(regular[..., None], values, np.nan))

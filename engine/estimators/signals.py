@@ -13,7 +13,6 @@ Floats = NDArray[np.float64]
 NOT_FINITE = "The window holds NaN or infinity."
 FLAT = "A channel is flat."
 
-_PROBES = 9
 _ROUNDING = 1e-14  # some fifty roundings of a double
 
 
@@ -31,7 +30,7 @@ def as_signals(x: ArrayLike) -> NDArray[Any]:
         raise InputError(f"The signal holds values of type {signals.dtype}. Pass real numbers.")
     if signals.ndim == 0:
         raise InputError("The signal is a single value. Pass an array with time as its last axis.")
-    if isinstance(x, np.ma.MaskedArray):
+    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         return np.where(np.ma.getmaskarray(x), np.nan, signals)
     return signals
 
@@ -49,6 +48,6 @@ def rounding_noise(signals: NDArray[Any]) -> Floats:
     Filtering a constant or a trend leaves such a residue in proportion to its level, which a few
     samples are enough to tell. The first and last samples are among them.
     """
-    probes = np.arange(_PROBES) * (signals.shape[-1] - 1) // (_PROBES - 1)
-    level: Floats = np.abs(signals[..., probes].astype(np.float64)).max(axis=-1)
+    probes = signals[..., [0, signals.shape[-1] // 3, -1]]
+    level: Floats = np.abs(probes, dtype=np.float64).max(axis=-1)
     return _ROUNDING * level
