@@ -131,7 +131,7 @@ def _say(message: str) -> None:
 
 @contextmanager
 def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    with tqdm(desc="Features", unit="chunk", total=0) as bar:
+    with tqdm(desc="Features", unit="chunk", total=0, delay=1e-9) as bar:
 
         def show(done: int, total: int) -> None:
             bar.total = total

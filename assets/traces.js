@@ -31,9 +31,19 @@ fe.traces = (() => {
 
   const plotWidth = (canvas) => Math.max(50, canvas.parentElement.clientWidth - LEFT - RIGHT);
 
+  const fullHeight = (canvas, n) => Math.max(canvas.parentElement.clientHeight, TOP + BOTTOM + LOWEST_ROW * n);
+  const rowHeight = (canvas, n) => (fullHeight(canvas, n) - TOP - BOTTOM) / (n + 0.5);
+
+  /** The µV/mm at which a typical EEG channel of this page spans one and a half rows. */
+  function fittingGain(canvas, view, traces) {
+    const ranges = traces.filter((_, n) => view.channels[n].calibrated).map(({ values }) => extent(values).range);
+    const sorted = ranges.filter((range) => range > 0).sort((a, b) => a - b);
+    return ((sorted[sorted.length >> 1] ?? 0) * PX_PER_MM) / (1.5 * rowHeight(canvas, view.channels.length));
+  }
+
   function prepare(canvas, nChannels) {
     const width = plotWidth(canvas) + LEFT + RIGHT;
-    const height = Math.max(canvas.parentElement.clientHeight, TOP + BOTTOM + LOWEST_ROW * nChannels);
+    const height = fullHeight(canvas, nChannels);
     const ratio = Math.min(devicePixelRatio, 16384 / height);
     const [across, down] = [Math.round(width * ratio), Math.round(height * ratio)];
     if (canvas.width !== across || canvas.height !== down) {
@@ -53,13 +63,17 @@ fe.traces = (() => {
     const frame = prepare(canvas, view.channels.length);
     const { pen, right, bottom } = frame;
     frame.x = (t) => LEFT + ((t - page.start) / page.seconds) * (right - LEFT);
-    const row = (bottom - TOP) / (view.channels.length + 0.5);
+    const row = rowHeight(canvas, view.channels.length);
     const middle = (index) => TOP + row * (index + 0.75);
     const pxPerUv = PX_PER_MM / page.gain;
 
     paintMarks(frame, view, page);
     paintGrid(frame, page);
     pen.textAlign = "right";
+    pen.save();
+    pen.beginPath();
+    pen.rect(0, TOP, right, bottom - TOP);
+    pen.clip();
     view.channels.forEach((channel, index) => {
       pen.fillStyle = pen.strokeStyle = channel.calibrated ? INK[channel.side ?? "none"] : MUTED;
       pen.fillText(channel.label, LEFT - 8, middle(index), LEFT - 12);
@@ -69,6 +83,7 @@ fe.traces = (() => {
       const level = channel.calibrated && page.filtered ? 0 : centre;
       paintTrace(frame, page, traces[index], (value) => middle(index) + (value - level) * scale);
     });
+    pen.restore();
     paintScaleBar(frame, pxPerUv);
   }
 
@@ -141,5 +156,5 @@ fe.traces = (() => {
     pen.fillText(`${microvolts} µV`, right - 16, bottom - height / 2 - 8);
   }
 
-  return { decode, elapsed, paint, plotWidth };
+  return { decode, elapsed, fittingGain, paint, plotWidth };
 })();

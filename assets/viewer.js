@@ -35,7 +35,7 @@ fe.viewer = (() => {
       this.wanted = {
         start: view.t < view.span ? Math.max(0, view.t) : this.lastStart,
         seconds: SECONDS,
-        gain: GAINS.includes(gain) ? gain : USUAL_GAIN,
+        gain: GAINS.includes(gain) ? gain : null,
         filtered: query.get("filter") !== "off",
       };
       this.resizing = new ResizeObserver(() => this.show());
@@ -54,7 +54,7 @@ fe.viewer = (() => {
       clearTimeout(this.noting);
       const note = () => {
         this.notedAt = performance.now();
-        const values = { t: +start.toFixed(6), gain: gain === USUAL_GAIN ? null : gain, filter: filtered ? null : "off" };
+        const values = { t: +start.toFixed(6), gain, filter: filtered ? null : "off" };
         if (this.open) fe.address.note({ recording: this.view.recording, ...values });
       };
       if (performance.now() - this.notedAt < 40) this.noting = setTimeout(note, 40);
@@ -67,7 +67,7 @@ fe.viewer = (() => {
 
     run(command) {
       const { start, gain, filtered } = this.wanted;
-      const stepGain = (by) => this.change({ gain: GAINS[GAINS.indexOf(gain) + by] ?? gain });
+      const stepGain = (by) => this.change({ gain: GAINS[GAINS.indexOf(gain ?? USUAL_GAIN) + by] ?? gain });
       const commands = {
         forward: () => this.goTo(start + SECONDS),
         back: () => this.goTo(start - SECONDS),
@@ -104,7 +104,11 @@ fe.viewer = (() => {
           this.stale = false;
           const page = this.wanted;
           const traces = await this.fetchPage(page);
-          if (this.open) this.paint(page, traces);
+          if (!this.open) break;
+          // The usual sensitivity, unless the first page would be a tangle at it.
+          const fitting = () => Math.max(USUAL_GAIN, fe.traces.fittingGain(this.canvas, this.view, traces));
+          page.gain ??= GAINS.find((gain) => gain >= fitting()) ?? GAINS.at(-1);
+          this.paint(page, traces);
         }
         const next = Math.min(this.wanted.start + SECONDS, this.lastStart);
         if (this.open) this.fetchPage({ ...this.wanted, start: next });

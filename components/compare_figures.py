@@ -59,24 +59,22 @@ def _boxes(part: Comparison, state: int, x: Floats, values: Floats, carried: Car
 def state_boxes(
     parts: Sequence[Comparison], estimates: Sequence[Estimate], carried: Carried
 ) -> Spec:
-    """A row for each estimate, a column for each subject, a point for each window."""
-    names = [
-        "<br>".join(map(plain, textwrap.wrap(p.subject.title, 150 // len(parts) + 6)))
-        for p in parts
-    ]
+    """A panel for each estimate, with the subjects side by side and a point for each window."""
+    columns = 4 if len(parts) <= 2 else 2 if len(parts) <= 8 else 1
+    letters = max(5, 150 // (columns * len(parts)))
+    names = ["<br>".join(map(plain, textwrap.wrap(p.subject.title, letters))) for p in parts]
     x_axis: Spec = {"title": "", "tickvals": list(range(len(parts))), "ticktext": names}
-    x_axis |= {"range": [-0.55, len(parts) - 0.45], "showgrid": False}
+    x_axis |= {"range": [-0.55, len(parts) - 0.45], "showgrid": False, "tickangle": 0}
     panels = Panels(
         [e.title + (" (control)" if e.key == CONTROL else "") for e in estimates],
         x_axis,
-        {"title": estimates[0].axis},
-        height=210 if len(parts) <= 4 else 190,
-        columns=4 if len(parts) <= 2 else 2 if len(parts) <= 8 else 1,
+        {"title": ""},
+        height=220,
+        columns=columns,
+        y_titles=[estimate.axis for estimate in estimates],
     )
     most = max(10, MOST_POINTS // (2 * len(parts) * len(estimates)))
     for index, estimate in enumerate(estimates):
-        if estimate.axis != estimates[0].axis:
-            panels.own_y(index, estimate.axis)
         for place, part in enumerate(parts):
             for state, values in enumerate(part.estimates[estimate.key].values):
                 mean, x = values.mean(axis=1), place - 0.2 + 0.4 * state

@@ -80,7 +80,7 @@ def _row(part: Comparison) -> Component:
 
 def _figures(result: EstimateResult, found: bool) -> list[html.Td]:
     def number(value: float | None, digits: int) -> str:
-        return "–" if value is None else f"{value:.{digits}f}".replace("-", "−")
+        return "–" if value is None else f"{value:z.{digits}f}".replace("-", "−")
 
     strong = "found" if found else ""
     return [

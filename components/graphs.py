@@ -5,13 +5,14 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from dash import dcc
 
 from .colours import GRID, INK, MUTED
 
 Spec = dict[str, Any]
 
-FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
+FONT = "-apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif"
 AXIS: Spec = {
     "gridcolor": GRID,
     "zeroline": False,
@@ -63,14 +64,21 @@ def graph(name: str, figure: Spec, *, toolbar: bool = True) -> dcc.Graph:
 
 
 class Panels:
-    """Small multiples on shared axes, in rows of up to four."""
+    """Small multiples on shared axes. With `y_titles`, each panel has a y scale of its own."""
 
     def __init__(
-        self, titles: Sequence[str], x: Spec, y: Spec, *, height: int, columns: int = 4
+        self,
+        titles: Sequence[str],
+        x: Spec,
+        y: Spec,
+        *,
+        height: int,
+        columns: int = 4,
+        y_titles: Sequence[str] = (),
     ) -> None:
         rows = math.ceil(len(titles) / columns)
         columns = max(min(2, columns), math.ceil(len(titles) / rows))
-        between, across = 64, 0.025
+        between, across = 72, 0.06 if y_titles else 0.025
         total = rows * height + (rows - 1) * between
         width = (1 - (columns - 1) * across) / columns
         self.data: list[Spec] = []
@@ -88,9 +96,9 @@ class Panels:
             self.layout[f"yaxis{suffix}"] = y | {
                 "domain": [max(0, top - height / total), top],
                 "anchor": f"x{suffix}",
-                "title": {"text": "" if column else y["title"]},
-                "showticklabels": not column,
-                **({"matches": "y"} if index else {}),
+                "title": {"text": y_titles[index] if y_titles else "" if column else y["title"]},
+                "showticklabels": bool(y_titles) or not column,
+                **({"matches": "y"} if index and not y_titles else {}),
             }
             self.note(index, f"<b>{plain(title)}</b>", x=0, y=1, xanchor="left", yanchor="bottom")
 
@@ -107,16 +115,6 @@ class Panels:
             {"showlegend": False, "xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | trace
         )
 
-    def own_y(self, index: int, title: str) -> None:
-        """Take a panel off the shared scale, for a quantity with another unit."""
-        axis = self.layout[f"yaxis{self._suffix(index)}"]
-        axis.pop("matches", None)
-        beside_others = not axis["showticklabels"]
-        axis |= {"title": {"text": title}, "showticklabels": True}
-        if beside_others:
-            axis["side"] = "right"
-            self.layout["margin"] = {"r": 60}
-
     def every_x(self, **changes: Any) -> None:
         for name, axis in self.layout.items():
             if name.startswith("xaxis"):
@@ -129,4 +127,16 @@ class Panels:
         self.layout["annotations"].append({"text": text, "showarrow": False, **frame, **place})
 
     def figure(self) -> Spec:
+        # Plotly loses the automatic range of matched axes when the other axis has a fixed one.
+        axes = {name.replace("axis", ""): a for name, a in self.layout.items() if "yaxis" in name}
+        values: dict[str, list[Any]] = {}
+        for trace in self.data:
+            scale = axes[trace["yaxis"]].get("matches", trace["yaxis"])
+            values.setdefault(scale, []).extend(
+                trace[key] for key in ("y", "lowerfence", "upperfence") if key in trace
+            )
+        for name, axis in axes.items():
+            shown = np.concatenate(values[axis.get("matches", name)])
+            margin = 0.05 * (np.ptp(shown) or 1)
+            axis.setdefault("range", [shown.min() - margin, shown.max() + margin])
         return {"data": self.data, "layout": self.layout}

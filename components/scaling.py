@@ -140,7 +140,12 @@ def exponent_figures(scaling: WindowScaling) -> tuple[Spec, Spec]:
         layout = {
             "height": 280,
             "margin": {"t": 16, "b": 76},
-            "xaxis": {"title": {"text": title}, "showgrid": False, **ticks},
+            "xaxis": {
+                "title": {"text": title},
+                "showgrid": False,
+                "tickangle": -45 * (key != "eigen"),
+                **ticks,
+            },
             "yaxis": {"title": {"text": "H"}, "range": limits},
         }
         return {"data": [trace], "layout": layout}

@@ -12,7 +12,7 @@ from .colours import estimate_colour, faded, state_colour
 from .graphs import Spec
 
 # `viewer.css` lays the position marker over the plot by these margins.
-MARGIN = {"l": 96, "r": 12, "t": 20, "b": 22, "autoexpand": False}
+MARGIN = {"l": 96, "r": 12, "t": 26, "b": 22, "autoexpand": False}
 TICK_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 43200, 86400)
 
 
@@ -26,7 +26,13 @@ def trend_figure(entry: Entry, table: FeatureTable | None, estimates: Sequence[E
         "height": 124,
         "margin": MARGIN,
         "showlegend": True,
-        "legend": {"x": 1, "xanchor": "right", "y": 1.03, "font": {"size": 11}},
+        "legend": {
+            "x": 1,
+            "xanchor": "right",
+            "y": 1.03,
+            "font": {"size": 11},
+            "bgcolor": "rgba(0,0,0,0)",
+        },
         "xaxis": {
             "range": [0, span],
             "fixedrange": True,
@@ -55,6 +61,6 @@ def _line(table: FeatureTable, estimate: Estimate) -> Spec:
         "y": y.ravel().round(4),
         "mode": "lines",
         "name": f"{estimate.title}, mean",
-        "line": {"color": estimate_colour(estimate.key), "width": 1.6},
+        "line": {"color": estimate_colour(estimate.key), "width": 1.6, "simplify": False},
         "hoverinfo": "skip",
     }

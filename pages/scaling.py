@@ -17,6 +17,7 @@ from .choosing import CARRIED, chosen_entry, nothing_yet, pickers
 from .page import Address, Page
 
 QUESTION = "Is this window scale-free, and with which exponents?"
+GROUPS = "g1, g2 and so on mark groups, which the test splits readily."
 
 
 def layout(address: Address) -> Component:
@@ -84,7 +85,7 @@ def _diagrams(scaling: WindowScaling, settings: ScalingSettings) -> list[Any]:
             "One line for each channel, on the same axes. Mixing makes these look alike.",
             graph("variances", figures.variance_diagram(scaling)),
         ),
-        widgets.card("Eigenvalue exponents", interval, graph("h-eigen", eigen)),
+        widgets.card("Eigenvalue exponents", f"{interval} {GROUPS}", graph("h-eigen", eigen)),
         widgets.card("Univariate exponents", interval, graph("h-univariate", univariate)),
     ]
     verdict = [html.P(figures.verdict(scaling), className="lead"), widgets.notes(scaling.notes)]

@@ -197,6 +197,7 @@ def show_trend(ticks: int, request: dict[str, Any]) -> tuple[Any, Any, int]:
     return figure, html.Span(facts, title=facts, className="muted one-line"), 0
 
 
-clientside_callback("view => fe.viewer.open(view)", Input(VIEW, "data"))
+# Without an output, Dash would not call it when the page is drawn.
+clientside_callback("view => fe.viewer.open(view)", Output("traces", "title"), Input(VIEW, "data"))
 
 PAGE = Page("/viewer", "Viewer", layout, carries=CARRIED)

@@ -1,8 +1,11 @@
 import os
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from fractaleeg.engine.library.library import Library
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -25,3 +28,14 @@ def pytest_runtest_makereport():
         report.outcome = "failed"
         report.longrepr = f"No test may skip in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def never_the_users_library(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRACTALEEG_LIBRARY", str(tmp_path / "library"))
+
+
+@pytest.fixture
+def library(tmp_path):
+    with closing(Library(tmp_path / "library")) as opened:
+        yield opened

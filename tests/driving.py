@@ -1,0 +1,43 @@
+"""Steps that several browser tests take."""
+
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import expect
+
+
+def upload(page, *paths):
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose files").click()
+    chooser.value.set_files(paths)
+
+
+def shows(page, start):
+    expect(page.locator("#traces")).to_have_attribute("data-start", f"{start:g}")
+
+
+def query(page):
+    return {name: values[-1] for name, values in parse_qs(urlsplit(page.url).query).items()}
+
+
+def figure(page, name):
+    """The data of a graph, once it is drawn."""
+    plot = page.locator(f".graph-{name} .js-plotly-plot")
+    expect(plot.locator(".trace").first).to_be_attached()
+    return plot.evaluate("plot => plot.data")
+
+
+def click_on(page, mark):
+    """Plotly hears the mouse on a layer above its marks."""
+    mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
+    box = mark.bounding_box()
+    place = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(*place)
+    expect(page.locator(".hovertext").first).to_be_attached()
+    page.mouse.click(*place)
+
+
+def fill_dialog(page, button, **fields):
+    dialog = page.get_by_role("dialog")
+    for name, value in fields.items():
+        dialog.locator(f"[name={name}]").fill(value)
+    dialog.get_by_role("button", name=button, exact=True).click()
