@@ -33,7 +33,9 @@ def verdict(scaling: WindowScaling) -> str:
         else "no gap between neighbours is wide enough to split them into groups"
     )
     equality = f"They are not all equal ({test}); {grouping}."
-    if p > 0.05:
+    if np.isnan(p):
+        equality = "Whether they differ could not be tested."
+    elif p > 0.05:
         equality = f"There is no evidence that they differ ({test})."
     spread = f"run from {h.min():.2f} to {h.max():.2f}".replace("-", "−")
     return f"{where} the {len(h)} eigenvalue exponents {spread}. {equality}"
@@ -117,7 +119,8 @@ def exponent_figures(scaling: WindowScaling) -> tuple[Spec, Spec]:
     result, bootstrap = scaling.result, scaling.result.bootstrap
     assert bootstrap is not None
     intervals = np.vstack([bootstrap.interval_eigen, bootstrap.interval_univariate])
-    limits = [np.nanmin(intervals) - 0.05, np.nanmax(intervals) + 0.05]
+    shown = np.concatenate([intervals.ravel(), result.h_eigen, result.h_univariate])
+    limits = [np.nanmin(shown) - 0.05, np.nanmax(shown) + 0.08]
 
     def figure(key: str, h: Floats, interval: Floats, names: Sequence[str], title: str) -> Spec:
         trace = {

@@ -25,6 +25,7 @@ __all__ = [
     "EigenWaveletResult",
     "RangeWarning",
     "eigenwavelet",
+    "estimate_quietly",
     "fitted_octaves",
     "minimum_samples",
 ]
@@ -123,6 +124,33 @@ def eigenwavelet(
     SettingError
         If an option is out of range.
     """
+    result = estimate_quietly(
+        x,
+        octaves=octaves,
+        wavelet=wavelet,
+        weights=weights,
+        reference_octave=reference_octave,
+        increments=increments,
+        resamples=resamples,
+        seed=seed,
+    )
+    for note in result.notes:
+        warnings.warn(note, RangeWarning, stacklevel=2)
+    return result
+
+
+def estimate_quietly(
+    x: ArrayLike,
+    *,
+    octaves: tuple[int, int],
+    wavelet: str,
+    weights: str,
+    reference_octave: int | None = None,
+    increments: bool = False,
+    resamples: int = 0,
+    seed: int = 0,
+) -> EigenWaveletResult:
+    """`eigenwavelet` without its warning, for callers that report the fitted range themselves."""
     signals = np.atleast_2d(as_signals(x))
     n_channels, n_times = signals.shape[-2:]
     if n_channels == 0:
@@ -140,9 +168,6 @@ def eigenwavelet(
         reference_octave=reference_octave,
         increments=increments,
     )
-    for note in plan.notes:
-        warnings.warn(note, RangeWarning, stacklevel=2)
-
     result = _estimate(signals, plan)
     if not resamples:
         return result

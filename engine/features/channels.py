@@ -58,7 +58,9 @@ def _offer(header: Header) -> _Offer:
         elif channel.sfreq != rates.most_common(1)[0][0]:
             offer.dropped.append(Dropped(channel.label, "has another rate than the rest"))
         elif key in offer.by_key:
-            offer.dropped.append(Dropped(channel.label, "repeats an earlier label, whose channel is kept"))
+            offer.dropped.append(
+                Dropped(channel.label, "repeats an earlier label, whose channel is kept")
+            )
         else:
             offer.by_key[key] = index
     return offer

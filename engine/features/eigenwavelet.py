@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..estimators.eigenwavelet import (
     EigenWaveletResult,
-    eigenwavelet,
+    estimate_quietly,
     fitted_octaves,
     minimum_samples,
 )
@@ -92,7 +92,7 @@ class EigenWavelet(Method):
 
     def estimate(self, x: NDArray[np.float64], sfreq: float, **options: Any) -> EigenWaveletResult:
         options.setdefault("octaves", self.octaves_at(sfreq))
-        return eigenwavelet(x, wavelet=self.wavelet, weights=self.weights, **options)
+        return estimate_quietly(x, wavelet=self.wavelet, weights=self.weights, **options)
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
         result = self.estimate(windows, sfreq)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..recordings.recording import Header, Recording
 from .method import Method
-from .quality import Flag, flag_channels
+from .quality import Flag, flag_windows
 
 # Part of the cache key: raise it with any change to the grid or the flags.
 VERSION = 1
@@ -47,8 +47,8 @@ def compute_run(
     sfreq = recording.header.channels[channels[0]].sfreq
     n_times = method.n_times(sfreq)
     block = recording.block_at(channels, run.first * n_times, run.size * n_times)
-    windows = block.reshape(len(channels), run.size, n_times).swapaxes(0, 1)
-    flags = flag_channels(windows, sfreq).max(axis=1)
+    block = block.reshape(len(channels), run.size, n_times)
+    windows, flags = block.swapaxes(0, 1), flag_windows(block, sfreq).max(axis=0)
     sound = flags == Flag.NONE
     values = np.full((run.size, len(method.columns([""] * len(channels)))), np.nan)
     if sound.any():

@@ -4,12 +4,9 @@ import multiprocessing
 import os
 import signal
 import threading
-import warnings
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 
 from threadpoolctl import threadpool_limits
-
-from ..estimators.eigenwavelet import RangeWarning
 
 MOST_BY_DEFAULT = 8
 
@@ -19,14 +16,8 @@ def default_workers() -> int:
     return min(cores or 1, MOST_BY_DEFAULT)
 
 
-def _prepare() -> None:
-    threadpool_limits(1)
-    # A plan's notes have said this once already.
-    warnings.simplefilter("ignore", RangeWarning)
-
-
 def _prepare_process() -> None:
-    _prepare()
+    threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # paging comes first

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..errors import InputError
 from ..estimators.eigenwavelet import EigenWaveletResult
 from ..features.eigenwavelet import EigenWavelet
-from ..features.quality import Flag, flag_channels
+from ..features.quality import Flag, flag_windows
 from ..library.files import open_file
 from ..library.library import Library
 from ..library.plans import lowest_lowpass, select_for
@@ -68,7 +70,7 @@ def window_scaling(
     except InputError as error:
         raise InputError(f"{entry.name}: {error}") from error
     samples = open_file(entry.file, entry.name).block_at(indices, first, n_times)
-    flags = flag_channels(samples[None], sfreq)[0]
+    flags = flag_windows(samples, sfreq)
     for flag, fault in (
         (Flag.NAN, "NaN"),
         (Flag.FLAT, "a flat stretch"),
@@ -79,7 +81,8 @@ def window_scaling(
                 f"There is {fault} in {listing(faulty)}, so studies leave this window out."
             )
     result = settings.estimate(samples, sfreq, resamples=settings.resamples, seed=settings.seed)
-    if reason := str(result.reason):
+    reason = result.reason.item()
+    if not np.isfinite(result.h_eigen).all():
         raise InputError(
             f"This window of {entry.name} has no exponents: {reason.rstrip('.')}. "
             f"{' '.join(notes)} Choose another time."
@@ -95,5 +98,5 @@ def window_scaling(
         labels=selection.labels,
         result=result,
         wide=wide,
-        notes=(*notes, *selection.notes()),
+        notes=(*notes, *filter(None, [reason]), *selection.notes()),
     )

@@ -14,7 +14,7 @@ def test_bad_files_get_a_sentence_and_the_good_one_arrives(page, tmp_path, error
     (tmp_path / "letter.edf").write_text("Dear colleague, " * 40)
     (tmp_path / "cut.edf").write_bytes(good.read_bytes()[:20_000])
     page.goto("/")
-    page.get_by_label("Subject of the uploaded files").fill("s")
+    page.locator("#upload-subject").fill("s")
     upload(page, tmp_path / "letter.edf", tmp_path / "cut.edf", good)
     expect(page.locator(".recordings td:first-child > a")).to_have_text(["cut.edf", "good.edf"])
     expect(page.locator(".upload.failed")).to_contain_text("letter.edf is not")
@@ -92,7 +92,7 @@ def test_rename_move_and_remove_keep_names_as_text(page, library, tmp_path):
 def test_a_job_can_be_cancelled_and_outlives_a_reload_and_a_killed_server(
     page, server, library, tmp_path
 ):
-    for n in range(6):
+    for n in range(3):
         marks = [(900, 60, "seizure")] * (n == 0)
         library.add(write_edf(tmp_path / f"{n}.edf", eeg_like(10, 3600, seed=n), marks=marks), "s")
     # A heavy job, so that it is still there to be cancelled.

@@ -12,7 +12,7 @@ def test_a_real_edf_is_uploaded_paged_and_shows_19_eigenvalues(page, shared):
     path = shared / "data/chbmit/chb01_16_onset.edf"
     page.goto("/")
     upload(page, path)
-    page.get_by_role("link", name="chb01_16_onset.edf", exact=True).first.click()
+    page.locator(".recordings").get_by_role("link", name="chb01_16_onset.edf").click()
     shows(page, 0)
     pictures = set()
     for start in (10, 20, 30, 40, 50, 51):

@@ -12,7 +12,7 @@ from fractaleeg.engine.features import windows
 from fractaleeg.engine.features.band_power import BANDS, BandPower
 from fractaleeg.engine.features.eigenwavelet import EigenWavelet
 from fractaleeg.engine.features.octaves import octaves_of
-from fractaleeg.engine.features.quality import Flag, flag_channels
+from fractaleeg.engine.features.quality import Flag, flag_windows
 
 FORMATS = Path(__file__).parents[1] / "data/formats"
 
@@ -39,14 +39,22 @@ def test_flat_clipped_and_nan_channels_are_flagged():
     x[4, 300 : 300 + SFREQ // 2] = 3.0
     x[5] = np.round(x[5])
     expected = [Flag.NONE, Flag.FLAT, Flag.CLIPPED, Flag.NAN, Flag.NONE, Flag.NONE]
-    assert flag_channels(x[None], SFREQ)[0].tolist() == expected
+    assert flag_windows(x, SFREQ).tolist() == expected
+
+
+@pytest.mark.parametrize("bad", [np.nan, -np.nan, np.inf, -np.inf])
+def test_every_kind_of_non_number_is_flagged(bad):
+    x = eeg_like(2, 4)
+    x[0, -1] = bad
+    x[1] = np.maximum(x[1] - 500, -530)
+    assert flag_windows(x, SFREQ).tolist() == [Flag.NAN, Flag.CLIPPED]
 
 
 @given(st.integers(0, 1500), st.integers(200, 300))
 def test_a_flat_second_is_found_wherever_it_lies(start, length):
     x = eeg_like(1, 8)
     x[0, start : start + length] = 0.123
-    assert (flag_channels(x[None], SFREQ)[0, 0] == Flag.FLAT) == (length >= SFREQ)
+    assert (flag_windows(x, SFREQ)[0] == Flag.FLAT) == (length >= SFREQ)
 
 
 @pytest.mark.parametrize(("sfreq", "seconds"), [(256, 10), (500, 5), (173.61, 4), (256, 1)])
