@@ -22,7 +22,7 @@ def aria(**values: Any) -> dict[str, Any]:
 
 def icon(name: str) -> Component:
     style = {"maskImage": f"url(/assets/icons/{name}.svg)"}
-    return html.Span(className="icon", style=style, **aria(hidden="true"))
+    return html.Span(className="symbol", style=style, **aria(hidden="true"))
 
 
 def heading(title: str, question: str, *controls: Component) -> Component:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .eigenwavelet_plan import Plan
 from .signals import Floats
-from .vectors import LANES, Vector, evens, load, odds, prefetch, splat, store
+from .vectors import LANES, Vector, evens, in_order, load, odds, prefetch, splat, store
 
 _TILE = 640  # coefficients of each channel in a tile
 _LINE = 8  # doubles in a cache line
@@ -139,9 +139,11 @@ def _filter(
             even, odd = evens(a, b), odds(a, b)
             smooth = smooth + splat(low[m]) * even + splat(low[m + 1]) * odd
             rough = rough + splat(high[m]) * even + splat(high[m + 1]) * odd
-        store(approximation, target + k, smooth)
+        store(approximation, target + k, in_order(smooth))
+        # Details are only multiplied and summed, so their order is of no account.
         store(tile, channel * _PITCH + k, rough)
-        # The processor cannot guess that this channel's next tile follows those of the others.
+        # The processor can guess neither the next channel nor this channel's next tile.
+        prefetch(samples, source + row_step + 2 * k)
         prefetch(samples, source + 2 * (k + _TILE))
     store(tile, channel * _PITCH + n_vectors * LANES, splat(0.0))
     for k in range(n_vectors * LANES, width):

@@ -106,14 +106,23 @@ def splat(_: Any, number: Any) -> Any:
 
 @intrinsic
 def evens(_: Any, a: Any, b: Any) -> Any:
-    """Lanes 0, 2, 4... of `a` followed by `b`."""
-    return _emit(_VECTOR(a, b), lambda builder, x, y: _pick(builder, x, y, range(0, 2 * LANES, 2)))
+    """Values 0, 4, 2 and 6 of `a` followed by `b`.
+
+    In that order no value leaves its half of the register, which is the quickest kind of move.
+    """
+    return _emit(_VECTOR(a, b), lambda builder, x, y: _pick(builder, x, y, (0, 4, 2, 6)))
 
 
 @intrinsic
 def odds(_: Any, a: Any, b: Any) -> Any:
-    """Lanes 1, 3, 5... of `a` followed by `b`."""
-    return _emit(_VECTOR(a, b), lambda builder, x, y: _pick(builder, x, y, range(1, 2 * LANES, 2)))
+    """Values 1, 5, 3 and 7 of `a` followed by `b`."""
+    return _emit(_VECTOR(a, b), lambda builder, x, y: _pick(builder, x, y, (1, 5, 3, 7)))
+
+
+@intrinsic
+def in_order(_: Any, a: Any) -> Any:
+    """Swaps the middle lanes, which puts what `evens` and `odds` give in order."""
+    return _emit(_VECTOR(a), lambda builder, x: _pick(builder, x, x, (0, 2, 1, 3)))
 
 
 @intrinsic

@@ -1,0 +1,46 @@
+"""Takes the README's screenshots. Give it a folder with ``chbmit`` and ``siena`` in it."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from dashboard import dashboard
+from playwright.sync_api import Page
+
+IMAGES = Path(__file__).resolve().parents[1] / "docs/images"
+
+
+def capture(page: Page, name: str, ready: str, first: str = "", last: str = "") -> None:
+    """The window, or the stretch of page from the card titled `first` to the one titled `last`."""
+    page.locator(ready).first.wait_for(state="attached")
+    page.wait_for_timeout(2000)
+    clip = None
+    if first:
+        top, bottom = (page.locator(f".card:has(h2:text-is('{t}'))").bounding_box() for t in (first, last))
+        height = bottom["y"] + bottom["height"] - top["y"] + 20
+        clip = {"x": 0, "y": top["y"] - 10, "width": 1366, "height": height}
+    page.screenshot(path=IMAGES / f"{name}.png", clip=clip, full_page=bool(clip))
+
+
+def main(data: Path) -> None:
+    with tempfile.TemporaryDirectory() as library:
+        add = [sys.executable, "-m", "fractaleeg", "--library", library, "add"]
+        subprocess.run([*add, data / "chbmit", data / "siena"], check=True, capture_output=True)
+        patients = "&".join(f"subject={p.name}" for p in sorted((data / "siena").iterdir()))
+        with dashboard(library) as page:
+            page.goto("/viewer?recording=chb01_16_onset.edf&t=7")
+            capture(page, "viewer", ".graph-trend .trace")
+            page.goto("/scaling?recording=chb01_16_onset.edf")
+            capture(page, "scaling", ".graph-eigenvalues .trace")
+            page.goto(f"/compare?{patients}&window=5&states=interictal,ictal")
+            capture(page, "siena", ".summary tbody tr:nth-child(8)", "ROC curves", "Summary")
+            page.goto("/")
+            page.get_by_role("button", name="Add the demo subjects").click()
+            capture(page, "demo", ".summary tbody tr:nth-child(2)", "Verdicts", "By component")
+            page.goto("/?subject=Simulated preictal change")
+            capture(page, "library", ".timeline")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
