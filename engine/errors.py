@@ -1,5 +1,7 @@
 """The errors whose text is meant for the user."""
 
+from collections.abc import Mapping
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message gives the thing, the fact and the way out."""
@@ -7,3 +9,16 @@ class InputError(ValueError):
 
 class SettingError(InputError):
     """A setting that is unknown or out of range."""
+
+
+class Question(InputError):
+    """A file that can be read in more than one way, or that lacks a fact such as its rate.
+
+    The message says why. Reading again with ``answers={key: answer}`` settles it. `choices` maps
+    each possible answer to its meaning, and is empty where the answer is typed.
+    """
+
+    def __init__(self, message: str, key: str = "", choices: Mapping[str, str] | None = None):
+        super().__init__(message)
+        self.key = key
+        self.choices = dict(choices or {})

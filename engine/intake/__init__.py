@@ -1,0 +1,1 @@
+"""How files get into a library: folders, zips, uploads and downloads."""

@@ -1,0 +1,1 @@
+"""Seizure lists and other files of labels."""
