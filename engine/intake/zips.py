@@ -243,6 +243,7 @@ class _Places:
     def _unused(self, wanted: Path) -> Path:
         path, key = wanted, _folded(wanted)
         while _folded(path) in self._taken or os.path.lexists(path):
+            self._taken.add(_folded(path))
             self._tries[key] += 1
             path = wanted.with_stem(f"{wanted.stem} ({self._tries[key] + 1})")
         self._taken.add(_folded(path))
