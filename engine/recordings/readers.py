@@ -2,41 +2,101 @@
 
 import os
 import stat
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from ..wording import listing
-from . import edf, edf_header
+from . import edf, edf_header, mne_fif, mne_parts, numbers_mat, numbers_npy, numbers_text
+from .mne_brainvision import read_brainvision
+from .mne_eeglab import read_eeglab
+from .mne_nicolet import read_nicolet
+from .mne_nihon import read_nihon
+from .mne_persyst import read_persyst
+from .mne_raw import read_raw
+from .numbers_layout import resembles_samples
+from .numbers_time import given_rate
 from .recording import Recording
 
-_HEAD_BYTES = 256
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
 
-
-class Reader(NamedTuple):
-    formats: tuple[str, ...]
-    suffixes: tuple[str, ...]
-    recognises: Callable[[bytes], bool]  # given the file's first bytes
-    read: Callable[[Path, str], Recording]  # given its path, and its name for messages
-
-
-READERS = (Reader(("EDF", "BDF"), edf.SUFFIXES, edf_header.recognises, edf.read_edf),)
-
+_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".asc")
+NUMBER_SUFFIXES = (*_TEXT_SUFFIXES, ".npy", ".mat")
 # The lower-case endings that are worth trying when a folder is searched.
-SUFFIXES = tuple(suffix for reader in READERS for suffix in reader.suffixes)
+SUFFIXES = (*edf.SUFFIXES, *mne_parts.SUFFIXES, *mne_fif.SUFFIXES, *NUMBER_SUFFIXES)
+
+_HEAD_BYTES = 256
+_RATE_TOLERANCE = 1e-4
+_BY_MAIN_SUFFIX: dict[str, Callable[[Path, str], Recording]] = {
+    ".vhdr": read_brainvision,
+    ".set": read_eeglab,
+    ".eeg": read_nihon,
+    ".lay": read_persyst,
+    ".data": read_nicolet,
+}
 
 
-def read(path: str | os.PathLike[str], *, name: str | None = None) -> Recording:
-    """Open a recording. Its samples stay on disk until they are asked for.
+def read(
+    source: "str | os.PathLike[str] | BaseRaw",
+    *,
+    rate: float | None = None,
+    answers: Mapping[str, str] | None = None,
+    name: str | None = None,
+) -> Recording:
+    """Open a recording, given any of its files or an `mne.io.Raw`.
 
-    `name` is what messages call the file, by default its own name. Repairs are listed in
-    `header.messages`; a file that cannot be used raises `InputError`.
+    `rate` is the sampling rate in Hz, for a file that states none. A file that can be read in
+    more than one way raises `Question`, which `answers` settles by its key. `name` is what
+    messages call the file, by default its own name. Repairs are listed in `header.messages`; a
+    file that cannot be used raises `InputError`.
     """
-    path = Path(path)
-    name = name or path.name or str(path)
+    answers = dict(answers or {}) | ({} if rate is None else {"rate": str(rate)})
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        recording = _read_file(path, name or path.name or str(path), answers)
+    elif "mne" in sys.modules and isinstance(source, sys.modules["mne"].io.BaseRaw):
+        recording = read_raw(source, name or "The MNE recording")
+    else:
+        raise InputError(
+            f"An object of type {type(source).__name__} is no recording. "
+            "Give a path or an mne.io.Raw."
+        )
+    if not recording.header.channels:
+        raise InputError(
+            f"{recording.name} holds annotations but no signals. "
+            "Open the recording that it belongs to."
+        )
+    return _noting_unused_rate(recording, given_rate(answers, recording.name))
+
+
+def parts(path: Path) -> tuple[Path, ...]:
+    """The existing files of the recording that `path` belongs to, its main file first."""
     try:
-        recording = _reader_for(_head(path, name), name).read(path, name)
+        head = _head(path, path.name)
+        if mne_fif.recognises(head, path):
+            return mne_fif.parts(path)
+        return mne_parts.parts(path)
+    except (OSError, EOFError, ValueError):
+        return (path,)
+
+
+def looks_like_numbers(path: Path) -> bool:
+    """Whether a file's beginning is that of plain samples, and not of notes or a list of events."""
+    try:
+        head = _head(path, path.name)
+        if numbers_npy.recognises(head) or numbers_mat.recognises(head):
+            return path.suffix.lower() != ".set"
+        return resembles_samples(numbers_text.beginning(path))
+    except (OSError, ValueError):
+        return False
+
+
+def _read_file(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
+    try:
+        return _by_content(path, name, answers)
     except FileNotFoundError:
         raise InputError(f"{name} does not exist. Check its name and its folder.") from None
     except OSError as error:
@@ -48,11 +108,41 @@ def read(path: str | os.PathLike[str], *, name: str | None = None) -> Recording:
         raise InputError(
             f"{name} became shorter while it was read. Try again once it is completely written."
         ) from None
-    if not recording.header.channels:
+
+
+def _by_content(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
+    head, suffix = _head(path, name), path.suffix.lower()
+    # Bare samples can begin with any bytes, so a header beside them is looked for first.
+    if main := mne_parts.main_file(path):
+        shown = main.name if name == path.name else name
+        return _BY_MAIN_SUFFIX[main.suffix.lower()](main, shown)
+    # Columns of numbers can begin as EDF does, with a zero and spaces.
+    if edf_header.recognises(head) and not (suffix in _TEXT_SUFFIXES and _has_line_end(head)):
+        return edf.read_edf(path, name)
+    if mne_fif.recognises(head, path):
+        return mne_fif.read_fif(path, name)
+    if numbers_npy.recognises(head):
+        return numbers_npy.read_npy(path, name, answers)
+    if numbers_mat.recognises(head):
+        return numbers_mat.read_mat(path, name, answers)
+    if numbers_text.recognises(path):
+        return numbers_text.read_text(path, name, answers)
+    if missing := mne_parts.missing_main(path):
+        raise mne_parts.missing(name, missing)
+    if suffix == ".e":
         raise InputError(
-            f"{name} holds annotations but no signals. Open the recording that it belongs to."
+            f"{name} is in Nicolet's own .e format, which cannot be read. "
+            "Export the recording as EDF from the Nicolet software."
         )
-    return recording
+    raise InputError(
+        f"{name} is not an EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, "
+        "NumPy or MATLAB file, nor a table of numbers. "
+        "Unpack it if it is compressed, or export the recording as EDF."
+    )
+
+
+def _has_line_end(head: bytes) -> bool:
+    return b"\n" in head or b"\r" in head
 
 
 def _head(path: Path, name: str) -> bytes:
@@ -66,17 +156,17 @@ def _head(path: Path, name: str) -> bytes:
         raise InputError(f"{name} is not an ordinary file. Save the recording to disk first.")
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    if not head:
+    if not head and not mne_parts.main_file(path):
         raise InputError(f"{name} is empty. Copy or export it again.")
     return head
 
 
-def _reader_for(head: bytes, name: str) -> Reader:
-    for reader in READERS:
-        if reader.recognises(head):
-            return reader
-    formats = listing((each for reader in READERS for each in reader.formats), joiner="or")
-    raise InputError(
-        f"{name} is not an {formats} file. "
-        "Unpack it if it is compressed, or export the recording as EDF."
+def _noting_unused_rate(recording: Recording, rate: float | None) -> Recording:
+    if rate is None or any(abs(own / rate - 1) < _RATE_TOLERANCE for own in recording.rates_hz):
+        return recording
+    message = (
+        f"The file gives its own sampling rate, {max(recording.rates_hz):g} Hz, "
+        f"so {rate:g} Hz was not used."
     )
+    header = replace(recording.header, messages=(*recording.header.messages, message))
+    return replace(recording, header=header)

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from itertools import pairwise
-from typing import Literal, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
 
 Kind = Literal["eeg", "ecg", "eog", "emg", "trigger", "other"]
 
@@ -45,6 +48,7 @@ class Channel:
     usable: bool = True  # else it cannot be calibrated, and its samples are NaN
     step: float = 0.0  # between two digital values, in the samples' unit; 0 if unknown
     lowpass: float | None = None  # Hz, where the file states one
+    bad: bool = False  # marked so by the user, which keeps it out of the features
 
 
 @dataclass(frozen=True)
@@ -138,6 +142,16 @@ class Recording:
             )
         row: NDArray[np.float64] = self.block([channel], start, stop)[0]
         return row
+
+    def to_mne(self, channels: Sequence[int] | None = None) -> "BaseRaw":
+        """An `mne.io.Raw` in volts that reads its samples on demand.
+
+        Gaps are zeros under a BAD_ACQ_SKIP annotation. A Raw has one rate, so of a recording
+        with several, choose `channels` that share one.
+        """
+        from .mne_export import to_raw
+
+        return to_raw(self, range(len(self.header.channels)) if channels is None else channels)
 
     def block(self, channels: Sequence[int], start: float, stop: float) -> NDArray[np.float64]:
         """Like `samples`, for several channels that share a rate."""

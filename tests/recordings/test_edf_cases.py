@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from fractaleeg.engine.errors import InputError
-from fractaleeg.engine.recordings.edf import read_edf
-from fractaleeg.engine.recordings.readers import SUFFIXES, read
+from fractaleeg.engine.recordings.edf import SUFFIXES, read_edf
+from fractaleeg.engine.recordings.readers import read
 
 MADE = Path(__file__).parents[1] / "data" / "formats"
 

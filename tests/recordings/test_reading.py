@@ -17,7 +17,8 @@ from recordings.building import header, plain, signal, stamp
 
 from fractaleeg.engine.errors import InputError
 from fractaleeg.engine.recordings import edf_records
-from fractaleeg.engine.recordings.readers import SUFFIXES, read
+from fractaleeg.engine.recordings.edf import SUFFIXES
+from fractaleeg.engine.recordings.readers import read
 
 MADE = Path(__file__).parents[1] / "data" / "formats"
 RECORDINGS = sorted(path for path in MADE.iterdir() if path.suffix.lower() in SUFFIXES)
