@@ -16,6 +16,7 @@ STAMP = re.compile(
     r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?"
 )
 
+_CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # as spreadsheets write them
 _MOST_TITLE_LINES = 200
 _SAMPLE_LINES = 1000
 _SAMPLE_CHARACTERS = 2**16  # of one line
@@ -74,7 +75,8 @@ def lines(text: str, position: int = 0, number: int = 1) -> Iterator[Line]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(COMMENT) and not line.lstrip().upper().startswith("#N/A")
+    line = line.lstrip(' \t"')
+    return line.startswith(COMMENT) and not _CELL_ERROR.match(line)
 
 
 def find_numbers(text: str) -> tuple[list[Line], Line | None]:
@@ -90,7 +92,7 @@ def find_numbers(text: str) -> tuple[list[Line], Line | None]:
 
 def _is_numbers(line: str) -> bool:
     """Leniently, so that a row with a bad cell is reported and not passed over as a title."""
-    tokens = _TOKEN.findall(STAMP.sub("0", line[:_SAMPLE_CHARACTERS]))
+    tokens = _TOKEN.findall(STAMP.sub("0", _CELL_ERROR.sub("0", line[:_SAMPLE_CHARACTERS])))
     numeric = [bool(_NUMBER.fullmatch(token)) or token.lower() in MISSING for token in tokens]
     return bool(tokens) and numeric[0] and 2 * sum(numeric) >= len(tokens)
 
@@ -123,6 +125,19 @@ def find_spelling(
     return Spelling(separator, "." if is_stray else ",")
 
 
+def worded_columns(text: str, first: Line, spelling: Spelling, width: int) -> list[int]:
+    """The columns that hold remarks. One number among the first rows makes a column a signal."""
+    sample = islice(lines(text, first.position), _SAMPLE_LINES)
+    rows = [spelling.cells(line.text) for line in sample if len(line.text) < _SAMPLE_CHARACTERS]
+    rows = [row for row in rows if len(row) == width and not is_comment(row[0])]
+    worded = []
+    for column, cells in enumerate(zip(*rows, strict=True)):
+        filled = {cell.strip().lower() for cell in cells} - MISSING - {"inf"}
+        if len(cells) > 2 and filled and all(cell[0].isalpha() for cell in filled):
+            worded.append(column)
+    return worded
+
+
 def _commas_part_columns(
     rows: Sequence[str], above: Sequence[Line], name: str, answers: Mapping[str, str]
 ) -> bool:
@@ -133,10 +148,12 @@ def _commas_part_columns(
     ]
     if not all(could_be_decimal):
         return 2 * len(with_comma) > len(rows)
-    if len(with_comma) < len(rows) or any(len(row.split()) > 1 for row in rows):
+    if not with_comma or any(len(row.split()) > 1 for row in rows):
         return False
-    if above and re.fullmatch(r"[^,]*,[^, ][^,]*", above[-1].text):
+    if above and re.fullmatch(r"[^,]*,[^, ][^,]*", above[-1].text):  # two headings
         return True
+    if len(with_comma) < len(rows):
+        return False
     choices = {"decimal": "one channel, with a decimal comma", "columns": "two channels"}
     why = f"{name} has lines such as {rows[0][:40]}: one number, or two. Say what the comma means."
     return choose(answers, "comma", choices, why) == "columns"

@@ -23,7 +23,7 @@ Fetch = Callable[[slice, slice], NDArray[np.generic]]  # given rows and columns
 # How much longer than the other an axis must be to count as time without asking.
 _PLAIN_RATIO = 10
 _PIECE_VALUES = 2**22
-_UNIT = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]|(.+)[ _/]([munµμ]V)")
+_UNIT = re.compile(r"(.*?) ?[(\[]([^()\[\]]*)[)\]]|(.+)[ _/]([munµμ]?V)")
 
 
 @dataclass
@@ -81,7 +81,7 @@ def to_recording(table: Table, name: str, answers: Mapping[str, str]) -> Recordi
     check_shape(name, min(table.shape), max(table.shape))
     axis = _time_axis(table, name, answers)
     n_times, n_series = table.shape[axis], table.shape[1 - axis]
-    check_shape(name, n_series - 1 or 1, n_times)  # one may yet turn out to be time
+    check_shape(name, n_series, n_times)
     headings = list(table.headings) if len(table.headings) == n_series else [""] * n_series
     if table.headings and len(table.headings) != n_series:
         table.messages.append("The labels are not as many as the channels, and were not used.")
@@ -138,7 +138,7 @@ def _timing(
     answers: Mapping[str, str],
 ) -> tuple[list[int], float | None, list[tuple[int, int]]]:
     """The series that are signals, and the rate and the runs that any other gives."""
-    clocks = {at: u for at, text in enumerate(headings) if (u := time_unit(text)) is not None}
+    clocks = _clocks(whole, headings, n_times)
     signals = [at for at in range(len(headings)) if at not in clocks]
     times, unit = table.times, None
     if times is not None:
@@ -155,6 +155,21 @@ def _timing(
     if unit == "" and table.rate:  # the stated rate makes the unit needless
         unit = "samples"
     return signals, *timeline(times, settle_unit(times, unit, name, answers), name)
+
+
+def _clocks(whole: TableSource, headings: Sequence[str], n_times: int) -> dict[int, str]:
+    """The series that hold times or count samples, with their units."""
+    clocks = {}
+    for at, heading in enumerate(headings):
+        is_row_names = at == 0 and not heading and any(headings)  # as pandas and R write them
+        if (unit := "samples" if is_row_names else time_unit(heading)) is None:
+            continue
+        steps = np.diff(whole.read([at], 0, min(n_times, 100))[0])
+        # "S", "N" or "sample" may as well name a signal.
+        could_be_signal = len(heading) <= 2 or unit == "samples"
+        if not could_be_signal or np.all(steps == 1 if is_row_names else steps > 0):
+            clocks[at] = unit
+    return clocks
 
 
 def _whole_series(source: TableSource, at: int, n_times: int, name: str) -> NDArray[np.float64]:

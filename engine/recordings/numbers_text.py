@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..wording import count
+from ..wording import count, listing
 from .numbers_layout import (
     STAMP,
     Line,
@@ -21,13 +21,14 @@ from .numbers_layout import (
     find_spelling,
     is_comment,
     lines,
+    worded_columns,
 )
 from .numbers_limits import too_large
 from .numbers_table import Table, label_and_unit, to_recording
 from .numbers_time import choose, time_unit
 from .recording import Recording
 from .text import decode, decode_head
-from .units import microvolts_per
+from .units import is_other_quantity, microvolts_per
 
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_TEXT_VALUES = 50_000_000
@@ -35,6 +36,7 @@ MAX_LINE_CHARACTERS = 32 * 2**20
 
 _BEGINNING_BYTES = 2**17
 _DAY_S = 86_400
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _SAVE_BINARY = "Save it as .npy or EDF, or in shorter parts."
 _RATE = re.compile(
     r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|sfreq)\b(?: ?[(\[]hz[)\]])?"
@@ -81,12 +83,22 @@ def read_text(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
     if n_titles:
         messages.append(f"Passed over above the numbers: {count(n_titles, 'line')} of text.")
 
-    rows = _read_rows(text, first, spelling, width, name)
+    if n_empty := first.number - (above[-1].number if above else 0) - 1:
+        messages.append(f"Time starts at the first number, after {count(n_empty, 'empty line')}.")
+
+    worded = worded_columns(text, first, spelling, width) if headings else []
+    rows = _read_rows(text, first, spelling, width, worded, name)
     matrix = np.frombuffer(rows.values).reshape(-1, width)
     if not headings and _has_numbered_columns(first, spelling, name, answers):
         matrix, headings = matrix[1:], [""] * width
     if rows.origin:
         headings = ["time (s)", *(headings[1:] or [""] * (width - 1))]
+    if worded:
+        messages.append(
+            f"Columns of words were left out: {listing(headings[at] for at in worded)}."
+        )
+        matrix = np.delete(matrix, worded, axis=1)
+        headings = [heading for at, heading in enumerate(headings) if at not in worded]
     is_timed = any(time_unit(heading) is not None for heading in headings)
     matrix = _with_blank_lines(matrix, rows, name, answers, messages)
     matrix, headings = _trimmed(matrix, headings, is_timed)
@@ -120,6 +132,7 @@ def _headings(
 
     def cells(line: Line) -> list[str]:
         text = line.text.lstrip("#% ") if is_comment(line.text) else line.text
+        text = text.translate(_WIDE_BRACKETS)
         if spelling.separator is None:  # a unit in brackets belongs to the word before it
             text = re.sub(r" (?=[(\[])", "", text)
         found = [text] if width == 1 else _cells(line._replace(text=text), spelling, name)
@@ -132,8 +145,9 @@ def _headings(
         return [], len(above)
     last = cells(usable[-1])
     if len(usable) > 1 and len(last) == width == len(names := cells(usable[-2])):
-        units = [cell.strip("()[]") for cell in last]
-        if any(microvolts_per(unit) for unit in units):
+        units = [cell.strip("()[]-–") for cell in last]
+        is_unit = [not unit or microvolts_per(unit) or is_other_quantity(unit) for unit in units]
+        if 2 * sum(map(bool, is_unit)) > width:
             pairs = zip(names, units, strict=True)
             return [f"{n} ({unit})" if unit else n for n, unit in pairs], len(above) - 2
     is_sentence = width == 1 and len(label_and_unit(last[0])[0].split()) > 2
@@ -154,6 +168,8 @@ def _is_faulty_row(cells: Sequence[str]) -> bool:
     """Whether supposed headings are samples, of which the first is mistyped."""
     if len(cells) == 1:
         return re.match(r"[-+]?\.?\d", cells[0]) is not None
+    if any(re.fullmatch(r"[-+]?\d+[.,]\d+", cell) for cell in cells):
+        return True
     rest = [cell for cell in cells[1:] if cell]
     return all(re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", cell) for cell in rest) and not _counts(
         rest
@@ -175,7 +191,9 @@ def _has_numbered_columns(
     return choose(answers, "first_line", choices, why) == "headings"
 
 
-def _read_rows(text: str, first: Line, spelling: Spelling, width: int, name: str) -> _Rows:
+def _read_rows(
+    text: str, first: Line, spelling: Spelling, width: int, worded: Sequence[int], name: str
+) -> _Rows:
     rows = _Rows(width)
     values, is_plain = rows.values, spelling.decimal == "." and not spelling.grouping
     is_stamped = STAMP.fullmatch(spelling.cells(first.text)[0].strip()) is not None
@@ -193,13 +211,15 @@ def _read_rows(text: str, first: Line, spelling: Spelling, width: int, name: str
                 continue
             except ValueError:
                 pass  # the careful way below tells missing values from faults
-        if is_comment(line.text) and not re.match(r"\s*#[A-Z/0]+[!?]", line.text):  # not #DIV/0!
+        if is_comment(line.text):
             continue
         if len(cells) != width:
             raise InputError(
                 f"Line {line.number:,} of {name} has {count(len(cells), 'value')}, but line "
                 f"{first.number:,} has {width:,}. Complete or remove that line."
             )
+        for column in worded:
+            cells[column] = ""
         for column, cell in enumerate(cells):
             try:
                 is_stamp = is_stamped and column == 0 and cell.strip()

@@ -54,7 +54,8 @@ def time_unit(heading: str) -> str | None:
     plain = re.sub(r"[\s_./()\[\]-]+", "", heading.lower())
     if _INDEX.fullmatch(plain):
         return "samples"
-    if _TIME.fullmatch(plain):
+    # "times" is a plural, but "time (s)" has a unit.
+    if _TIME.fullmatch(plain) and not re.search(r"[\W_]s\W*$", heading.lower()):
         return ""
     for unit in _SECONDS_PER:
         stem = plain.removesuffix(unit)
@@ -96,6 +97,10 @@ def timeline(times: NDArray[np.float64], unit: str, name: str) -> tuple[float | 
     steps = np.diff(times)
     if not len(steps):
         return None, [(0, len(times))]
+    if len(blank := np.flatnonzero(np.isnan(times))):
+        raise InputError(
+            f"Sample {blank[0] + 1:,} of {name} has no time. Fill it in, or remove that sample."
+        )
     if len(bad := np.flatnonzero(~(np.isfinite(steps) & (steps > 0)))):
         raise _irregular(name, int(bad[0]) + 1, times)
     firsts = np.flatnonzero(steps > 1.6 * np.quantile(steps, 0.5, method="lower")) + 1
