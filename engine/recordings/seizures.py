@@ -5,7 +5,12 @@ from collections.abc import Iterable
 
 from .recording import Annotation
 
-_SEIZURE = re.compile(r"(?<![a-z])(seizure|sz|ictal|anfall|crise|crisi)(?![a-z])")
+_SEIZURE = re.compile(
+    r"(?<![a-z])(seizures?|seiz|sz|ictal|anfall|anfälle|crises?|crisis?"
+    r"|(fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz|tonic.clonic|gtcs?|fbtcs?|fias)(?![a-z])"
+)
+# Kinds of seizure whose names only sound like a denial.
+_KIND = re.compile(r"non.?(motor|convulsive)|without (impaired|loss|impairment|secondary)")
 _DENIED = re.compile(
     r"(?<![a-z])(no|not|non|without|free|pre|post|inter|peri|before|after|kein|pas"
     r"|possible|questionable|button|alarm|detector|detection)(?![a-z])|\?"
@@ -17,8 +22,16 @@ LONGEST_PAIRED_S = 3600.0
 
 def names_a_seizure(text: str) -> bool:
     """True for "Seizure, focal" and "sz_gen"; false for "no seizure" and "post-ictal"."""
-    text = text.casefold()
-    return bool(_SEIZURE.search(text)) and not _DENIED.search(text)
+    return mentions_a_seizure(text) and not _DENIED.search(_KIND.sub("", text.casefold()))
+
+
+def mentions_a_seizure(text: str) -> bool:
+    """True even where the text goes on to deny or doubt it."""
+    return bool(_SEIZURE.search(text.casefold()))
+
+
+def names_an_end(text: str) -> bool:
+    return bool(_END.search(text.casefold()))
 
 
 def find_seizures(annotations: Iterable[Annotation]) -> tuple[list[Annotation], list[Annotation]]:
@@ -31,7 +44,7 @@ def find_seizures(annotations: Iterable[Annotation]) -> tuple[list[Annotation], 
     for item in sorted(annotations, key=lambda item: item.onset):
         if not names_a_seizure(item.text):
             others.append(item)
-        elif item.duration == 0 and _END.search(item.text.casefold()):
+        elif item.duration == 0 and names_an_end(item.text):
             others.append(item)
             if seizures and (start := seizures[-1]).duration == 0:
                 length = item.onset - start.onset

@@ -25,6 +25,7 @@ class Row:
     text: str  # "" if the format has none
     seizure: bool
     remark: str = ""  # why it could not be read, or what was assumed or looks wrong
+    channels: tuple[str, ...] = ()  # empty if it concerns them all
 
 
 @dataclass(frozen=True)
