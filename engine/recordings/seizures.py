@@ -1,6 +1,7 @@
 """Which of a recording's annotations are seizures."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from .recording import Annotation
@@ -22,16 +23,20 @@ LONGEST_PAIRED_S = 3600.0
 
 def names_a_seizure(text: str) -> bool:
     """True for "Seizure, focal" and "sz_gen"; false for "no seizure" and "post-ictal"."""
-    return mentions_a_seizure(text) and not _DENIED.search(_KIND.sub("", text.casefold()))
+    return mentions_a_seizure(text) and not _DENIED.search(_KIND.sub("", _folded(text)))
 
 
 def mentions_a_seizure(text: str) -> bool:
     """True even where the text goes on to deny or doubt it."""
-    return bool(_SEIZURE.search(text.casefold()))
+    return bool(_SEIZURE.search(_folded(text)))
 
 
 def names_an_end(text: str) -> bool:
-    return bool(_END.search(text.casefold()))
+    return bool(_END.search(_folded(text)))
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
 
 
 def find_seizures(annotations: Iterable[Annotation]) -> tuple[list[Annotation], list[Annotation]]:

@@ -7,7 +7,7 @@ from . import names
 from .cells import between, parse_time, time_of_day
 from .matching import Match, Matcher
 from .model import LabelFile
-from .rows import ids, join_starts_and_ends, label_file
+from .rows import ids, join_starts_and_ends, label_file, with_remark
 from .seizure_rows import flag_column, label_column, mark_seizures
 from .source import Source
 from .table_rows import choose_columns, read_rows
@@ -27,9 +27,8 @@ def _is_szcore(table: Table) -> bool:
     if (index := table.named("eventtype")) is None:
         return False
     codes = {cell.casefold().split("_")[0] for cell in table.column(index)}
-    return (
-        table.named("recordingduration") is not None or (bool(codes) and codes <= {"sz", _BACKGROUND})
-    )
+    only_its_codes = bool(codes) and codes <= {"sz", _BACKGROUND}
+    return only_its_codes or table.named("recordingduration") is not None
 
 
 def read(source: Source, table: Table) -> LabelFile:
@@ -58,6 +57,8 @@ def _read_szcore(source: Source, table: Table, match: Match) -> LabelFile:
         # In an export, background without a label only says that there is no seizure.
         if row.text or kind.casefold() != _BACKGROUND:
             seizure = kind.casefold().split("_")[0] == "sz" or names_a_seizure(kind)
+            if not seizure and kind.casefold() != _BACKGROUND and label is None:
+                row = with_remark(row, f"{kind!r} is no code of SzCORE's, so it is no seizure.")
             rows.append(replace(row, text=row.text or kind, seizure=seizure))
     return label_file(source, "SzCORE events", rows, reviewed=ids([match]))
 

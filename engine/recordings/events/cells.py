@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
-from datetime import date, time
+from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 DAY_S = 86_400.0
@@ -120,6 +120,8 @@ def parse_time(cell: str) -> Time | None:
 def parse_date(cell: str, *, day_first: bool = True) -> date | None:
     """`day_first` matters only where day and month are both numbers before the year."""
     text = plain(cell[:_LONGEST_CELL]).removesuffix(" 00:00:00")
+    if moment := serial_date(text):
+        return moment.date()
     parts = re.findall(r"\d+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text), re.ASCII)
     named = [
         n
@@ -141,6 +143,14 @@ def parse_date(cell: str, *, day_first: bool = True) -> date | None:
     with suppress(ValueError, OverflowError):
         return date(int(year), int(month), int(day)) if "1000" <= year.zfill(4) < "9000" else None
     return None
+
+
+def serial_date(cell: str) -> datetime | None:
+    """Excel's count of days, which a cell shows once it has lost its format."""
+    if not re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", cell, re.ASCII):
+        return None
+    seconds = round(float(cell.replace(",", ".")) * DAY_S, 2)
+    return datetime(1899, 12, 30) + timedelta(seconds=seconds)
 
 
 def time_of_day(clock: time) -> float:

@@ -108,8 +108,8 @@ def _load(path: Path, name: str) -> bytes:
 def _choose_table(source: Source) -> Table:
     if not (source.text or is_workbook(source)):
         raise InputError(
-            f"{source.name} is neither text, an Excel workbook nor a known file of labels. "
-            "Save the labels as CSV or .xlsx."
+            f"{source.name} is blank or holds control codes, so it is neither text nor a known "
+            "file of labels. Save the labels as CSV or .xlsx."
         )
     tables = [each for each in find_tables(source) if sheets.recognises(source, each)]
     if not tables:

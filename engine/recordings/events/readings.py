@@ -105,7 +105,7 @@ def _options(
         marks = {"."}
     onset, end = headings["onset"], headings["end"]
     times: list[Time] = [t for e in entries for c in (e.onset, e.end) if (t := parse_time(c))]
-    is_clock = any(t.surely_clock for t in times)
+    is_clock = "dates" in examples or any(t.surely_clock for t in times)
     short = onset.short or end.short
     stated = {
         "decimal": {".": "point", ",": "comma"}.get("".join(marks), ""),
@@ -134,8 +134,11 @@ def _units(
 
 def _fitting(results: dict[Reading, list[Timed]]) -> list[Reading]:
     """Where even the best reading has misfits, the sheet has slips, and a narrow lead is none."""
-    misfits = {r: sum(each.fit is False for each in timed) for r, timed in results.items()}
-    fewest, n_rows = min(misfits.values()), len(next(iter(results.values())))
+    # A row that no reading can place, such as a total, speaks for none.
+    rows = zip(*results.values(), strict=True)
+    telling = [n for n, ways in enumerate(rows) if any(each.fit is not False for each in ways)]
+    misfits = {r: sum(timed[n].fit is False for n in telling) for r, timed in results.items()}
+    fewest, n_rows = min(misfits.values()), len(telling)
     allowed = (n_rows + fewest) / 2 if fewest else 0
     left = [reading for reading, n in misfits.items() if n <= allowed]
     doubts = {r: sum(len(each.remarks) for each in results[r] if each.duration) for r in left}

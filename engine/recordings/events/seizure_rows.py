@@ -25,9 +25,13 @@ def label_column(table: Table) -> int | None:
     columns = table.having("label")
     if flag_column(table) is not None:
         return next(iter(columns), None)
-    columns += [i for i in table.having("seizure") if not all(map(number, table.column(i)))]
+    columns += [i for i in table.having("seizure") if _has_words(table.column(i))]
     telling = (i for i in columns if any(map(names_a_seizure, set(table.column(i)))))
     return next(telling, next(iter(columns), None))
+
+
+def _has_words(cells: list[str]) -> bool:
+    return any(cell and number(cell) is None for cell in cells)
 
 
 def flag_column(table: Table) -> int | None:
@@ -83,7 +87,7 @@ def _meaning(source: Source, columns: Columns, rows: list[Row]) -> str:
         return "yes"
     if "seizure" in columns.index or all(map(mentions_a_seizure, texts)):
         return "no"
-    headed = any(heading.says_seizure for heading in table.headings)
+    headed = any(h.says_seizure and any(table.column(n)) for n, h in enumerate(table.headings))
     around = (names.stem(source.name), table.name, *table.title)
     titled = any(map(names_a_seizure, around))
     telling = any(map(names_a_seizure, texts))

@@ -8,7 +8,7 @@ from functools import partial
 
 from ...errors import InputError
 from . import names
-from .cells import is_blank, number, parse_time
+from .cells import is_blank, number, parse_time, serial_date
 from .columns import Heading, mentions_an_end
 from .matching import Match, Matcher
 from .model import Row
@@ -68,6 +68,9 @@ def read_rows(
     """One for each row of the table, none of them a seizure yet."""
     table = columns.table
     onsets, ends, lengths = (columns.cells(role) for role in ("onset", "end", "duration"))
+    if not columns.heading("onset").unit_s and _are_serial_dates(source, onsets):
+        source.say("The times were read as Excel's serial dates, which is how they fit.")
+        onsets, ends = ([str(serial_date(c) or c) for c in cells] for cells in (onsets, ends))
     dates, end_dates = _filled_down(columns.cells("date")), columns.cells("end date")
     finders = [partial(_fixed, owner)] * len(onsets) if owner else _finders(source, columns)
     entries = list(map(Entry, onsets, ends, lengths, dates, end_dates, finders))
@@ -113,6 +116,11 @@ def read_rows(
         )
         rows.append(replace(row, channels=_channels(channels[n])))
     return rows
+
+
+def _are_serial_dates(source: Source, onsets: list[str]) -> bool:
+    moments = [serial_date(cell) for cell in onsets if cell]
+    return all(moments) and any(map(Matcher(source).during, filter(None, moments)))
 
 
 def _channels(cell: str) -> tuple[str, ...]:

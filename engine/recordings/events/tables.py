@@ -5,16 +5,17 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 
 from ...errors import InputError
 from . import workbooks
-from .cells import number
+from .cells import number, parse_time
 from .columns import Heading, spelled_out, understand
 from .source import Source
 
 # How far down a header is looked for, not counting empty rows.
 _TOP_ROWS = 50
+_RULE = re.compile(r"|[-=_:+*]{5,}|```\w*")  # an empty row, or one that only draws a line
 _GUARD = re.compile(r"^'(?=[=+\-@])")
 
 Line = tuple[str, list[str]]  # where a row stands, and its cells
@@ -78,8 +79,8 @@ def _delimiter(text: str) -> str | None:
             top = [
                 row for row in top if delimiter != " " or all(understand(c).role for c in row[1])
             ]
-            scores[delimiter] = max((header_score(cells) for _, cells in top), default=0)
-        if any(scores.values()):
+            scores[delimiter] = max(((header_score(c), len(c)) for _, c in top), default=(0, 0))
+        if any(score for score, _ in scores.values()):
             return max(scores, key=lambda delimiter: scores[delimiter])
     return None
 
@@ -108,35 +109,47 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
 def _filled(rows: Iterable[Line]) -> Iterator[Line]:
     for where, cells in rows:
         tidy = [cell.strip() for cell in cells]
-        if any(tidy):
+        if not _RULE.fullmatch("".join(tidy)):
             yield where, tidy
 
 
 def header_score(cells: list[str]) -> int:
     """How many kinds of column a row names; 0 unless one of them is a time of onset."""
     roles = {understand(cell).role for cell in cells} - {"", "index"}
+    if any(parse_time(cell) for cell in cells if cell[:1].isdigit()):
+        return 0  # a fact above the table, such as "Start time, 23:56:00"
     return len(roles) if roles & {"onset", "time"} or {"date", "end date"} <= roles else 0
 
 
 def _table(name: str, rows: list[Line], delimiter: str) -> Table | None:
-    scores = [min(header_score(cells), 2) for _, cells in rows[:_TOP_ROWS]]
-    # A row with numbers is a fact above the table, such as "Start time, 23:56:00".
-    ranks = [
-        (score > 0, not any(cell[:1].isdigit() for cell in cells), score, -i if score > 1 else i)
-        for i, (score, (_, cells)) in enumerate(zip(scores, rows, strict=False))
-    ]
+    scores = [header_score(cells) for _, cells in rows[:_TOP_ROWS]]
     if not any(scores):
         return None
-    at = ranks.index(max(ranks))
-    header = rows[at][1]
+    # A title such as "Seizure times" names one column at most, and stands above the header.
+    at = next(n for n, score in enumerate(scores) if score >= min(max(scores), 2))
+    while scores[at : at + 2] == [1, 1]:
+        at += 1
+    header, first = rows[at][1], at + 1
+    if first < len(rows) and _gives_units(units := rows[first][1]):
+        pairs = zip_longest(header, units, fillvalue="")
+        timed = ("onset", "time", "end", "duration")
+        header = [f"{a} {b}".strip() if understand(a).role in timed else a for a, b in pairs]
+        first += 1
     below = [
         (where, [_GUARD.sub("", cell) if cell[:1] == "'" else cell for cell in cells])
-        for where, cells in rows[at + 1 :]
-        if cells != header
+        for where, cells in rows[first:]
+        if cells != rows[at][1]
     ]
     title = [" ".join(filter(None, cells)) for _, cells in rows[:at]]
     table = Table(name, title, header, below, delimiter)
     return None if _holds_samples(table) else table
+
+
+def _gives_units(cells: list[str]) -> bool:
+    """Whether a row only continues the header, as "(ms)" under "Onset" does."""
+    said = [understand(f"onset {cell}") for cell in cells]
+    timed = any(each.unit_s or each.times for each in said) or any(":ss" in c for c in cells)
+    return timed and not any(re.search(r"\d", cell) for cell in cells)
 
 
 def _holds_samples(table: Table) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
+from ...errors import Question
 from .cells import DAY_S, between, is_blank, number, parse_date, parse_time, since, time_of_day
 from .matching import Match
 from .rows import fits
@@ -69,7 +70,10 @@ def place(entry: Entry, reading: Reading) -> Timed:
     if start is None:
         what = repr(f"{entry.date} {entry.onset}".strip())
         cause = "It has no onset" if is_blank(entry.onset) else f"The onset {what} is unreadable"
-        match = Match() if entry.date or reading.dates else entry.find(None)
+        try:
+            match = entry.find(None)
+        except Question:  # not worth asking for a row that is left out
+            match = Match()
         return Timed(match, remarks=(f"{cause}, so the row is left out. Correct it.",))
     length, remarks = _length(entry, start, reading)
     match = entry.find(start.moment)
