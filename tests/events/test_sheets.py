@@ -107,6 +107,7 @@ def test_a_real_doubt_is_asked_about_and_settled(tmp_path, text, recordings, key
         ("date,time,duration\n02/02/2024,00:01:00,1 min", (1860, 60)),
         ("date,start,end\n01/02/2024,23:59:50,00:00:10", (1790, 20)),
         ("onset end\n5 9", (5, 4)),
+        ("no,onset,end\n1,5,9\nTotal,5,9", (5, 4)),
         ("onset,duration\n(ms),(s)\n1500,2", (1.5, 2)),
         ("| onset | end |\n|---|---|\n| 5 | 9 |", (5, 4)),
         ("date,start,end\n45323,23:31:00,23:31:09", (60, 9)),

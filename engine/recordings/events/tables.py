@@ -15,7 +15,8 @@ from .source import Source
 
 # How far down a header is looked for, not counting empty rows.
 _TOP_ROWS = 50
-_RULE = re.compile(r"|[-=_:+*]{5,}|```\w*")  # an empty row, or one that only draws a line
+_RULE = re.compile(r"[-=_:+*]*|```\w*")  # an empty row, or one that only draws a line
+_TOTAL = re.compile(r"(grand |sub)?(total|sum|summe|gesamt|mean|average|median):?", re.I)
 _GUARD = re.compile(r"^'(?=[=+\-@])")
 
 Line = tuple[str, list[str]]  # where a row stands, and its cells
@@ -138,7 +139,7 @@ def _table(name: str, rows: list[Line], delimiter: str) -> Table | None:
     below = [
         (where, [_GUARD.sub("", cell) if cell[:1] == "'" else cell for cell in cells])
         for where, cells in rows[first:]
-        if cells != rows[at][1]
+        if cells != rows[at][1] and not _TOTAL.fullmatch(next(filter(None, cells)))
     ]
     title = [" ".join(filter(None, cells)) for _, cells in rows[:at]]
     table = Table(name, title, header, below, delimiter)
@@ -149,7 +150,8 @@ def _gives_units(cells: list[str]) -> bool:
     """Whether a row only continues the header, as "(ms)" under "Onset" does."""
     said = [understand(f"onset {cell}") for cell in cells]
     timed = any(each.unit_s or each.times for each in said) or any(":ss" in c for c in cells)
-    return timed and not any(re.search(r"\d", cell) for cell in cells)
+    bracketed = all(re.fullmatch(r"|[(\[].*[)\]]", cell) for cell in cells)
+    return (timed or bracketed) and not any(re.search(r"\d", cell) for cell in cells)
 
 
 def _holds_samples(table: Table) -> bool:
