@@ -6,12 +6,16 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TextIO
 
 from tqdm import tqdm
 
-from .engine.errors import InputError, SettingError
+from .engine.errors import InputError, Question, SettingError, with_way_to_answer
 from .engine.version import VERSION
 from .engine.wording import count
+
+if TYPE_CHECKING:
+    from .engine.library.library import Library
 
 DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
@@ -25,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say(str(error))
         return WRONG_USAGE
     except InputError as error:
-        _say(str(error))
+        _say(with_way_to_answer(error))
         return REFUSED
     except KeyboardInterrupt:
         _say("Stopped. What was computed is kept: the same command goes on from there.")
@@ -65,7 +69,12 @@ def _parser() -> argparse.ArgumentParser:
 
     settings = group()
     settings.add_argument(
-        "--set", type=_pair, action="append", default=[], metavar="KEY=VALUE", help="a setting"
+        "--set",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="a setting, or the answer to a question about a file",
     )
     parser = argparse.ArgumentParser(
         prog="fractaleeg",
@@ -90,13 +99,35 @@ def _parser() -> argparse.ArgumentParser:
 
     command(_serve, "open the dashboard (the default)", workers(), serving())
 
-    add = command(_add, "add recordings to the library, where they lie")
-    add.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a file or a folder")
-    add.add_argument("--subject", metavar="NAME", help="default: from the file or folder name")
+    rate = group()
+    rate.add_argument("--rate", default="", metavar="HZ", help="for files that state none")
+
+    inspect = command(_inspect, "show what a file holds and how it is read", rate, settings)
+    inspect.add_argument("file", type=Path, metavar="FILE")
+    inspect.add_argument(
+        "--recording",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="EDF",
+        help="a recording that the labels in FILE belong to",
+    )
+    inspect.add_argument("--json", action="store_true", help="print one JSON object")
+
+    add = command(_add, "add recordings, where they lie, and labels to the library", rate, settings)
+    add.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="a file, folder or zip")
+    add.add_argument(
+        "--subject", default="", metavar="NAME", help="default: by file or folder name"
+    )
     add.add_argument("--label", default="", metavar="TEXT", help="a state for whole recordings")
     add.add_argument("--group", default="", metavar="TEXT", help="the subject's group")
 
-    features = command(_features, "write a table of features", workers(), settings)
+    download = command(_download, "fetch a public data set from PhysioNet, and add it")
+    download.add_argument("dataset", metavar="DATASET", help="chbmit, siena or sleep-edf")
+    download.add_argument("subjects", nargs="*", metavar="SUBJECT", help="default: all")
+    download.add_argument("--yes", action="store_true", help="do not ask first")
+
+    features = command(_features, "write a table of features", workers(), rate, settings)
     features.add_argument("source", metavar="FILE|SUBJECT")
     features.add_argument("--method", required=True, metavar="NAME", help="such as eigenwavelet")
     features.add_argument("--out", required=True, type=Path, metavar="TABLE.csv")
@@ -124,14 +155,14 @@ def _pair(text: str) -> tuple[str, str]:
     return key.strip(), value
 
 
-def _say(message: str) -> None:
+def _say(message: str, stream: TextIO | None = None) -> None:
     """To stderr, above any progress bar. A file's text cannot steer the terminal."""
-    tqdm.write("".join(c if c.isprintable() else " " for c in message), file=sys.stderr)
+    tqdm.write("".join(c if c.isprintable() else " " for c in message), file=stream or sys.stderr)
 
 
 @contextmanager
-def _progress_bar() -> Iterator[Callable[[int, int], None]]:
-    with tqdm(desc="Features", unit="chunk", total=0, delay=1e-9) as bar:
+def _progress_bar(title: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+    with tqdm(desc=title, unit=unit, unit_scale=unit == "B", total=0) as bar:
 
         def show(done: int, total: int) -> None:
             bar.total = total
@@ -147,33 +178,78 @@ def _serve(args: argparse.Namespace) -> int:
     return DONE
 
 
+def _answers(args: argparse.Namespace) -> dict[str, str]:
+    return dict(args.set) | ({"rate": args.rate} if args.rate else {})
+
+
+def _inspect(args: argparse.Namespace) -> int:
+    from .engine.intake.inspection import inspect, inspection_lines
+
+    found = inspect(args.file, args.recording, _answers(args))
+    if args.json:
+        print(json.dumps(found, allow_nan=False))
+    else:
+        for line in inspection_lines(args.file.name, found):
+            _say(line, sys.stdout)
+    for message in found["messages"]:
+        _say(message)
+    return REFUSED if found["status"] == "refused" else DONE
+
+
 def _add(args: argparse.Namespace) -> int:
-    from .engine.library.finding import find_recordings
     from .engine.library.library import Library
 
+    with closing(Library(args.library)) as library:
+        options = {"subject": args.subject, "label": args.label, "group": args.group}
+        return _take(library, args.paths, answers=_answers(args), **options)
+
+
+def _take(library: "Library", paths: Sequence[Path], **options: Any) -> int:
+    from .engine.intake.intake import Intake
+    from .engine.intake.previews import import_labels
+
+    with _progress_bar("Adding", "file") as bar, Intake(library, progress=bar, **options) as intake:
+        intake.take(paths)
+        report = intake.report
+        previews = import_labels(library, [item for item in report.waiting if item.is_labels])
+    for entry, subject, new in report.added:
+        what = f"added, {count(len(entry.seizures), 'seizure')}" if new else "there already"
+        _say(f"{subject}: {entry.name} ({what})", sys.stdout)
+    remarks, problems = report.remarks(), report.problems
+    asking = [item for item in report.waiting if not item.is_labels]
+    problems += [with_way_to_answer(Question(w.question, w.key, w.choices)) for w in asking]
+    for shown in previews:
+        if shown.error:
+            problems.append(with_way_to_answer(shown.error))
+            continue
+        _say(f"{shown.file.path.name}: {shown.summary()}", sys.stdout)
+        remarks += [f"{shown.file.path.name}: {remark}" for remark in shown.remarks()]
+    for sentence in (*remarks, *problems):
+        _say(sentence)
+    nothing = not report.added and all(shown.useless for shown in previews)
+    return REFUSED if problems or nothing else DONE
+
+
+def _download(args: argparse.Namespace) -> int:
+    from .engine.intake.activities import download_folder, downloaded
+    from .engine.intake.download import fetch, offer
+    from .engine.library.library import Library
+
+    offered = offer(args.dataset, args.subjects)
+    _say(offered.sentence())
+    asking = sys.stdin and sys.stdin.isatty() and not args.yes
+    if asking and not input("Download? [y/N] ").strip().lower().startswith("y"):
+        return DONE
     status = DONE
-    found = []
-    for path in args.paths:
+    with closing(Library(args.library)) as library:
         try:
-            found += find_recordings(path)
+            with _progress_bar("Downloading", "B") as progress:
+                fetch(offered, download_folder(library, offered), progress=progress)
         except InputError as error:
             _say(str(error))
             status = REFUSED
-    with closing(Library(args.library)) as library:
-        for path, subject in tqdm(found, desc="Adding", unit="file", disable=not found):
-            try:
-                entry, subject, new = library.add(
-                    path, args.subject or subject, label=args.label, group=args.group
-                )
-            except InputError as error:
-                _say(str(error))
-                status = REFUSED
-                continue
-            for message in entry.header.messages:
-                _say(f"{entry.name}: {message}")
-            what = f"added, {count(len(entry.seizures), 'seizure')}" if new else "there already"
-            tqdm.write(f"{subject}: {entry.name} ({what})")
-    return status
+        paths = downloaded(library, offered)
+        return max(status, _take(library, paths)) if paths else status
 
 
 def _features(args: argparse.Namespace) -> int:
@@ -182,9 +258,15 @@ def _features(args: argparse.Namespace) -> int:
     from .engine.library.library import Library
 
     method = method_named(args.method).from_values(dict(args.set))
-    with closing(Library(args.library)) as library, _progress_bar() as progress:
+    with closing(Library(args.library)) as library, _progress_bar("Features", "chunk") as progress:
         notes = export_features(
-            library, args.source, method, args.out, workers=args.workers, progress=progress
+            library,
+            args.source,
+            method,
+            args.out,
+            answers={"rate": args.rate} if args.rate else {},
+            workers=args.workers,
+            progress=progress,
         )
     for note in notes:
         _say(note)
@@ -197,7 +279,7 @@ def _study(args: argparse.Namespace) -> int:
     from .engine.studies.studies import study_named
 
     study = study_named(args.name).from_values(dict(args.set))
-    with closing(Library(args.library)) as library, _progress_bar() as progress:
+    with closing(Library(args.library)) as library, _progress_bar("Features", "chunk") as progress:
         result = run_study(library, study, args.subjects, workers=args.workers, progress=progress)
     for note in result.notes():
         _say(note)

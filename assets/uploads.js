@@ -4,7 +4,9 @@
 (() => {
   const PIECE = 8 * 2 ** 20;
   const TRIES = 6;
-  const SHOW_SUCCESS_MS = 8000;
+  const SHOWN = 50; // sentences of each kind
+  const STANDS_ALONE = /\.(edf|bdf|rec)$/i;
+  const SHOW_SUCCESS_MS = 5000;
 
   class Refusal extends Error {}
 
@@ -42,20 +44,25 @@
         row.classList.add("failed");
         status.textContent = text;
       },
-      succeed(added) {
+      finish(report) {
         bar.remove();
-        const link = Object.assign(element("a", "", "Open it"), { href: `/viewer?recording=${added.recording}` });
-        link.onclick = () => setTimeout(() => row.remove());
-        status.replaceChildren(added.new ? `Added to ${added.subject}. ` : `${added.subject} has it already. `, link);
-        row.append(...added.notes.map((note) => element("p", "caution", note)));
-        row.classList.add("done");
-        if (!added.notes.length) setTimeout(() => row.remove(), SHOW_SUCCESS_MS);
+        status.textContent = `${report.summary} `;
+        if (report.recording && !report.waiting) {
+          const link = Object.assign(element("a", "", "Open it"), { href: `/viewer?recording=${report.recording}` });
+          link.onclick = () => setTimeout(() => row.remove());
+          status.append(link);
+        }
+        row.append(...report.problems.slice(0, SHOWN).map((text) => element("p", "refusal", text)));
+        if (report.problems.length > SHOWN) row.append(element("p", "refusal", `${report.problems.length - SHOWN} more files were refused.`));
+        row.append(...report.notes.slice(0, SHOWN).map((text) => element("p", "caution", text)));
+        row.classList.add(report.summary ? "done" : "failed");
+        if (!report.problems.length) setTimeout(() => row.remove(), SHOW_SUCCESS_MS * (1 + report.notes.length));
       },
     };
   }
 
   async function send(method, path, body, signal) {
-    const response = await fetch(`/_/uploads${path}`, { method, body, signal });
+    const response = await fetch(`/_/${path}`, { method, body, signal });
     const reply = await response.json();
     if (reply.error) throw new Refusal(reply.error);
     return reply;
@@ -68,36 +75,42 @@
     return `${file.lastModified}-${new Uint8Array(digest).join(".")}`;
   }
 
-  async function attempt(file, subject, row, onProgress) {
-    const facts = new URLSearchParams({ name: file.name, size: file.size, subject });
-    facts.set("fingerprint", await fingerprint(file));
-    let { id, received } = await send("POST", "", facts, row.signal);
-    while (received < file.size) {
-      row.progress(received / file.size, `${Math.round(received / 1e6)} of ${Math.ceil(file.size / 1e6)} MB`);
-      const piece = file.slice(received, received + PIECE);
-      ({ received } = await send("PUT", `/${id}?offset=${received}`, piece, row.signal));
-      onProgress();
+  /** Files are {file, path}. Those of one batch are taken in together, once all are whole. */
+  async function attempt(batch, subject, row, onProgress) {
+    const total = batch.reduce((sum, { file }) => sum + file.size, 0);
+    const whole = new URLSearchParams({ subject });
+    let before = 0;
+    for (const { file, path } of batch) {
+      const facts = new URLSearchParams({ name: path, size: file.size, fingerprint: await fingerprint(file) });
+      let { id, received } = await send("POST", "uploads", facts, row.signal);
+      while (received < file.size) {
+        row.progress((before + received) / total, `${Math.round((before + received) / 1e6)} of ${Math.ceil(total / 1e6)} MB`);
+        const piece = file.slice(received, received + PIECE);
+        ({ received } = await send("PUT", `uploads/${id}?offset=${received}`, piece, row.signal));
+        onProgress();
+      }
+      before += file.size;
+      whole.append("id", id);
+      whole.append("name", path);
     }
     row.progress(1, "Checking");
-    const added = await send("POST", `/${id}`, facts);
-    if (!added.recording) throw new Error("not whole");
-    return added;
+    const report = await send("POST", "imports", whole);
+    if (!report.problems) throw new Error("not whole");
+    return report;
   }
 
-  async function upload(file, subject, row) {
+  async function upload(batch, subject, row) {
     for (let failures = 0; !row.signal.aborted; ) {
       try {
-        const added = await attempt(file, subject, row, () => (failures = 0));
-        row.succeed(added);
-        return added;
+        const report = await attempt(batch, subject, row, () => (failures = 0));
+        row.finish(report);
+        return report;
       } catch (error) {
         if (error instanceof Refusal) return row.fail(error.message);
         if (["NotFoundError", "NotReadableError"].includes(error.name)) {
-          return row.fail(`${file.name} could not be read. If it is a folder, drop the files in it.`);
+          return row.fail("A file could not be read. Check that it has not moved or changed, and drop it again.");
         }
-        if (++failures === TRIES) {
-          return row.fail(`The connection broke. Drop ${file.name} again: it goes on where it stopped.`);
-        }
+        if (++failures === TRIES) return row.fail("The connection broke. Drop this again: it goes on where it stopped.");
         if (!row.signal.aborted) await new Promise((resume) => setTimeout(resume, 250 * 2 ** failures));
       }
     }
@@ -108,23 +121,40 @@
 
   function enqueue(files) {
     const subject = document.getElementById("upload-subject")?.value ?? "";
-    let last;
-    for (const file of files) {
-      const row = trayRow(file.name);
+    // Plain EDFs go in one by one. Anything else may need the files that came with it.
+    const apart = files.every(({ path }) => STANDS_ALONE.test(path) && !/\/|hypnogram/i.test(path));
+    let shown = null;
+    for (const batch of apart ? files.map((file) => [file]) : [files]) {
+      const names = [...new Set(batch.map(({ path }) => path.split("/")[0]))];
+      const row = trayRow(names.length > 2 ? `${names[0]} and ${names.length - 1} more` : names.join(", "));
       unfinished += 1;
       queue = queue.then(async () => {
-        last = (await upload(file, subject, row)) ?? last;
+        const report = await upload(batch, subject, row);
+        if (report?.summary) shown = { subject: report.subject ?? shown?.subject, waiting: report.waiting || shown?.waiting };
         unfinished -= 1;
       });
     }
     queue = queue.then(() => {
-      const waitingForFiles = location.pathname === "/" || document.querySelector(".empty");
-      if (last && waitingForFiles) fe.address.go(`/?${new URLSearchParams({ subject: last.subject })}`);
+      if (!shown || !(shown.waiting || location.pathname === "/" || document.querySelector(".empty"))) return;
+      fe.address.go(shown.subject ? `/?${new URLSearchParams({ subject: shown.subject })}` : "/");
     });
   }
 
+  /** The files at or under a dropped entry. */
+  async function filesOf(entry) {
+    if (entry.isFile) return [{ file: await new Promise((got, no) => entry.file(got, no)), path: entry.fullPath.slice(1) }];
+    const reader = entry.createReader();
+    const files = [];
+    for (let some; (some = await new Promise((got, no) => reader.readEntries(got, no))).length; ) {
+      for (const child of some) if (!child.name.startsWith(".")) files.push(...(await filesOf(child)));
+    }
+    return files;
+  }
+
+  const named = (files) => [...files].map((file) => ({ file, path: file.webkitRelativePath || file.name }));
+
   picker.addEventListener("change", () => {
-    enqueue([...picker.files]);
+    enqueue(named(picker.files));
     picker.value = "";
   });
   document.addEventListener("click", (event) => event.target.closest("[data-choose]") && picker.click());
@@ -134,11 +164,15 @@
     document.body.classList.add("dropping");
   });
   document.addEventListener("dragleave", (event) => event.relatedTarget || document.body.classList.remove("dropping"));
-  document.addEventListener("drop", (event) => {
+  document.addEventListener("drop", async (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
     document.body.classList.remove("dropping");
-    enqueue([...event.dataTransfer.files]);
+    const entries = [...event.dataTransfer.items].map((item) => item.webkitGetAsEntry()).filter(Boolean);
+    if (!entries.some((entry) => entry.isDirectory)) return enqueue(named(event.dataTransfer.files));
+    const files = (await Promise.all(entries.map(filesOf))).flat();
+    if (files.length) enqueue(files);
+    else trayRow(entries[0].name).fail("This folder is empty. Drop the one with the recordings.");
   });
   window.addEventListener("beforeunload", (event) => unfinished && event.preventDefault());
 })();

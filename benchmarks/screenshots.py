@@ -17,7 +17,9 @@ def capture(page: Page, name: str, ready: str, first: str = "", last: str = "") 
     page.wait_for_timeout(2000)
     clip = None
     if first:
-        top, bottom = (page.locator(f".card:has(h2:text-is('{t}'))").bounding_box() for t in (first, last))
+        top, bottom = (
+            page.locator(f".card:has(h2:text-is('{t}'))").bounding_box() for t in (first, last)
+        )
         height = bottom["y"] + bottom["height"] - top["y"] + 20
         clip = {"x": 0, "y": top["y"] - 10, "width": 1366, "height": height}
     page.screenshot(path=IMAGES / f"{name}.png", clip=clip, full_page=bool(clip))

@@ -13,21 +13,22 @@ from .links import viewer_href
 from .widgets import aria
 
 TICK_STEPS = (1, 5, 10, 30, 60, 300, 600, 1800, 3600, 7200, 14400, 43200, 86400, 604800)
+MOST_TRACKS = 100
 LEAD_S = 3  # shown before an onset
 
 
 def timeline_strip(timeline: Timeline) -> Component:
     alone = len(timeline.tracks) == 1
-    strip = html.Div(
-        [_track(track, ticks=alone) for track in timeline.tracks], className="timeline"
-    )
+    tracks = [_track(track, ticks=alone) for track in timeline.tracks[:MOST_TRACKS]]
+    strip = html.Div(tracks, className="timeline")
+    which = f"the first {MOST_TRACKS}" if len(timeline.tracks) > MOST_TRACKS else "they"
     key = [
         html.Span("recorded", className="key recorded"),
         html.Span("seizure", className="key seizure"),
         html.Span(
             "Time since the first sample."
             if alone
-            else "Recordings without a trusted date stand alone, and are shown in name order."
+            else f"Recordings without a trusted date stand alone; {which} are shown in name order."
         ),
     ]
     return html.Div([strip, html.P(key, className="row muted timeline-key")])

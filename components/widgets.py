@@ -30,10 +30,12 @@ def heading(title: str, question: str, *controls: Component) -> Component:
     return html.Header([text, html.Div(controls, className="row")], className="page-heading")
 
 
-def card(title: str, caption: str, *content: Any, controls: Sequence[Component] = ()) -> Component:
+def card(
+    title: str, caption: str, *content: Any, controls: Sequence[Component] = (), style: str = ""
+) -> Component:
     text = html.Div([html.H2(title), html.P(caption, className="muted") if caption else None])
     top = html.Div([text, html.Div(controls, className="row")], className="card-heading")
-    return html.Section([top, *content], className="card")
+    return html.Section([top, *content], className=f"card {style}")
 
 
 def problem(message: str, *more: Any) -> Component:
@@ -98,6 +100,17 @@ def address_select(
         **aria(label=label),
         **more,
     )
+
+
+def choice(name: str, label: str, options: Mapping[str, str], chosen: str = "") -> Component:
+    """The browser's own list, which stays quick when a form has hundreds."""
+    items = [html.Option(text, value=key, selected=key == chosen) for key, text in options.items()]
+    return html.Select(items, name=name, className="choice", **aria(label=label))
+
+
+def checkbox(name: str, label: str, *, checked: bool) -> Any:
+    """A form has its name only while it is checked."""
+    return dmc.Checkbox(label=label, checked=checked, attributes={"input": {"name": name}})
 
 
 def setting_input(setting: Setting, value: str, **more: Any) -> Any:

@@ -18,7 +18,19 @@ class Question(InputError):
     each possible answer to its meaning, and is empty where the answer is typed.
     """
 
-    def __init__(self, message: str, key: str = "", choices: Mapping[str, str] | None = None):
+    def __init__(
+        self, message: str, key: str = "", choices: Mapping[str, str] | None = None
+    ) -> None:
         super().__init__(message)
         self.key = key
         self.choices = dict(choices or {})
+
+
+def with_way_to_answer(error: InputError) -> str:
+    """The message, and for a question how the command line answers it."""
+    if not isinstance(error, Question):
+        return str(error)
+    if error.key == "rate":
+        return f"{error} Use --rate HZ."
+    options = [f"--set {error.key}={answer} ({text})" for answer, text in error.choices.items()]
+    return f"{error} Use {' or '.join(options[:12]) or f'--set {error.key}=VALUE'}."

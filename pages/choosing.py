@@ -57,7 +57,7 @@ def pickers(entry: Entry) -> list[Any]:
 def nothing_yet(title: str, question: str) -> Component:
     advice = widgets.empty(
         "The library is empty",
-        "Drop an EDF file here, or start with two simulated subjects.",
+        "Drop a recording here, or start with two simulated subjects.",
         widgets.link_button("Go to the Library", "/"),
         widgets.action_button("Add the demo subjects", "demo", style="primary"),
     )

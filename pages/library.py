@@ -5,21 +5,28 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Output, callback, html
+from dash import Output, State, callback, dcc, html, set_props
 from dash.development.base_component import Component
 
 from ..components import widgets
+from ..components.intake import activity_row, preview_card, question_card
 from ..components.links import href, viewer_href
 from ..components.timeline import LEAD_S, timeline_strip
 from ..components.widgets import action_button, aria, data, link_button
+from ..engine.intake.previews import preview
+from ..engine.intake.waiting import Waiting, WaitingList
 from ..engine.library.records import Entry, Subject
 from ..engine.library.timeline import make_timeline
 from ..engine.wording import count, duration, elapsed, listing
 from ..routes.services import services
-from .page import Address, Page, Poll
+from .actions import RELOAD
+from .page import Address, Page, Poll, Shell
 
 JOBS = "library-jobs"
+ENDED = "library-ended"
 POLL = Poll("library-poll")
+
+ROWS = 50  # recordings on one page of the table
 
 
 def layout(address: Address) -> Component:
@@ -29,6 +36,8 @@ def layout(address: Address) -> Component:
         widgets.heading("Library", "What has been recorded, and where are the seizures?"),
         _drop_zone(subjects),
         html.Div(_jobs(), id=JOBS),
+        dcc.Store(id=ENDED, data=_ended()),
+        *_waiting(),
         POLL.timer(every_ms=1000),
     ]
     if not subjects:
@@ -42,38 +51,70 @@ def layout(address: Address) -> Component:
         )
     else:
         chosen = catalog.subject(address.subjects[0]) if address.subjects else subjects[0]
-        columns = [_subject_list(subjects, chosen), _subject(chosen, catalog.entries(chosen.id))]
+        columns = [
+            _subject_list(subjects, chosen),
+            _subject(address, chosen, catalog.entries(chosen.id)),
+        ]
         content.append(html.Div(columns, className="library"))
     return html.Div(content, className="content")
 
 
 def _drop_zone(subjects: Sequence[Subject]) -> Component:
     text = [
-        html.Strong("Drop EDF files anywhere on this page"),
+        html.Strong("Drop recordings, seizure lists, folders or zips anywhere on this page"),
         html.P("Any size. They stay on this computer.", className="muted"),
     ]
     subject = dmc.Autocomplete(
         id="upload-subject",
-        placeholder="Subject (else from the file name)",
+        placeholder="Subject (else by file name)",
         data=[subject.name for subject in subjects],
-        w=260,
+        w=200,
+        size="xs",
         **aria(label="Subject of the uploaded files"),
     )
-    choose = html.Button("Choose files", className="button primary", **data(choose="files"))
+    buttons = [
+        html.Button("Choose files", className="button primary", **data(choose="files")),
+        action_button("Use a folder in place", "ask-folder"),
+        action_button("Public data sets", "ask-download"),
+    ]
     return html.Div(
-        [widgets.icon("upload"), html.Div(text), html.Div([subject, choose], className="row")],
+        [widgets.icon("upload"), html.Div(text), html.Div([subject, *buttons], className="row")],
         className="drop-zone",
     )
 
 
 def _jobs() -> Component | None:
-    jobs = services().jobs.listed()
-    return widgets.card("Jobs", "", *widgets.job_rows(jobs, dismissable=True)) if jobs else None
+    rows = [activity_row(activity) for activity in services().activities.listed()]
+    rows += widgets.job_rows(services().jobs.listed(), dismissable=True)
+    return widgets.card("Jobs", "", *rows) if rows else None
 
 
-@callback(Output(JOBS, "children"), POLL.arm, POLL.ticks, prevent_initial_call=True)
-def show_jobs(ticks: int) -> tuple[Component | None, int]:
+def _ended() -> int:
+    return max((a.ended for a in services().activities.listed()), default=0)
+
+
+@callback(
+    Output(JOBS, "children"), POLL.arm, POLL.ticks, State(ENDED, "data"), prevent_initial_call=True
+)
+def show_jobs(ticks: int, ended: int) -> tuple[Component | None, int]:
+    if _ended() > ended:  # an import has changed the library
+        set_props(Shell.REPLY, {"data": {"go": RELOAD, "ended": _ended()}})
     return _jobs(), ticks + 1
+
+
+def _waiting() -> list[Component]:
+    library = services().library
+    batches: dict[str, list[Waiting]] = {}
+    for item in WaitingList(library).listed():
+        batches.setdefault(item.batch, []).append(item)
+    cards = []
+    for batch in batches.values():
+        # Labels wait until the recordings that they came with are in.
+        if asking := [item for item in batch if not item.is_labels]:
+            cards.append(question_card(asking))
+        else:
+            cards.append(preview_card(preview(library, batch)))
+    return cards
 
 
 def _facts(subject: Subject) -> str:
@@ -101,7 +142,7 @@ def _subject_list(subjects: Sequence[Subject], chosen: Subject) -> Component:
     )
 
 
-def _subject(subject: Subject, entries: Sequence[Entry]) -> Component:
+def _subject(address: Address, subject: Subject, entries: Sequence[Entry]) -> Component:
     timeline = make_timeline(entries)
     controls = [
         link_button("Compare states", href("/compare", {"subject": subject.name})),
@@ -109,12 +150,16 @@ def _subject(subject: Subject, entries: Sequence[Entry]) -> Component:
         action_button("Remove subject", "ask-remove-subject", subject.id, symbol="remove"),
     ]
     head = ["Recording", "Start", "Length", "Channels", "Seizures", ""]
+    pages = {str(n): f"{n + 1}–{min(n + ROWS, len(entries))}" for n in range(0, len(entries), ROWS)}
+    first = address.get("from") if address.get("from") in pages else "0"
+    hrefs = {key: address.href(subject=subject.name, **{"from": key}) for key in pages}
     return widgets.card(
         subject.title,
         _facts(subject) + (f" · group {subject.group}" if subject.group else ""),
         timeline_strip(timeline),
         widgets.notes(timeline.notes),
-        widgets.table(head, map(_recording, entries), name="recordings"),
+        widgets.tabs(pages, first, hrefs) if len(pages) > 1 else None,
+        widgets.table(head, map(_recording, entries[int(first) :][:ROWS]), name="recordings"),
         controls=controls,
     )
 
@@ -124,7 +169,8 @@ def _recording(entry: Entry) -> list[Any]:
     name: list[Any] = [html.A(entry.name, href=viewer_href(entry.id))]
     name += [widgets.badge(entry.label)] * bool(entry.label)
     if not entry.file.path.exists():
-        name.append(widgets.problem(f"Not found at {entry.file.path}. Add it from its new place."))
+        relink = action_button("Relink", "ask-relink", entry.id)
+        name.append(widgets.problem(f"Not found at {entry.file.path}.", relink))
     if header.messages:
         summary = html.Summary(f"{count(len(header.messages), 'note')} on this file")
         name.append(html.Details([summary, widgets.notes(header.messages)]))
@@ -148,6 +194,9 @@ def _recording(entry: Entry) -> list[Any]:
         )
         for mark in entry.seizures
     ]
+    if not seizures:
+        none = "none, reviewed" if entry.corrections.reviewed else "no labels"
+        seizures.append(html.Span(none, className="" if entry.corrections.reviewed else "muted"))
     seizures.append(action_button("Add a seizure", "new-seizure", entry.id, symbol="plus"))
     buttons = [
         action_button("Rename or move recording", "edit-recording", entry.id, symbol="edit"),
@@ -158,7 +207,7 @@ def _recording(entry: Entry) -> list[Any]:
         name,
         start or html.Span("unknown", className="muted"),
         duration(header.duration_s),
-        channels,
+        action_button(channels, "edit-channels", entry.id, style="link"),
         html.Div(seizures, className="row"),
         html.Div(buttons, className="row end"),
     ]

@@ -12,7 +12,7 @@ from ..components.graphs import FONT
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.version import VERSION
-from . import compare, library, scaling, viewer
+from . import compare, intake_actions, library, library_actions, scaling, viewer
 from .actions import ACTIONS, Dialog
 from .page import Address, Shell
 
@@ -25,6 +25,8 @@ PAGES = {
         compare.PAGE,
     )
 }
+
+ACTION_MODULES = (library_actions, intake_actions)  # importing them fills ACTIONS
 
 INDEX = """<!DOCTYPE html>
 <html lang="en">

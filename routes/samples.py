@@ -4,7 +4,7 @@ import numpy as np
 from flask import Blueprint, Response, request
 
 from ..engine.errors import InputError
-from ..engine.library.files import open_file
+from ..engine.library.files import open_entry
 from ..engine.recordings.display import page_traces
 from .services import services
 
@@ -26,7 +26,7 @@ def page(recording_id: int) -> Response:
             f"and ask for up to {LONGEST_PAGE_S} s."
         )
     traces = page_traces(
-        open_file(entry.file, entry.name),
+        open_entry(entry),
         start,
         start + seconds,
         pixels=min(max(request.args.get("pixels", 1000, type=int), 1), MOST_PIXELS),

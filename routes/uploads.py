@@ -4,7 +4,8 @@ from typing import Any
 
 from flask import Blueprint, request
 
-from ..engine.library.uploads import OutOfStep
+from ..engine.intake.intake import Intake
+from ..engine.intake.uploads import OutOfStep
 from .services import services
 
 blueprint = Blueprint("uploads", __name__)
@@ -25,13 +26,24 @@ def append(upload_id: str) -> dict[str, Any]:
     return {"received": services().uploads.append(upload_id, offset, request.stream)}
 
 
-@blueprint.post("/uploads/<upload_id>")
-def finish(upload_id: str) -> dict[str, Any]:
+@blueprint.post("/imports")
+def finish() -> dict[str, Any]:
+    """Take in whole uploads together, since a recording may come in several files."""
     form = request.form
-    entry, subject, new = services().uploads.finish(
-        upload_id, form["name"], form.get("subject", "")
-    )
-    return {"recording": entry.id, "subject": subject, "new": new, "notes": entry.header.messages}
+    files = dict(zip(form.getlist("id"), form.getlist("name"), strict=False))
+    with Intake(services().library, subject=form.get("subject", "")) as intake:
+        intake.take(services().uploads.gather(files, intake.staging))
+        intake.keep_waiting()
+    report = intake.report
+    first = report.added[0] if report.added else None
+    return {
+        "summary": report.summary(),
+        "recording": first and first.entry.id,
+        "subject": first and first.subject,
+        "waiting": len(report.waiting),
+        "problems": report.problems,
+        "notes": report.remarks(),
+    }
 
 
 @blueprint.errorhandler(OutOfStep)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from fractaleeg.cli import main
 from fractaleeg.engine.library.library import Library
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -39,3 +40,14 @@ def never_the_users_library(tmp_path, monkeypatch):
 def library(tmp_path):
     with closing(Library(tmp_path / "library")) as opened:
         yield opened
+
+
+@pytest.fixture
+def run(capsys):
+    """The command line: arguments in; status, output and messages out."""
+
+    def run(*arguments):
+        status = main([str(argument) for argument in arguments])
+        return status, *capsys.readouterr()
+
+    return run

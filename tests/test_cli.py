@@ -7,16 +7,6 @@ import pytest
 from making import add_subject, eeg_like, write_edf
 
 import fractaleeg as fe
-from fractaleeg.cli import main
-
-
-@pytest.fixture
-def run(capsys):
-    def run(*arguments):
-        status = main([str(argument) for argument in arguments])
-        return status, *capsys.readouterr()
-
-    return run
 
 
 def rows(path):

@@ -53,7 +53,9 @@ def _offer(header: Header) -> _Offer:
     offer = _Offer({}, [])
     for index, channel in eeg:
         key = normalise(channel.label)
-        if not channel.usable:
+        if channel.bad:
+            offer.dropped.append(Dropped(channel.label, "is marked bad"))
+        elif not channel.usable:
             offer.dropped.append(Dropped(channel.label, "cannot be calibrated"))
         elif channel.sfreq != rates.most_common(1)[0][0]:
             offer.dropped.append(Dropped(channel.label, "has another rate than the rest"))
@@ -80,7 +82,7 @@ def select_channels(
     offers = {id_: _offer(header) for id_, header in headers.items()}
     left_out = {
         id_: f"{names[id_]} has no EEG channel, so it is left out. "
-        "If one of its channels is EEG, export it again with a label that says so."
+        "If it does have one, say so under Channels on the Library page."
         for id_, offer in offers.items()
         if not offer.by_key
     }
@@ -102,10 +104,10 @@ def select_channels(
         dropped.extend(Dropped(label[key], reason) for key in gone)
         keys[:] = [key for key in keys if key not in gone]
 
-    drop(
-        [key for key in label if any(key not in offer.by_key for offer in offers.values())],
-        "is missing from some of the recordings",
-    )
+    lacking = [key for key in label if any(key not in offer.by_key for offer in offers.values())]
+    explained = {normalise(item.label) for item in dropped}
+    drop([key for key in lacking if key not in explained], "is missing from some of the recordings")
+    keys[:] = [key for key in keys if key not in lacking]
     probes = {id_: probe(id_, list(offer.by_key.values())) for id_, offer in offers.items()}
     place = {id_: {key: n for n, key in enumerate(offer.by_key)} for id_, offer in offers.items()}
     # A channel that is dead in a few recordings costs their windows, not the channel.

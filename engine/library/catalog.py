@@ -1,15 +1,18 @@
 """Subjects, recordings and marks: the user's own work, which never lives in the cache."""
 
+import json
 import math
 import re
 import sqlite3
 from collections.abc import Iterable
+from dataclasses import asdict, replace
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from ..wording import elapsed, listing
 from .database import Database
-from .records import Entry, Mark, StoredFile, Subject, header_from_json, header_to_json
+from .records import Corrections, Entry, Mark, StoredFile, Subject, header_from_json, header_to_json
 
 LONGEST_NAME = 200
 
@@ -71,11 +74,14 @@ class Catalog:
             )
         return found[0]
 
+    def all_entries(self) -> list[Entry]:
+        return self._entries("id > ?", 0)
+
     def entries_named(self, name: str) -> list[Entry]:
         return self._entries("name = ?", name)
 
     def entries_at(self, path: Path) -> list[Entry]:
-        return self._entries("path = ?", self._stored_path(path))
+        return self._entries("path = ?", self.stored_path(path))
 
     def entries_with_content(self, sha256: str) -> list[Entry]:
         return self._entries("sha256 = ?", sha256)
@@ -88,34 +94,41 @@ class Catalog:
 
     def _entry(self, db: sqlite3.Connection, row: sqlite3.Row) -> Entry:
         marks = db.execute(
-            "SELECT onset, duration, text, seizure, source, id FROM marks "
+            "SELECT onset, duration, text, seizure, source, id, channels FROM marks "
             "WHERE recording_id = ? ORDER BY onset, id",
             (row["id"],),
         )
+        answers = tuple(json.loads(row["answers"]).items())
+        corrections = Corrections.from_json(row["corrections"])
         return Entry(
             name=row["name"],
             file=StoredFile(
-                self.root / row["path"], row["size"], row["modified_ns"], row["sha256"]
+                self.root / row["path"], row["size"], row["modified_ns"], row["sha256"], answers
             ),
-            header=header_from_json(row["header"]),
-            marks=tuple(Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5]) for m in marks),
+            header=corrections.applied_to(header_from_json(row["header"])),
+            corrections=corrections,
+            marks=tuple(
+                Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5], tuple(json.loads(m[6])))
+                for m in marks
+            ),
             label=row["label"],
             simulated=bool(row["simulated"]),
             id=row["id"],
             subject_id=row["subject_id"],
         )
 
-    def _stored_path(self, path: Path) -> str:
+    def stored_path(self, path: Path) -> str:
         """Relative inside the library, so that the library can be moved."""
         inside = path.is_relative_to(self.root)
         return path.relative_to(self.root).as_posix() if inside else str(path)
 
     def _file_columns(self, entry: Entry) -> dict[str, object]:
         return {
-            "path": self._stored_path(entry.file.path),
+            "path": self.stored_path(entry.file.path),
             "size": entry.file.size,
             "modified_ns": entry.file.modified_ns,
             "sha256": entry.file.sha256,
+            "answers": json.dumps(dict(entry.file.answers)),
             "header": header_to_json(entry.header),
             "duration_s": entry.header.duration_s,
         }
@@ -127,6 +140,7 @@ class Catalog:
             columns = self._file_columns(entry) | {
                 "subject_id": subject_id,
                 "name": _free_name(db, subject_id, entry.name),
+                "corrections": json.dumps(asdict(entry.corrections)),
                 "label": entry.label,
                 "simulated": entry.simulated,
             }
@@ -135,16 +149,21 @@ class Catalog:
                 f"VALUES ({', '.join('?' * len(columns))}) RETURNING id",
                 list(columns.values()),
             ).fetchone()
-            _insert_marks(db, recording_id, entry.marks)
+            insert_marks(db, recording_id, entry.marks)
         return self.entry(recording_id)
 
     def replace_file(self, recording_id: int, entry: Entry) -> Entry:
         """Point a recording at other bytes. Marks that did not come from the file stay."""
         columns = self._file_columns(entry)
         with self.database.writing() as db:
-            (before,) = db.execute(
-                "SELECT sha256 FROM recordings WHERE id = ?", (recording_id,)
+            before, header = db.execute(
+                "SELECT sha256, header FROM recordings WHERE id = ?", (recording_id,)
             ).fetchone()
+            labels = [
+                [c.label for c in h.channels] for h in (header_from_json(header), entry.header)
+            ]
+            if labels[0] != labels[1]:
+                correct(db, recording_id, kinds=(), bad=())
             db.execute(
                 f"UPDATE recordings SET {', '.join(f'{c} = ?' for c in columns)} WHERE id = ?",
                 [*columns.values(), recording_id],
@@ -154,8 +173,12 @@ class Catalog:
                     "DELETE FROM marks WHERE recording_id = ? AND source = 'recording'",
                     (recording_id,),
                 )
-                _insert_marks(db, recording_id, entry.marks)
+                insert_marks(db, recording_id, entry.marks)
         return self.entry(recording_id)
+
+    def correct(self, recording_id: int, **changes: Any) -> None:
+        with self.database.writing() as db:
+            correct(db, recording_id, **changes)
 
     def edit_subject(self, subject_id: int, *, name: str, group: str) -> None:
         name = checked_name(name, "subject")
@@ -179,6 +202,9 @@ class Catalog:
             taken = "SELECT 1 FROM recordings WHERE subject_id = ? AND name = ? AND id != ?"
             if db.execute(taken, (subject_id, name, recording_id)).fetchone():
                 raise InputError(f"{subject} has a recording {name} already. Choose another name.")
+            same = "SELECT 1 FROM recordings WHERE id = ? AND subject_id = ?"
+            if not db.execute(same, (recording_id, subject_id)).fetchone():
+                correct(db, recording_id, placed_s=None)  # that was on the other subject's clock
             db.execute(
                 "UPDATE recordings SET name = ?, subject_id = ?, label = ? WHERE id = ?",
                 (name, subject_id, label.strip(), recording_id),
@@ -205,7 +231,7 @@ class Catalog:
                     "already. Remove that one first, or give times outside it."
                 )
         with self.database.writing() as db:
-            _insert_marks(db, recording_id, [Mark(onset, end - onset, "Seizure", seizure=True)])
+            insert_marks(db, recording_id, [Mark(onset, end - onset, "Seizure", seizure=True)])
 
     def remove_mark(self, mark_id: int) -> None:
         with self.database.writing() as db:
@@ -231,12 +257,22 @@ def _free_name(db: sqlite3.Connection, subject_id: int, name: str) -> str:
     return candidate
 
 
-def _insert_marks(db: sqlite3.Connection, recording_id: int, marks: Iterable[Mark]) -> None:
+def insert_marks(db: sqlite3.Connection, recording_id: int, marks: Iterable[Mark]) -> None:
     db.executemany(
-        "INSERT INTO marks (recording_id, onset, duration, text, seizure, source) "
-        "VALUES (?, ?, ?, ?, ?, ?)",
-        [(recording_id, m.onset, m.duration, m.text, m.seizure, m.source) for m in marks],
+        "INSERT INTO marks (recording_id, onset, duration, text, seizure, source, channels) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?)",
+        [
+            (recording_id, m.onset, m.duration, m.text, m.seizure, m.source, json.dumps(m.channels))
+            for m in marks
+        ],
     )
+
+
+def correct(db: sqlite3.Connection, recording_id: int, **changes: Any) -> None:
+    """Change some of a recording's `Corrections`, inside the caller's transaction."""
+    for (text,) in db.execute("SELECT corrections FROM recordings WHERE id = ?", (recording_id,)):
+        changed = json.dumps(asdict(replace(Corrections.from_json(text), **changes)))
+        db.execute("UPDATE recordings SET corrections = ? WHERE id = ?", (changed, recording_id))
 
 
 def _remove_empty_subjects(db: sqlite3.Connection) -> None:

@@ -23,7 +23,9 @@ MIGRATIONS = (
         size INTEGER NOT NULL,
         modified_ns INTEGER NOT NULL,
         sha256 TEXT NOT NULL,
+        answers TEXT NOT NULL,
         header TEXT NOT NULL,
+        corrections TEXT NOT NULL,
         duration_s REAL NOT NULL,
         label TEXT NOT NULL,
         simulated INTEGER NOT NULL,
@@ -36,7 +38,8 @@ MIGRATIONS = (
         duration REAL NOT NULL,
         text TEXT NOT NULL,
         seizure INTEGER NOT NULL,
-        source TEXT NOT NULL
+        source TEXT NOT NULL,
+        channels TEXT NOT NULL
     );
     CREATE INDEX marks_by_recording ON marks (recording_id, onset);
     CREATE TABLE jobs (
@@ -47,6 +50,11 @@ MIGRATIONS = (
         settings TEXT NOT NULL,
         state TEXT NOT NULL,
         error TEXT NOT NULL DEFAULT ''
+    );
+    CREATE TABLE waiting (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        batch TEXT NOT NULL,
+        file TEXT NOT NULL
     )
     """,
 )

@@ -14,11 +14,12 @@ RANGE_UV = 1000.0
 def add_demo(library: Library) -> list[str]:
     """Add the demo subjects, or what they lack. Returns their names."""
     with tempfile.TemporaryDirectory(dir=library.incoming) as folder:
-        path = Path(folder) / "demo.edf"
         for subject in COHORT:
             for recording in subject.recordings():
+                path = Path(folder) / recording.name
                 _write(recording, path)
-                library.adopt(path, recording.name, subject.name, simulated=True)
+                entry = library.add(path, subject.name, simulated=True).entry
+                library.catalog.correct(entry.id, reviewed=True)
     return [subject.name for subject in COHORT]
 
 

@@ -1,8 +1,9 @@
 """A file's or a subject's features, as a CSV file."""
 
+from collections.abc import Mapping
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, Question
 from ..features.method import Method
 from ..features.table import flagged_note, write_tidy
 from ..recordings.readers import SUFFIXES
@@ -13,9 +14,17 @@ from .plans import load_table, make_plan, select
 from .records import Entry
 
 
-def _entries(library: Library, source: str) -> list[Entry]:
+def _entries(library: Library, source: str, answers: Mapping[str, str]) -> list[Entry]:
     if Path(source).is_file():
-        return [describe(Path(source))]
+        try:
+            return [describe(Path(source), answers)]
+        except Question as asked:
+            if asked.key == "rate":
+                raise
+            # Here --set belongs to the method.
+            raise InputError(
+                f"{asked} Answer that with `fractaleeg add`, then name the subject."
+            ) from None
     try:
         return library.catalog.entries(library.catalog.subject(source).id)
     except InputError as error:
@@ -28,13 +37,18 @@ def export_features(
     method: Method,
     out: Path,
     *,
+    answers: Mapping[str, str],
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> list[str]:
     """Write the tidy table, whole or not at all. Returns what was left out, in sentences."""
-    entries = _entries(library, source)
+    entries = _entries(library, source, answers)
     is_input = out.resolve() in {entry.file.path for entry in entries}
-    if is_input or out.is_dir() or (out.exists() and out.suffix.lower() in SUFFIXES):
+    if (
+        is_input
+        or out.is_dir()
+        or (out.exists() and out.suffix.lower() in {*SUFFIXES} - {".csv", ".tsv", ".txt"})
+    ):
         raise InputError(f"{out} is a recording or a folder. Give the name of a new .csv file.")
     if not out.resolve().parent.is_dir():
         raise InputError(f"The folder {out.parent} does not exist. Make it, or give another.")

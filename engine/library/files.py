@@ -1,34 +1,58 @@
 """From a file on disk to an entry of the library, and back to an open recording."""
 
 import hashlib
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from ..errors import InputError
-from ..recordings.readers import read
+from ..recordings.readers import parts, read
 from ..recordings.recording import Recording
+from ..recordings.rescaling import with_unit
 from ..recordings.seizures import find_seizures
 from .records import Entry, Mark, StoredFile
 
 
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def measure(path: Path) -> tuple[int, int]:
+    """The size and the latest change of all of a recording's files."""
+    found = [part.stat() for part in parts(path)]
+    return sum(status.st_size for status in found), max(status.st_mtime_ns for status in found)
 
 
-def describe(path: Path, *, name: str | None = None) -> Entry:
+def checksum(path: Path) -> str:
+    """A file's SHA-256; for a format of several files, that of their checksums."""
+    digests = []
+    for part in parts(path):
+        with part.open("rb") as file:
+            digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+    return (
+        digests[0] if len(digests) == 1 else hashlib.sha256("".join(digests).encode()).hexdigest()
+    )
+
+
+def read_answered(path: Path, answers: Mapping[str, str], name: str | None = None) -> Recording:
+    recording = read(path, name=name, answers=answers)
+    return with_unit(recording, answers["unit"]) if answers.get("unit") else recording
+
+
+def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
     """Read a file's header and annotations, and take its checksum."""
-    recording = read(path, name=name)
-    status = path.stat()
+    path = parts(path)[0]
+    recording = read_answered(path, answers or {})
     seizures, others = find_seizures(recording.annotations)
     marks = [
         Mark(item.onset, item.duration, item.text, is_seizure, "recording")
         for is_seizure, items in ((True, seizures), (False, others))
         for item in items
     ]
+    # The file's own name is kept where it is a link, as in DataLad: its parts go by that name.
+    place = path.parent.resolve() / path.name
     return Entry(
         name=recording.name,
-        file=StoredFile(path.resolve(), status.st_size, status.st_mtime_ns, _sha256(path)),
+        file=StoredFile(
+            place, *measure(path), checksum(path), tuple(sorted((answers or {}).items()))
+        ),
         header=recording.header,
         marks=tuple(sorted(marks, key=lambda mark: mark.onset)),
     )
@@ -37,21 +61,28 @@ def describe(path: Path, *, name: str | None = None) -> Entry:
 def open_file(file: StoredFile, name: str) -> Recording:
     """The recording, provided that the file still holds the bytes that were added."""
     try:
-        status = file.path.stat()
+        size, modified_ns = measure(file.path)
     except OSError as error:
         raise InputError(
-            f"{name} is no longer at {file.path}. Put it back, or add it again from its new "
-            "place: its marks and features are kept."
+            f"{name} is no longer at {file.path}. Put it back, relink it on the Library page, or "
+            "add it again from its new place: its marks and features are kept."
         ) from error
-    return _open_checked(file, name, status.st_size, status.st_mtime_ns)
+    return _open_checked(file, name, size, modified_ns)
 
 
-@lru_cache(maxsize=64)
+def open_entry(entry: Entry) -> Recording:
+    """Like `open_file`, with the user's corrections to the header."""
+    return replace(open_file(entry.file, entry.name), header=entry.header)
+
+
+@lru_cache(maxsize=16)
 def _open_checked(file: StoredFile, name: str, size: int, modified_ns: int) -> Recording:
     # Copying or restoring a file changes its date alone, so the checksum has the last word.
-    if size != file.size or (modified_ns != file.modified_ns and _sha256(file.path) != file.sha256):
+    if size != file.size or (
+        modified_ns != file.modified_ns and checksum(file.path) != file.sha256
+    ):
         raise InputError(
-            f"{name} has changed on disk since it was added. "
-            f"Add {file.path} again to use the new content: your own marks are kept."
+            f"{name} has changed on disk since it was added, or lost one of its files. "
+            f"Add {file.path} again to use what is there now: your own marks are kept."
         )
-    return read(file.path, name=name)
+    return read_answered(file.path, dict(file.answers), name)

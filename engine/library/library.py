@@ -1,9 +1,8 @@
 """A library: a folder with the catalog, the uploaded recordings and the cache."""
 
 import os
-import re
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -12,10 +11,11 @@ import platformdirs
 from filelock import FileLock
 
 from ..errors import InputError
+from ..recordings.readers import parts
 from .cache import FeatureCache
 from .catalog import Catalog, checked_name
-from .files import describe
-from .records import Entry
+from .files import checksum, describe, measure
+from .records import Entry, StoredFile
 
 
 class Added(NamedTuple):
@@ -35,6 +35,7 @@ class Library:
         self.root = library_folder(folder)
         self.uploads = self.root / "recordings"
         self.incoming = self.root / "incoming"
+        self.downloads = self.root / "downloads"
         try:
             self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
             self.catalog = Catalog(self.root)
@@ -47,35 +48,66 @@ class Library:
             ) from error
         self.cache = FeatureCache(self.root / "cache")
         # Held while files and catalog change together, also against other processes.
-        self._lock = FileLock(self.root / "library.lock")
+        self.lock = FileLock(self.root / "library.lock")
 
     def close(self) -> None:
         self.cache.close()
 
-    def add(self, path: Path, subject: str, *, label: str = "", group: str = "") -> Added:
-        """Add a file where it lies. It is never copied, changed or deleted."""
-        entry = replace(describe(path), label=label.strip())
-        with self._lock:
-            return self._register(entry, checked_name(subject, "subject"), group)
+    def add(
+        self,
+        path: Path,
+        subject: str,
+        *,
+        label: str = "",
+        group: str = "",
+        answers: Mapping[str, str] | None = None,
+        simulated: bool = False,
+    ) -> Added:
+        """Add a recording where it lies. It is never copied, changed or deleted.
 
-    def adopt(self, path: Path, name: str, subject: str, *, simulated: bool = False) -> Added:
-        """Move a finished file from `incoming` into the library."""
+        Only one that lies in `incoming` is moved, into the library's own store.
+        """
         subject = checked_name(subject, "subject")
-        entry = replace(describe(path, name=name), simulated=simulated)
-        # Named by its content: the user's text never becomes a path.
-        suffix = Path(name).suffix.lower()
-        suffix = suffix if re.fullmatch(r"\.[a-z0-9]{1,8}", suffix) else ""
-        home = self.uploads / entry.file.sha256 / f"recording{suffix}"
-        with self._lock:
-            if not home.exists():
-                home.parent.mkdir(exist_ok=True)
-                path.replace(home)
-            file = replace(entry.file, path=home, modified_ns=home.stat().st_mtime_ns)
+        entry = replace(describe(path, answers), label=label.strip(), simulated=simulated)
+        with self.lock:
+            if not entry.file.path.is_relative_to(self.incoming):
+                return self._register(entry, subject, group)
+            home = self._take_in(entry)
             try:
-                return self._register(replace(entry, file=file), subject, "")
+                return self._register(replace(entry, file=home), subject, group)
             finally:
-                path.unlink(missing_ok=True)
-                self._delete_if_unused(home)
+                self._delete_if_unused(home.path)
+
+    def _take_in(self, entry: Entry) -> StoredFile:
+        folder = self.uploads / entry.file.sha256
+        folder.mkdir(exist_ok=True)
+        for part in parts(entry.file.path):
+            if not (folder / part.name).exists():
+                part.replace(folder / part.name)
+        home = folder / entry.file.path.name
+        return replace(entry.file, path=home, modified_ns=measure(home)[1])
+
+    def reread(self, entry: Entry, answers: Mapping[str, str]) -> None:
+        """Read a recording again with other answers, such as another unit."""
+        with self.lock:
+            self.catalog.replace_file(entry.id, describe(entry.file.path, answers))
+
+    def relink(self, entries: Sequence[Entry], place: Path) -> list[Entry]:
+        """Look for moved recordings at a file or under a folder. Returns those that were found.
+
+        Only the very same bytes will do, since marks and features belong to them.
+        """
+        files = [file for file in place.rglob("*") if file.is_file()] if place.is_dir() else [place]
+        sizes = {entry.file.size for entry in entries}
+        suffixes = {entry.file.path.suffix.lower() for entry in entries}
+        likely = [f for f in files if f.suffix.lower() in suffixes or f == place]
+        by_content = {checksum(f): f for f in likely if f.is_file() and measure(f)[0] in sizes}
+        found = [entry for entry in entries if entry.file.sha256 in by_content]
+        with self.lock:
+            for entry in found:
+                path = by_content[entry.file.sha256]
+                self.catalog.replace_file(entry.id, describe(path, dict(entry.file.answers)))
+        return found
 
     def _register(self, entry: Entry, subject: str, group: str) -> Added:
         candidates = self.catalog.entries_at(entry.file.path)
@@ -86,6 +118,10 @@ class Library:
             stored = self.catalog.insert(entry, subject)
         else:
             stale = known.file.path == entry.file.path or not known.file.path.exists()
+            if stale and (answers := dict(known.file.answers + entry.file.answers)) != dict(
+                entry.file.answers
+            ):
+                entry = replace(describe(entry.file.path, answers), label=entry.label)
             stored = self.catalog.replace_file(known.id, entry) if stale else known
             if entry.label:
                 self.catalog.edit_recording(
@@ -97,7 +133,7 @@ class Library:
 
     def remove(self, entries: Sequence[Entry]) -> None:
         """Forget recordings and their marks. Only uploaded copies are deleted."""
-        with self._lock:
+        with self.lock:
             self.catalog.remove(entry.id for entry in entries)
             for entry in entries:
                 self._delete_if_unused(entry.file.path)
@@ -107,6 +143,7 @@ class Library:
 
     def _delete_if_unused(self, path: Path) -> None:
         if self.owns(path) and not self.catalog.entries_at(path):
-            path.unlink(missing_ok=True)
+            for part in parts(path):
+                part.unlink(missing_ok=True)
             if not any(path.parent.glob("*")):
                 shutil.rmtree(path.parent, ignore_errors=True)

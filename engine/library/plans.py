@@ -53,7 +53,7 @@ def _probe(
     cache: FeatureCache, entries: dict[int, Entry], recording_id: int, channels: Sequence[int]
 ) -> dependence.Probe:
     entry = entries[recording_id]
-    key = cache_key("probe", dependence.VERSION, entry.file.sha256, channels)
+    key = cache_key("probe", dependence.VERSION, entry.file.sha256, entry.file.answers, channels)
     if (stored := cache.get(key)) is not None:
         return dependence.Probe(*stored)
     found = dependence.probe(open_file(entry.file, entry.name), channels)
@@ -111,6 +111,7 @@ def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) ->
         source = cache_key(
             windows.VERSION,
             entry.file.sha256,
+            entry.file.answers,
             indices,
             method.name,
             method.version,

@@ -1,12 +1,12 @@
 """The things that the catalog holds."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
 from typing import Literal
 
-from ..recordings.recording import Channel, Header, Span
+from ..recordings.recording import Channel, Header, Kind, Span
 
 JobState = Literal["running", "done", "cancelled", "failed"]
 
@@ -34,8 +34,9 @@ class Mark:
     duration: float
     text: str
     seizure: bool
-    source: str = "user"  # or "recording", for the file's own annotations
+    source: str = "user"  # or "recording" for the file's own annotations, or "import"
     id: int = 0
+    channels: tuple[str, ...] = ()  # labels; none means all
 
     @property
     def end(self) -> float:
@@ -49,7 +50,37 @@ class StoredFile:
     path: Path
     size: int
     modified_ns: int
-    sha256: str
+    sha256: str  # size, date and checksum cover all parts of a format of several files
+    answers: tuple[tuple[str, str], ...] = ()  # what the user said of it, such as its rate
+
+
+@dataclass(frozen=True)
+class Corrections:
+    """What the user or a data set's side files know better than a recording's own header."""
+
+    kinds: tuple[tuple[int, Kind], ...] = ()  # by channel index
+    bad: tuple[int, ...] = ()  # channel indices
+    start: str | None = None  # ISO date and time
+    placed_s: float | None = None  # its start on a clock of the subject's that has no dates
+    reviewed: bool = False  # its seizures are all marked, even if there are none
+
+    def applied_to(self, header: Header) -> Header:
+        channels = list(header.channels)
+        for index, kind in self.kinds:
+            channels[index] = replace(channels[index], kind=kind)
+        for index in self.bad:
+            channels[index] = replace(channels[index], bad=True)
+        header = replace(header, channels=tuple(channels))
+        if self.start:
+            start = datetime.fromisoformat(self.start)
+            header = replace(header, start=start, start_clock=start.time())
+        return header
+
+    @classmethod
+    def from_json(cls, text: str) -> "Corrections":
+        stored = json.loads(text)
+        lists = {"kinds": tuple(map(tuple, stored["kinds"])), "bad": tuple(stored["bad"])}
+        return cls(**(stored | lists))
 
 
 @dataclass(frozen=True)
@@ -58,12 +89,13 @@ class Entry:
 
     name: str
     file: StoredFile
-    header: Header
+    header: Header  # with the corrections applied
     marks: tuple[Mark, ...] = ()
     label: str = ""  # a state for the whole recording
     simulated: bool = False
     id: int = 0
     subject_id: int = 0
+    corrections: Corrections = Corrections()
 
     @property
     def seizures(self) -> list[Mark]:

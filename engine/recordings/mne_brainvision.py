@@ -1,6 +1,7 @@
 """BrainVision recordings: a .vhdr header, samples in .eeg and markers in .vmrk."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -59,7 +60,11 @@ def read_brainvision(path: Path, name: str) -> Recording:
         if any(mark.onset > raw.n_times / sfreq for mark in marks) and CUT not in messages:
             messages.append("Some markers lie after the last sample: the data file may be cut.")
         steps = gains if whole_numbers else [0.0] * n_channels
-        channels = described(labels, units, sfreq, steps)
+        # A blank unit means µV here, so any unit that is no voltage belongs to a sensor.
+        channels = tuple(
+            replace(each, kind="other") if each.kind == "eeg" and not each.in_microvolts else each
+            for each in described(labels, units, sfreq, steps)
+        )
         runs = split(int(raw.n_times), onsets)
         return assemble(
             Contents("BrainVision", raw, channels, gains, runs, marks, start, None, messages), name

@@ -103,6 +103,13 @@ class Compare(StateRules, Study[Comparison]):
         sound = flags == Flag.NONE
         rows = [np.flatnonzero(inside & sound) for inside in (in_reference, in_target)]
         notes = [*data.plans[0].notes, *timeline.notes]
+        unlabelled = {e.id for e in data.entries if not (e.seizures or e.corrections.reviewed)}
+        unlabelled &= set(table.recording[rows[0]].tolist())
+        if unlabelled and self.states[0].casefold() == "interictal":
+            notes.append(
+                f"Taken as free of seizures without having been reviewed: "
+                f"{count(len(unlabelled), 'recording')} with no seizure labels."
+            )
         notes += flagged_note(flags[in_reference | in_target])
         for state, inside, used, least in zip(
             self.states, (in_reference, in_target), rows, (FEWEST_REFERENCE, 1), strict=True

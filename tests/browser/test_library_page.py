@@ -9,7 +9,7 @@ from serving import running_server
 MARKUP = "<img src=x onerror=alert(1)> & 'co'"
 
 
-def test_bad_files_get_a_sentence_and_the_good_one_arrives(page, tmp_path, errors):
+def test_bad_files_get_a_sentence_and_the_good_one_arrives(page, tmp_path):
     good = write_edf(tmp_path / "good.edf", eeg_like(3, 20))
     (tmp_path / "letter.edf").write_text("Dear colleague, " * 40)
     (tmp_path / "cut.edf").write_bytes(good.read_bytes()[:20_000])
@@ -19,7 +19,6 @@ def test_bad_files_get_a_sentence_and_the_good_one_arrives(page, tmp_path, error
     expect(page.locator(".recordings td:first-child > a")).to_have_text(["cut.edf", "good.edf"])
     expect(page.locator(".upload.failed")).to_contain_text("letter.edf is not")
     expect(page.locator(".upload .caution")).to_contain_text("cut")
-    assert "422" in errors.pop()
 
 
 def test_a_dropped_file_is_uploaded(page, tmp_path):
@@ -78,7 +77,9 @@ def test_rename_move_and_remove_keep_names_as_text(page, library, tmp_path):
     fill_dialog(page, "Save", name=MARKUP)
     expect(page.locator(".subjects strong")).to_have_text(MARKUP)
     page.get_by_role("button", name="Rename or move recording").first.click()
+    page.get_by_label("Reviewed").check()
     fill_dialog(page, "Save", subject="other", name="first")
+    expect(page.locator(".recordings")).to_contain_text("none, reviewed")
     expect(page.locator(".recordings td:first-child")).to_have_text(["first"])
     assert query(page) == {"subject": "other"}
     page.get_by_role("button", name="Remove subject").click()

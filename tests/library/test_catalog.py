@@ -8,7 +8,6 @@ from making import eeg_like, write_edf
 
 from fractaleeg import InputError
 from fractaleeg.engine.library.files import open_file
-from fractaleeg.engine.library.finding import find_recordings
 from fractaleeg.engine.library.library import Library
 
 
@@ -20,9 +19,7 @@ def path(tmp_path):
 
 
 def upload(library, path, subject="s"):
-    return library.adopt(
-        shutil.copyfile(path, library.incoming / "x.part"), path.name, subject
-    ).entry
+    return library.add(shutil.copyfile(path, library.incoming / path.name), subject).entry
 
 
 def test_adding_twice_adds_nothing(library, path):
@@ -101,13 +98,13 @@ def test_a_newer_library_is_refused_untouched(library):
     assert catalog.read_bytes() == before
 
 
-def test_subjects_come_from_known_prefixes_or_from_folders(tmp_path):
-    for name in ("x/chb17a_03.edf", "x/PN10-4.5.6.edf", "left/night1.EDF", "right/night1.edf"):
-        (tmp_path / name).parent.mkdir(exist_ok=True)
-        (tmp_path / name).touch()
-    assert {subject for _, subject in find_recordings(tmp_path)} == {
-        "chb17",
-        "PN10",
-        "left",
-        "right",
-    }
+def test_relinking_finds_the_same_bytes_under_any_name_and_no_others(library, path, tmp_path):
+    entry = library.add(path, "s").entry
+    (tmp_path / "disk/deep").mkdir(parents=True)
+    moved = path.rename(tmp_path / "disk/deep/renamed.edf")
+    write_edf(
+        tmp_path / "disk/a.edf", eeg_like(3, 20, seed=1), marks=[(2, 3, "Seizure"), (9, 0, "blink")]
+    )
+    assert library.relink([entry], tmp_path / "disk/a.edf") == []
+    assert library.relink([entry], tmp_path / "disk") == [entry]
+    assert library.catalog.entry(entry.id).file.path == moved

@@ -45,7 +45,8 @@ def test_few_blocks_give_no_sham_test_and_say_what_to_add(library, tmp_path):
     assert few["p_sham"] == dict.fromkeys(ESTIMATES)
     assert None not in few["auc_held_out"].values()
     assert "add 1 more" in few["verdict"]
-    assert "paper's minimum" in few["messages"][0]
+    assert "without having been reviewed: 2 recordings" in few["messages"][0]
+    assert "paper's minimum" in few["messages"][1]
 
 
 def test_a_long_recording_is_cut_into_blocks(library, tmp_path):

@@ -5,14 +5,15 @@ import re
 import shutil
 import threading
 import time
+from collections.abc import Mapping
 from pathlib import Path
 from typing import IO
 
 from ..errors import InputError
-from .cache import cache_key
-from .catalog import checked_name
-from .finding import guess_subject
-from .library import Added, Library
+from ..library.cache import cache_key
+from ..library.library import Library
+from .waiting import WaitingList
+from .zips import safe_relative
 
 KEEP_UNFINISHED_S = 7 * 24 * 3600
 SPARE_BYTES = 200 * 2**20
@@ -29,9 +30,10 @@ class Uploads:
     def __init__(self, library: Library) -> None:
         self.library = library
         self._appending = threading.Lock()
-        for part in library.incoming.glob("*.part"):
-            if time.time() - part.stat().st_mtime > KEEP_UNFINISHED_S:
-                part.unlink()
+        in_use = {item.batch for item in WaitingList(library).listed()}
+        for left in library.incoming.iterdir():
+            if left.name not in in_use and time.time() - left.stat().st_mtime > KEEP_UNFINISHED_S:
+                shutil.rmtree(left) if left.is_dir() else left.unlink()
 
     def _part(self, upload_id: str) -> Path:
         part = self.library.incoming / f"{upload_id}.part"
@@ -41,7 +43,7 @@ class Uploads:
 
     def begin(self, name: str, size: int, fingerprint: str) -> tuple[str, int]:
         """The upload's id, and how many bytes are here already from an earlier attempt."""
-        upload_id = f"{cache_key(checked_name(name, 'file'), fingerprint)}-{size}"
+        upload_id = f"{cache_key(name, fingerprint)}-{size}"
         part = self.library.incoming / f"{upload_id}.part"
         received = part.stat().st_size if part.exists() else 0
         free = shutil.disk_usage(self.library.incoming).free
@@ -71,18 +73,26 @@ class Uploads:
                 raise InputError("More bytes arrived than the file has. Drop the file again.")
             return file.tell()
 
-    def finish(self, upload_id: str, name: str, subject: str = "") -> Added:
-        part = self._part(upload_id)
-        name = checked_name(name, "file")
-        subject = checked_name(subject.strip() or guess_subject(name), "subject")
-        if part.stat().st_size != _size(upload_id):
-            raise OutOfStep(part.stat().st_size)
-        with part.open("rb+") as file:
-            os.fsync(file.fileno())
-        try:
-            return self.library.adopt(part, name, subject)
-        finally:
-            part.unlink(missing_ok=True)
+    def gather(self, files: Mapping[str, str], folder: Path) -> list[Path]:
+        """Move whole uploads, given as id and relative path, into a folder under those paths.
+
+        Returns what the user dropped: files and folders.
+        """
+        for upload_id in files:
+            if (received := self._part(upload_id).stat().st_size) != _size(upload_id):
+                raise OutOfStep(received)
+        dropped = []
+        for upload_id, name in files.items():
+            part, relative = self._part(upload_id), safe_relative(name)
+            target = folder / relative
+            if target.exists():
+                raise InputError(f"Two of the files are called {name}. Drop them one at a time.")
+            with part.open("rb+") as file:
+                os.fsync(file.fileno())
+            target.parent.mkdir(parents=True, exist_ok=True)
+            part.replace(target)
+            dropped.append(folder / relative.parts[0])
+        return list(dict.fromkeys(dropped))
 
 
 def _size(upload_id: str) -> int:

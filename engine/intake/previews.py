@@ -1,0 +1,181 @@
+"""Files of labels against the library: how each row was read, and what importing would add."""
+
+import sqlite3
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ..errors import InputError
+from ..library.catalog import correct, insert_marks
+from ..library.library import Library
+from ..library.records import Entry, Mark
+from ..library.timeline import make_timeline, place_by_clock
+from ..recordings.events.model import Companion, LabelFile, Row
+from ..recordings.events.readers import read_labels
+from ..wording import count, elapsed, listing
+from .waiting import Waiting
+
+SAME_TIME_S = 1e-3
+# Its files all carry one invented date, so only the list tells their order.
+_WITHOUT_DATES = "Siena list"
+
+Fate = Literal["new", "there already", "no such recording", "not read", "no mark needed"]
+
+
+@dataclass(frozen=True)
+class Line:
+    row: Row
+    fate: Fate
+    remark: str
+
+
+@dataclass(frozen=True)
+class Preview:
+    file: Waiting
+    labels: LabelFile | None = None
+    lines: tuple[Line, ...] = ()
+    error: InputError | None = None  # a `Question` can be answered
+
+    def summary(self) -> str:
+        def n(fate: Fate, seizure: bool | None = None) -> int:
+            return sum(x.fate == fate and seizure in (None, x.row.seizure) for x in self.lines)
+
+        facts = [count(n("new", True), "new seizure")]
+        facts += [count(n("new", False), "other new mark")] * bool(n("new", False))
+        facts += [f"{n('there already')} there already"] * bool(n("there already"))
+        facts += [f"{count(n('not read'), 'row')} not read"] * bool(n("not read"))
+        if self.labels and self.labels.reviewed:
+            facts.append(f"{count(len(self.labels.reviewed), 'recording')} reviewed")
+        return ", ".join(facts)
+
+    def remarks(self) -> list[str]:
+        """All that was doubtful or is left out."""
+        remarks = list(self.labels.messages) if self.labels else []
+        if absent := [line.row for line in self.lines if line.fate == "no such recording"]:
+            names = listing(dict.fromkeys(row.recording or "a recording" for row in absent), most=3)
+            remarks.append(
+                f"Left out {count(len(absent), 'row')} for {names}, which the library does not "
+                "have. Add that EEG, then this file again."
+            )
+        return remarks + [
+            f"{line.row.where}: {line.remark}"
+            for line in self.lines
+            if line.remark != line.row.remark
+        ]
+
+    @property
+    def useless(self) -> bool:
+        """True if it was refused, or none of what it says has a recording here."""
+        if self.labels is None:
+            return True
+        lands = any(line.fate in ("new", "there already") for line in self.lines)
+        return not (lands or self.labels.reviewed)
+
+
+def _mark(row: Row) -> Mark:
+    assert row.onset is not None
+    text = row.text or ("Seizure" if row.seizure else "")
+    return Mark(row.onset, row.duration or 0.0, text, row.seizure, "import", channels=row.channels)
+
+
+class _Marks:
+    """Each recording's marks, with those that earlier rows would add."""
+
+    def __init__(self, entries: Mapping[int, Entry]) -> None:
+        self._entries = entries
+        self._seizures: dict[int, list[Mark]] = {}
+        self._others: dict[int, set[object]] = {}
+
+    @staticmethod
+    def _key(mark: Mark) -> object:
+        return round(mark.onset, 3), round(mark.duration, 3), mark.text, mark.channels
+
+    def judge(self, row: Row) -> Line:
+        if row.onset is None and (row.remark or row.recording_id):
+            return Line(row, "not read", row.remark)
+        if row.recording_id is None:
+            return Line(row, "no such recording", row.remark)
+        if row.text == "bckg" and not row.seizure:  # SzCORE's word for "reviewed, no seizure"
+            return Line(row, "no mark needed", row.remark)
+        mark, entry = _mark(row), self._entries[row.recording_id]
+        if entry.id not in self._others:
+            self._seizures[entry.id] = entry.seizures
+            self._others[entry.id] = {self._key(m) for m in entry.marks if not m.seizure}
+        if not mark.seizure:
+            known = self._key(mark) in self._others[entry.id]
+            self._others[entry.id].add(self._key(mark))
+            return Line(row, "there already" if known else "new", row.remark)
+        seizures = self._seizures[entry.id]
+        if any(
+            max(abs(s.onset - mark.onset), abs(s.end - mark.end)) < SAME_TIME_S for s in seizures
+        ):
+            return Line(row, "there already", row.remark)
+        other = next((s for s in seizures if s.onset <= mark.end and mark.onset <= s.end), None)
+        seizures.append(mark)
+        clash = (
+            f" It overlaps the seizure at {elapsed(other.onset)}; both are kept." if other else ""
+        )
+        return Line(row, "new", (row.remark + clash).strip())
+
+
+def preview(library: Library, files: Sequence[Waiting]) -> list[Preview]:
+    if not files:
+        return []
+    entries = {entry.id: entry for entry in library.catalog.all_entries()}
+    subjects = {subject.name: subject.id for subject in library.catalog.subjects()}
+    marks = _Marks(entries)
+    previews = []
+    for file in files:
+        near = [entries[id_] for id_ in file.companions if id_ in entries]
+        owners = {entry.subject_id for entry in near} or {subjects.get(file.subject, 0)}
+        anyone = not near and not file.subject
+        wide = [entry for entry in entries.values() if anyone or entry.subject_id in owners]
+        try:
+            labels = _read(file, near or wide)
+            # A list that names recordings may name some that were added earlier.
+            if near and (labels.clocks or any(row.recording_id is None for row in labels.rows)):
+                labels = _read(file, wide)
+        except InputError as error:
+            previews.append(Preview(file, error=error))
+        else:
+            previews.append(Preview(file, labels, tuple(map(marks.judge, labels.rows))))
+    return previews
+
+
+def _read(file: Waiting, entries: Sequence[Entry]) -> LabelFile:
+    companions = [Companion(entry.id, entry.file.path.name, entry.header) for entry in entries]
+    return read_labels(file.path, companions, answers=file.answers)
+
+
+def import_labels(library: Library, files: Sequence[Waiting]) -> list[Preview]:
+    """Add what the preview calls new, all or nothing. Returns that preview."""
+    with library.lock:  # so that two imports at once cannot both find a row new
+        previews = preview(library, files)
+        entries = {entry.id: entry for entry in library.catalog.all_entries()}
+        with library.catalog.database.writing() as db:
+            for shown in previews:
+                for line in shown.lines:
+                    if line.fate == "new" and line.row.recording_id:
+                        insert_marks(db, line.row.recording_id, [_mark(line.row)])
+                if shown.labels:
+                    for recording_id in shown.labels.reviewed:
+                        correct(db, recording_id, reviewed=True)
+                    _place(db, shown.labels, [entries[id_] for id_ in shown.labels.reviewed])
+    return previews
+
+
+def _place(db: sqlite3.Connection, labels: LabelFile, entries: Sequence[Entry]) -> None:
+    """Put recordings on one clock by their list, unless their own dates do that."""
+    if len(labels.clocks) < 2 or len({entry.subject_id for entry in entries}) != 1:
+        return
+    timeline = make_timeline(entries)
+    placed_before = any(entry.corrections.placed_s is not None for entry in entries)
+    dated = len(timeline.tracks) == 1 and all(entry.header.start for entry in entries)
+    if dated and not placed_before and labels.format != _WITHOUT_DATES:
+        return
+    by_name = {entry.file.path.name: entry for entry in entries}
+    listed = [(by_name.get(name), clock) for name, clock in labels.clocks]
+    starts = place_by_clock([(clock, e.header.span_s if e else 0.0) for e, clock in listed])
+    for (entry, _), start in zip(listed, starts, strict=True):
+        if entry:
+            correct(db, entry.id, placed_s=start)

@@ -1,0 +1,76 @@
+"""Sorts the files under some paths into recordings, labels and the rest."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+
+from ..errors import InputError
+from ..library.catalog import natural_order
+from ..recordings.events.readers import SUFFIXES as LABEL_SUFFIXES
+from ..recordings.events.readers import looks_like_labels
+from ..recordings.readers import NUMBER_SUFFIXES, SUFFIXES, looks_like_numbers, parts
+from .zips import is_zip
+
+MOST_FILES = 200_000
+# In a BIDS data set these hold copies of the same recordings.
+_BIDS_COPIES = {"derivatives", "sourcedata", "code", "stimuli"}
+# Some formats have parts with these endings, and so do many other files.
+_COMMON_ENDINGS = (".log", ".dat", ".head")
+
+
+@dataclass
+class Survey:
+    recordings: dict[Path, str] = field(default_factory=dict)  # each with the folder that names it
+    labels: list[Path] = field(default_factory=list)
+    zips: list[Path] = field(default_factory=list)
+    passed_over: list[Path] = field(default_factory=list)
+
+    def look_at(self, path: Path) -> None:
+        """A file given by name is always tried, so that its refusal says what is wrong with it."""
+        if not path.is_dir():
+            self._sort(path, named=True)
+            return
+        files = list(islice(_files_under(path), MOST_FILES + 1))
+        if len(files) > MOST_FILES:
+            raise InputError(
+                f"{path} holds more than {MOST_FILES:,} files. Give the folders with the EEG."
+            )
+        for file in sorted(files, key=lambda file: natural_order(str(file))):
+            self._sort(file, named=False)
+
+    def _sort(self, path: Path, *, named: bool) -> None:
+        name = path.name.lower()
+        if not path.is_file():
+            self.recordings[path] = ""
+        elif looks_like_labels(path, path.name):
+            self.labels.append(path)
+        elif is_zip(path):
+            self.zips.append(path)
+        elif is_recording(path):
+            self.recordings.setdefault(parts(path)[0], "" if named else path.parent.name)
+        elif not named:
+            self.passed_over.append(path)
+        elif name.endswith(LABEL_SUFFIXES) and not name.endswith((".edf", ".txt")):
+            self.labels.append(path)
+        else:
+            self.recordings.setdefault(parts(path)[0], "")
+
+
+def is_recording(path: Path) -> bool:
+    name = path.name.lower()
+    if name.endswith(NUMBER_SUFFIXES):
+        return looks_like_numbers(path)
+    stray = name.endswith(_COMMON_ENDINGS) and len(parts(path)) == 1
+    return name.endswith(SUFFIXES) and not stray
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder.resolve()):
+        if "catalog.sqlite" in names and "incoming" in folders:  # a library's own store
+            folders.clear()
+            continue
+        copies = _BIDS_COPIES if "dataset_description.json" in names else set()
+        folders[:] = [f for f in folders if not f.startswith((".", "__")) and f not in copies]
+        yield from (Path(parent, name) for name in names if not name.startswith("."))
