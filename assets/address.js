@@ -1,6 +1,5 @@
 // The address holds the view. Links, forms and lists change it, and the server draws it.
 "use strict";
-window.fe = window.fe || {};
 
 fe.address = (() => {
   let visit = 0;
@@ -57,7 +56,7 @@ fe.address = (() => {
 
   document.addEventListener("click", (event) => {
     const button = event.target.closest("button[data-action]");
-    if (button) return act(button, {}, button);
+    if (button) return act(button, Object.fromEntries(new URLSearchParams(location.search)), button);
     const link = event.target.closest("a[href]");
     const plain = !(event.ctrlKey || event.metaKey || event.shiftKey || event.altKey);
     if (link && plain && link.origin === location.origin && !link.download && link.protocol !== "blob:") {
@@ -84,6 +83,7 @@ fe.address = (() => {
     busy?.classList.remove("busy");
     busy = null;
     if (typeof reply?.go === "string") go(reply.go);
+    else if (reply?.go) go(changed(reply.go));
   }
 
   function onSelect(values, ids) {
@@ -105,5 +105,5 @@ fe.address = (() => {
     if (link) go(link);
   }
 
-  return { current, go, note, onReply, onSelect, onGraphClick };
+  return { changed, current, go, note, onReply, onSelect, onGraphClick };
 })();

@@ -10,9 +10,7 @@
 
   class Refusal extends Error {}
 
-  function element(tag, className, text) {
-    return Object.assign(document.createElement(tag), { className, textContent: text ?? "" });
-  }
+  const element = (tag, className, text) => fe.element(tag, { className }, text);
 
   // Outside Dash's tree, so that uploads go on while the user changes pages.
   const tray = element("div", "upload-tray");

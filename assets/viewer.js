@@ -1,171 +1,300 @@
-// Pages through a recording: keys, buttons, fetching and prefetching.
+// The viewer as a whole: its settings, which the address holds, and its commands.
 "use strict";
-window.fe = window.fe || {};
 
 fe.viewer = (() => {
-  const SECONDS = 10;
-  const LEAD_S = 3; // shown before a mark
-  const GAINS = [0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500]; // µV/mm
-  const USUAL_GAIN = 7;
-  const KEPT_PAGES = 6;
-  const KEYS = {
-    ArrowRight: "forward",
-    ArrowLeft: "back",
-    PageDown: "forward",
-    PageUp: "back",
-    "Shift+ArrowRight": "nudge",
-    "Shift+ArrowLeft": "nudgeBack",
-    Home: "first",
-    End: "last",
-    ArrowUp: "larger",
-    ArrowDown: "smaller",
-    f: "filter",
-  };
+  const GAINS = [-9, -8, -7, -6, -5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5].flatMap((power) =>
+    [1, 1.5, 2, 3, 5, 7].map((n) => +(n * 10 ** power).toPrecision(2)),
+  );
+  const gainAtLeast = (wanted) => GAINS.find((gain) => gain >= wanted) ?? GAINS.at(-1);
+  const stepGain = (gain, by) => GAINS[GAINS.indexOf(gainAtLeast(gain)) + by] ?? gain;
 
-  const byId = (id) => document.getElementById(id);
+  const USUAL = {
+    ...{ montage: "recorded", highpass: 1, lowpass: 70, notch: 0, seconds: 10, gain: null, flip: 0, clock: 0, rows: 0 },
+    ...{ trend: "h_eigen", map: 0, overview: 1, speed: 1, lock: 1, hide: [], order: [], gains: {} },
+  };
+  const ONLY_REPAINT = new Set(["gain", "gains", "flip", "clock", "map", "speed", "lock"]);
+
+  const one = (selector) => document.querySelector(selector);
+  const all = (selector) => [...document.querySelectorAll(selector)];
+  const choices = (name) => [...one(`[data-setting=${name}]`).options].map((option) => option.value);
+
+  /** A setting from its text in the address or in a list. What makes no sense is the usual value. */
+  function parse(name, text, usual) {
+    if (text === null || (one(`[data-setting=${name}]`) && !choices(name).includes(text))) return usual;
+    if (typeof usual === "string") return text;
+    if (Array.isArray(usual)) return text.split("|");
+    if (name === "gains") return Object.fromEntries([...text.matchAll(/([^|]*):([^|:]+)(?=\||$)/g)].filter((m) => m[2] > 0).map((m) => [m[1], +m[2]]));
+    return Number.isFinite(+text) && (name !== "gain" || text > 0) ? +text : usual;
+  }
+
+  function write(name, value) {
+    if (name === "gains") return Object.entries(value).map((pair) => pair.join(":")).join("|") || null;
+    if (Array.isArray(value)) return value.join("|") || null;
+    return value === USUAL[name] ? null : value;
+  }
+
   let session = null;
 
   class Session {
-    constructor(view, canvas) {
+    constructor(view) {
       const query = new URLSearchParams(location.search);
-      const gain = Number(query.get("gain"));
-      Object.assign(this, { view, canvas, pages: new Map(), loading: false });
-      // A link may start the page at any time that has samples; paging stops at the last full one.
-      this.lastStart = Math.max(0, Math.ceil(view.span - SECONDS));
-      this.wanted = {
-        start: view.t < view.span ? Math.max(0, view.t) : this.lastStart,
-        seconds: SECONDS,
-        gain: GAINS.includes(gain) ? gain : null,
-        filtered: query.get("filter") !== "off",
-      };
-      this.resizing = new ResizeObserver(() => this.show());
-      this.resizing.observe(canvas.parentElement);
+      this.settings = Object.fromEntries(Object.entries(USUAL).map(([name, usual]) => [name, parse(name, query.get(name), usual)]));
+      this.settings.window = view.window;
+      Object.assign(this, { view, tool: "measure", root: one(".viewer"), usualWindow: query.has("window") ? null : view.window });
+      this.panes = all(".pane").map((root, n) => new fe.Pane(this, view.recordings[n], root));
+      this.pane = this.panes[0];
+      Object.assign(this, { marks: new fe.Marks(this), channels: new fe.Channels(this) });
+      Object.assign(this, { unusual: new fe.Unusual(this), exports: new fe.Exports(this) });
+      this.timeField = fe.element("input", { className: "field", "aria-label": "Go to a time" });
+      this.timeField.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && this.typedTime(key === "Enter"));
+      this.timeField.onfocus = () => this.timeField.select();
+      this.timeField.onblur = () => this.refresh();
+      this.length = fe.element("span", { className: "muted" });
+      one("#viewer-time").replaceChildren(this.timeField, this.length);
+    }
+
+    begin() {
+      this.showTab("marks");
+      this.marks.load();
+    }
+
+    close() {
+      clearInterval(this.playing);
+      this.marks.close();
+      this.panes.forEach((pane) => pane.close());
     }
 
     get open() {
-      return this === session && this.canvas.isConnected && location.pathname === "/viewer";
+      return this === session && this.root.isConnected && location.pathname === "/viewer";
     }
 
-    change(changes) {
-      this.wanted = { ...this.wanted, ...changes };
-      const { start, gain, filtered } = this.wanted;
-      this.show();
-      // Browsers limit how often the address may change, and a held key would pass that.
+    /** The settings of the feature method, for the overview and for Scaling. */
+    methodValues() {
+      const query = new URLSearchParams(location.search);
+      const given = this.view.carried.filter((name) => query.has(name)).map((name) => [name, query.get(name)]);
+      return { ...Object.fromEntries(given), window: this.settings.window };
+    }
+
+    set(changes) {
+      Object.assign(this.settings, changes);
+      const refetch = Object.keys(changes).some((name) => !ONLY_REPAINT.has(name));
+      this.refresh();
+      for (const pane of this.panes) {
+        refetch ? pane.show() : pane.paint();
+        pane.overview.load();
+      }
+      if ("speed" in changes && this.playing) this.play(true);
+      if ("clock" in changes) for (const panel of [this.marks, this.unusual, this.exports]) panel.render();
+      this.channels.render();
+      this.note();
+    }
+
+    /** Browsers limit how often the address may change, and a held key would pass that. */
+    note(now = false) {
       clearTimeout(this.noting);
-      const note = () => {
-        this.notedAt = performance.now();
-        const values = { t: +start.toFixed(6), gain, filter: filtered ? null : "off" };
-        if (this.open) fe.address.note({ recording: this.view.recording, ...values });
-      };
-      if (performance.now() - this.notedAt < 40) this.noting = setTimeout(note, 40);
-      else note();
+      if (!now && performance.now() - this.notedAt < 60) return void (this.noting = setTimeout(() => this.note(true), 60));
+      this.notedAt = performance.now();
+      const values = Object.fromEntries(Object.keys(USUAL).map((name) => [name, write(name, this.settings[name])]));
+      const [first, second] = this.panes;
+      const { window } = this.settings;
+      const place = { recording: first.facts.id, t: first.start, t2: second?.start ?? null, window: window === this.usualWindow ? null : window };
+      if (this.open) fe.address.note({ ...place, ...values });
     }
 
     goTo(t) {
-      this.change({ start: Math.max(0, Math.min(t, Math.max(this.lastStart, this.wanted.start))) });
+      const { pane, panes, settings } = this;
+      const before = pane.start;
+      pane.moveTo(t);
+      for (const other of panes) if (other !== pane && settings.lock) other.moveTo(other.start + pane.start - before);
+      this.note();
+    }
+
+    /** A start that shows some of what leads up to a time. */
+    pageBefore(t) {
+      const start = t - 0.3 * this.settings.seconds;
+      return this.settings.seconds < 5 ? +start.toFixed(1) : Math.floor(start + 1e-9);
+    }
+
+    typedTime(wanted) {
+      const t = this.pane.read(this.timeField.value);
+      const inside = t >= 0 && t < this.pane.facts.span;
+      if (wanted) this.say(inside ? "" : `Give a time from ${this.pane.write(0)} to ${this.pane.write(this.pane.facts.span)}, or seconds.`);
+      if (wanted && inside) this.goTo(t);
+      this.timeField.blur();
+    }
+
+    activate(pane) {
+      if (pane === this.pane) return;
+      this.pane = pane;
+      for (const panel of [this.marks, this.channels, this.exports]) panel.render();
+      this.overviewChanged();
+      this.refresh();
+    }
+
+    showTab(tab) {
+      this.tab = tab;
+      for (const panel of all("[data-panel]")) panel.hidden = panel.dataset.panel !== tab;
+      for (const pane of this.panes) pane.overview.load();
+      for (const panel of [this.channels, this.unusual, this.exports]) panel.render();
+      this.refresh();
+    }
+
+    say(message) {
+      if (this.open) one("#viewer-message").textContent = message;
+    }
+
+    painted(pane) {
+      if (pane === this.pane) this.refresh();
+      if (pane === this.pane && !one("#export-panel").contains(document.activeElement)) this.exports.render();
+    }
+
+    /** Make the controls show the state. */
+    refresh() {
+      if (!this.open) return;
+      const { settings, pane } = this;
+      const control = (name) => one(`[data-command=${name}]`);
+      const text = (element, value) => element.textContent !== value && (element.textContent = value);
+      for (const list of all("[data-setting]")) list.value = settings[list.dataset.setting];
+      for (const tab of all("[data-tab], [data-tool]")) tab.setAttribute("aria-current", tab.dataset.tab === this.tab || tab.dataset.tool === this.tool);
+      const pressed = { play: this.playing, beside: this.panes.length > 1, lock: settings.lock, overview: settings.overview };
+      for (const [name, on] of Object.entries(pressed)) control(name)?.setAttribute("aria-pressed", Boolean(on));
+      for (const each of this.panes) each.root.classList.toggle("active", each === pane && this.panes.length > 1);
+      this.root.classList.toggle("no-overview", !settings.overview);
+      if (document.activeElement !== this.timeField) this.timeField.value = pane.write(pane.start);
+      text(this.length, `of ${pane.write(pane.facts.span)}`);
+      text(one("#viewer-gain"), settings.gain === null ? "" : `${settings.gain} ${pane.page?.unit ?? "µV"}/mm`);
+      text(control("polarity"), settings.flip ? "Positive up" : "Negative up");
+      text(control("clock"), settings.clock && pane.facts.clock !== null ? "Clock time" : "Elapsed");
+      control("clock").disabled = pane.facts.clock === null;
+      control("nextRecording").disabled = pane.facts.next === null;
+      control("previousRecording").disabled = pane.facts.previous === null;
+    }
+
+    overviewChanged() {
+      const { trend, spectrogram } = this.pane.overview.replies;
+      const job = trend?.job ?? spectrogram?.job;
+      const running = job?.state === "running";
+      const words = job ? (running ? `Computing: ${Math.round(100 * job.progress)}%` : job.error || "Cancelled.") : (trend?.problem ?? trend?.facts ?? "");
+      const status = one("#trend-status");
+      const action = job && `${running ? "cancel" : "resume"}-job`;
+      if (status.dataset.job !== `${action}${job?.id}`) {
+        const button = job && fe.element("button", { className: "button link", "data-action": action, "data-target": job.id }, running ? "Cancel" : "Resume");
+        status.replaceChildren(fe.element("span", { className: "one-line" }), button ?? "");
+        status.dataset.job = `${action}${job?.id}`;
+      }
+      Object.assign(status.firstChild, { textContent: words, title: words });
+      this.unusual.render();
+    }
+
+    play(on) {
+      clearInterval(this.playing);
+      const turn = () => {
+        if (!this.open || this.pane.start >= this.pane.lastStart) this.play(false);
+        else if (!this.pane.loading) this.run("forward");
+      };
+      this.playing = on ? setInterval(turn, 1000 / this.settings.speed) : null;
+      this.refresh();
+    }
+
+    visit(changes) {
+      this.note(true);
+      fe.address.go(fe.address.changed(changes));
     }
 
     run(command) {
-      const { start, gain, filtered } = this.wanted;
-      const stepGain = (by) => this.change({ gain: GAINS[GAINS.indexOf(gain ?? USUAL_GAIN) + by] ?? gain });
+      const { pane, settings } = this;
+      const page = (share) => () => this.goTo(pane.start + share * settings.seconds);
+      const toggle = (name) => () => this.set({ [name]: +!settings[name] });
+      const gain = (by) => () => settings.gain && this.set({ gain: stepGain(settings.gain, by) });
+      const scroll = (by) => () => (pane.scroller.scrollTop += by * Math.max(pane.rowPixels, pane.scroller.clientHeight / 2));
+      const among = (name, by, round) => () => {
+        const options = choices(name);
+        const at = options.indexOf(String(settings[name])) + by;
+        const chosen = options[round ? (at + options.length) % options.length : at];
+        if (chosen) this.set({ [name]: parse(name, chosen, USUAL[name]) });
+      };
+      const recording = (id) => () => id && this.visit(pane === this.panes[0] ? { recording: id, t: null } : { beside: id, t2: null });
       const commands = {
-        forward: () => this.goTo(start + SECONDS),
-        back: () => this.goTo(start - SECONDS),
-        nudge: () => this.goTo(start + 1),
-        nudgeBack: () => this.goTo(start - 1),
-        first: () => this.goTo(0),
-        last: () => this.goTo(this.lastStart),
-        larger: () => stepGain(-1),
-        smaller: () => stepGain(1),
-        filter: () => this.change({ filtered: !filtered }),
+        ...{ forward: page(1), back: page(-1), nudge: page(0.1), nudgeBack: page(-0.1), first: () => this.goTo(0), last: () => this.goTo(pane.lastStart) },
+        ...{ larger: gain(-1), smaller: gain(1), shorter: among("seconds", -1), longer: among("seconds", 1), scrollDown: scroll(1), scrollUp: scroll(-1) },
+        ...{ nextMontage: among("montage", 1, true), previousMontage: among("montage", -1, true) },
+        ...{ polarity: toggle("flip"), clock: toggle("clock"), lock: toggle("lock"), overview: toggle("overview") },
+        ...{ nextRecording: recording(pane.facts.next), previousRecording: recording(pane.facts.previous) },
+        ...{ nextMark: () => this.marks.step(1), previousMark: () => this.marks.step(-1), undo: () => this.marks.undo(), remove: () => this.marks.edit(null) },
+        ...{ nextUnusual: () => this.unusual.step(1), previousUnusual: () => this.unusual.step(-1) },
+        goTo: () => this.timeField.focus(),
+        play: () => this.play(!this.playing),
+        tool: () => this.useTool(this.tool === "mark" ? "measure" : "mark"),
+        markPage: () => this.marks.add(pane, { onset: pane.start, duration: Math.min(settings.seconds, pane.facts.span - pane.start) }, []),
+        beside: () => this.visit(this.panes.length > 1 ? { beside: null, t2: null } : { beside: pane.facts.id, t2: pane.start }),
+        scaling: () => {
+          this.note(true);
+          fe.address.go(`/scaling?${new URLSearchParams({ recording: pane.facts.id, t: pane.start, ...this.methodValues() })}`);
+        },
+        help: () => (one("#viewer-help").open ? one("#viewer-help").close() : one("#viewer-help").showModal()),
       };
       commands[command]();
     }
 
-    fetchPage({ start, seconds, filtered }) {
-      const pixels = Math.round(fe.traces.plotWidth(this.canvas) * devicePixelRatio);
-      const query = new URLSearchParams({ start, seconds, pixels, filter: filtered ? "on" : "off" });
-      const url = `/_/recordings/${this.view.recording}/page?${query}`;
-      const page = this.pages.get(url) ?? load(url);
-      page.catch(() => this.pages.delete(url));
-      this.pages.delete(url);
-      this.pages.set(url, page);
-      if (this.pages.size > KEPT_PAGES) this.pages.delete(this.pages.keys().next().value);
-      return page;
-    }
-
-    /** One request at a time, always for the latest wish, so that stale pages never queue. */
-    async show() {
-      this.stale = true;
-      if (this.loading) return;
-      this.loading = true;
-      try {
-        while (this.stale && this.open) {
-          this.stale = false;
-          const page = this.wanted;
-          const traces = await this.fetchPage(page);
-          if (!this.open) break;
-          // The usual sensitivity, unless the first page would be a tangle at it.
-          const fitting = () => Math.max(USUAL_GAIN, fe.traces.fittingGain(this.canvas, this.view, traces));
-          page.gain ??= GAINS.find((gain) => gain >= fitting()) ?? GAINS.at(-1);
-          this.paint(page, traces);
-        }
-        const next = Math.min(this.wanted.start + SECONDS, this.lastStart);
-        if (this.open) this.fetchPage({ ...this.wanted, start: next });
-      } catch (error) {
-        if (this.open) byId("traces-problem").textContent = error.message;
-      } finally {
-        this.loading = false;
-      }
-    }
-
-    paint(page, traces) {
-      const { span } = this.view;
-      fe.traces.paint(this.canvas, this.view, page, traces);
-      byId("traces-problem").textContent = "";
-      byId("viewer-time").textContent = `${fe.traces.elapsed(page.start)} of ${fe.traces.elapsed(span)}`;
-      byId("viewer-gain").textContent = `${page.gain} µV/mm`;
-      byId("viewer-filter").textContent = page.filtered ? "1–70 Hz" : "Unfiltered";
-      const width = Math.min(page.seconds, span - page.start) / span;
-      Object.assign(byId("trend-page").style, { left: `${(100 * page.start) / span}%`, width: `${100 * width}%` });
-      this.canvas.dataset.start = page.start;
+    useTool(tool) {
+      this.tool = tool;
+      this.marks.choose(null);
+      this.showTab(tool === "mark" ? "marks" : this.tab);
     }
   }
 
-  async function load(url) {
-    const response = await fetch(url).catch(() => {
-      throw new Error("The server does not answer. Start FractalEEG again, then turn the page.");
-    });
-    if (response.ok) return fe.traces.decode(await response.arrayBuffer());
-    const reply = await response.json().catch(() => ({}));
-    throw new Error(reply.error ?? "This page could not be read. The server's log says why.");
-  }
-
-  function open(view) {
+  function open(view, tries = 600) {
     // Dash may call before React has put this view's canvas in place.
-    const canvas = byId("traces");
-    if (location.pathname !== "/viewer") return;
-    if (canvas?.dataset.view !== view.token) return void requestAnimationFrame(() => open(view));
-    session?.resizing.disconnect();
-    session = new Session(view, canvas);
+    if (one("#traces")?.dataset.view !== view.token) return void (tries && requestAnimationFrame(() => open(view, tries - 1)));
+    session?.close();
+    session = new Session(view);
+    session.begin();
   }
 
   document.addEventListener("keydown", (event) => {
-    const command = KEYS[(event.shiftKey ? "Shift+" : "") + event.key];
-    const typing = event.target.closest("input, textarea, [role=dialog]");
-    if (!command || !session?.open || typing || event.ctrlKey || event.metaKey || event.altKey) return;
+    if (!session?.open || event.target.closest("input:not([type=checkbox]), textarea, select, [role=dialog]")) return;
+    const letter = /^[a-z]$/i.test(event.key);
+    // Shift is part of a key's name only where it has not already changed that name.
+    const shift = event.shiftKey && (letter || event.key.length > 1);
+    const typedWithAltGr = event.key.length === 1 && !letter && event.altKey;
+    const held = !typedWithAltGr && (event.ctrlKey || event.metaKey ? "Control+" : event.altKey ? "Alt+" : "");
+    const command = session.view.keys[`${held || ""}${shift ? "Shift+" : ""}${letter ? event.key.toLowerCase() : event.key}`];
+    const pressesAControl = event.key === " " && event.target.matches("button, summary, input");
+    if (!command || pressesAControl || (one("#viewer-help").open && command !== "help")) return;
     event.preventDefault();
     session.run(command);
   });
 
   document.addEventListener("click", (event) => {
-    if (!session?.open) return;
-    const { command, goto } = event.target.closest("[data-command], [data-goto]")?.dataset ?? {};
-    const strip = event.target.closest("#trend-overlay")?.getBoundingClientRect();
+    const button = session?.open && event.target.closest(".viewer button");
+    if (!button) return;
+    // After a click with the mouse the keys belong to the traces again.
+    if (event.detail) button.blur();
+    const { command, tab, tool } = button.dataset;
     if (command) session.run(command);
-    else if (goto) session.goTo(Math.floor(goto) - LEAD_S);
-    else if (strip) session.goTo(Math.round(((event.clientX - strip.left) / strip.width) * session.view.span - SECONDS / 2));
+    if (tab) session.showTab(tab);
+    if (tool) session.useTool(tool);
   });
 
-  return { open };
+  let byMouse = false;
+  for (const type of ["pointerdown", "keydown"]) document.addEventListener(type, () => (byMouse = type === "pointerdown"), true);
+  document.addEventListener("change", ({ target }) => {
+    const name = target.dataset.setting;
+    if (!name || !session?.open) return;
+    if (byMouse) target.blur();
+    session.set({ [name]: parse(name, target.value, session.settings[name]) });
+  });
+
+  window.addEventListener("focus", () => session?.open && session.marks.load());
+  new MutationObserver(() => session?.open && session.panes.forEach((pane) => pane.paint())).observe(document.documentElement, {
+    attributeFilter: ["data-mantine-color-scheme"],
+  });
+
+  /** For tests and benchmarks: whether all that was asked for is saved and drawn. */
+  const idle = (overviewToo) =>
+    Boolean(session?.open) &&
+    !session.marks.unsaved &&
+    session.panes.every(({ page, loading, overview }) => page && !loading && (!overviewToo || overview.whole));
+
+  return { open, idle, gainAtLeast, stepGain };
 })();

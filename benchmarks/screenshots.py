@@ -32,7 +32,7 @@ def main(data: Path) -> None:
         patients = "&".join(f"subject={p.name}" for p in sorted((data / "siena").iterdir()))
         with dashboard(library) as page:
             page.goto("/viewer?recording=chb01_16_onset.edf&t=7")
-            capture(page, "viewer", ".graph-trend .trace")
+            capture(page, "viewer", "#trend-status:has-text('19 channels')")
             page.goto("/scaling?recording=chb01_16_onset.edf")
             capture(page, "scaling", ".graph-eigenvalues .trace")
             page.goto(f"/compare?{patients}&window=5&states=interictal,ictal")

@@ -11,7 +11,7 @@ from ..engine.features.method import Column, Estimate
 from ..engine.studies.compare_result import CONTROL, Comparison
 from ..engine.studies.detection import FALSE_ALARM_GRID
 from ..engine.wording import elapsed
-from .colours import INK, MUTED, estimate_colour, faded, state_colour
+from .colours import GUIDE, INK, MUTED, estimate_colour, faded, state_colour
 from .graphs import Panels, Spec, plain
 from .links import viewer_href
 
@@ -163,7 +163,7 @@ def p_values(parts: Sequence[Comparison], carried: Carried) -> Spec:
 
 
 def _guide(name: str) -> Spec:
-    line = {"color": INK, "width": 1, "dash": "dash"}
+    line = {"color": GUIDE, "width": 1, "dash": "dash"}
     return {"name": name, "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 

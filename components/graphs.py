@@ -27,8 +27,8 @@ AXIS: Spec = {
 TEMPLATE: Spec = {
     "layout": {
         "font": {"family": FONT, "size": 12, "color": INK},
-        "paper_bgcolor": "#fff",
-        "plot_bgcolor": "#fff",
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
         "margin": {"l": 60, "r": 16, "t": 56, "b": 52},
         "hovermode": "closest",
         "hoverlabel": {"font": {"family": FONT}},
@@ -50,14 +50,14 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;")
 
 
-def graph(name: str, figure: Spec, *, toolbar: bool = True) -> dcc.Graph:
+def graph(name: str, figure: Spec) -> dcc.Graph:
     """A trace whose `meta` has `links`, one for each point or box, opens them on a click."""
     figure = {**figure, "layout": {"template": TEMPLATE, **figure["layout"]}}
     return dcc.Graph(
         id={"graph": name},
         className=f"graph graph-{name}",
         figure=figure,
-        config=CONFIG | {"displayModeBar": "hover" if toolbar else False},
+        config=CONFIG,
         responsive=True,
         style={"height": figure["layout"]["height"]},
     )

@@ -10,7 +10,7 @@ from ..engine.estimators.regression import LineFit
 from ..engine.features.octaves import centre_hz
 from ..engine.studies.scaling import WindowScaling
 from ..engine.wording import count
-from .colours import MUTED, estimate_colour, faded
+from .colours import GUIDE, MUTED, estimate_colour, faded
 from .graphs import Spec, plain
 
 Floats = NDArray[np.float64]
@@ -43,7 +43,7 @@ def verdict(scaling: WindowScaling) -> str:
 
 def eigenvalue_diagram(scaling: WindowScaling) -> Spec:
     names = [f"rank {rank + 1}" for rank in range(len(scaling.labels))]
-    colours = sample_colorscale([[0, "#c4a7e7"], [1, "#3d1a6e"]], np.linspace(0, 1, len(names)))
+    colours = sample_colorscale([[0, "#c4a7e7"], [1, "#6a32b8"]], np.linspace(0, 1, len(names)))
     result = scaling.result
     lines = _lines(
         scaling.wide.log2_eigenvalues, result.fit_eigen, result.eigen_octaves, names, colours
@@ -53,7 +53,7 @@ def eigenvalue_diagram(scaling: WindowScaling) -> Spec:
 
 def variance_diagram(scaling: WindowScaling) -> Spec:
     names, result = scaling.labels, scaling.result
-    colours = sample_colorscale([[0, "#6fd1b3"], [1, "#00543d"]], np.linspace(0, 1, len(names)))
+    colours = sample_colorscale([[0, "#6fd1b3"], [1, "#007a58"]], np.linspace(0, 1, len(names)))
     lines = _lines(
         scaling.wide.log2_diagonal, result.fit_univariate, result.octaves, names, colours
     )
@@ -83,7 +83,7 @@ def _lines(
         "y": (np.outer(fit.slope, ends) + fit.intercept[:, None]).ravel(),
         "name": "fits",
         "mode": "lines",
-        "line": {"color": "rgba(27,36,48,.6)", "width": 1, "dash": "dot"},
+        "line": {"color": GUIDE, "width": 1, "dash": "dot"},
         "hoverinfo": "skip",
     }
     return [*lines, fits]

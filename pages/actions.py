@@ -40,8 +40,9 @@ class Dialog:
         )
 
 
-# An action opens a dialog, or gives the address to go to (`RELOAD` for this one), or neither.
-Action = Callable[[int, Values], Dialog | str | None]
+# An action opens a dialog, or gives the address to go to (`RELOAD` for this one) or the values to
+# change in this one, or neither. Without a form, its values are those of the address.
+Action = Callable[[int, Values], Dialog | str | Mapping[str, str | None] | None]
 ACTIONS: dict[str, Action] = {"close": lambda target, values: None}
 
 

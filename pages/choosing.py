@@ -46,9 +46,9 @@ def pickers(entry: Entry) -> list[Any]:
     recordings = [{"value": str(e.id), "label": e.name} for e in catalog.entries(entry.subject_id)]
     name = catalog.subject(entry.subject_id).name
     return [
-        widgets.address_select("subject", "Subject", name, subjects, clears="recording,t", w=190),
+        widgets.address_select("subject", "Subject", name, subjects, clears="recording,t", w=170),
         widgets.address_select(
-            "recording", "Recording", str(entry.id), recordings, clears="t", w=200
+            "recording", "Recording", str(entry.id), recordings, clears="t", w=190
         ),
         widgets.simulated_badge(entry.simulated),
     ]

@@ -40,9 +40,15 @@ log = logging.getLogger(__name__)
 
 def layout() -> Any:
     brand = html.A([html.Img(src="/assets/icons/logo.svg", alt=""), "FractalEEG"], href="/")
+    scheme = dmc.ColorSchemeToggle(
+        lightIcon=widgets.icon("sun"),
+        darkIcon=widgets.icon("moon"),
+        color="gray",
+        className="scheme",
+    )
     return dmc.MantineProvider(
         [
-            html.Header([brand, html.Nav(id=Shell.NAVIGATION)], className="masthead"),
+            html.Header([brand, html.Nav(id=Shell.NAVIGATION), scheme], className="masthead"),
             html.Main(id=Shell.PAGE),
             html.Footer(f"FractalEEG {VERSION} is research software, not a medical device."),
             html.Div(id=Shell.NOTICE),
@@ -52,7 +58,7 @@ def layout() -> Any:
             dcc.Store(id=Shell.REPLY),
         ],
         theme={"fontFamily": FONT, "primaryColor": "indigo", "primaryShade": 8, "defaultRadius": 6},
-        forceColorScheme="light",
+        defaultColorScheme="auto",
     )
 
 

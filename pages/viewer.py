@@ -1,200 +1,236 @@
-"""The Viewer page. `assets/viewer.js` pages through the traces; here is all that surrounds them."""
+"""The Viewer page: its frame and controls. The scripts in `assets/viewer*.js` do the rest."""
 
 import secrets
-from dataclasses import asdict
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
+import dash_mantine_components as dmc
+from dash import Input, Output, clientside_callback, dcc, html
 from dash.development.base_component import Component
 
+from ..components import viewer as controls
 from ..components import widgets
-from ..components.graphs import graph
-from ..components.trend import trend_figure
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.features.eigenwavelet import EigenWavelet
-from ..engine.features.table import flagged_note
-from ..engine.library.jobs import plan_for
-from ..engine.library.plans import load_table
+from ..engine.features.methods import FEATURES
 from ..engine.library.records import Entry
-from ..engine.recordings.labels import side
+from ..engine.library.timeline import make_timeline
+from ..engine.recordings.montages import MONTAGES, parse_derivations
 from ..engine.settings import as_text
-from ..engine.wording import count, duration, elapsed
+from ..engine.wording import count
 from ..routes.services import services
+from .actions import FOCUS, Dialog, Values, action, field
 from .choosing import CARRIED, chosen_entry, nothing_yet, pickers
-from .page import Address, Page, Poll
+from .page import Address, Page
 
-VIEW, TREND, STATUS, REQUEST = "viewer-view", "trend-plot", "trend-status", "trend-request"
-POLL = Poll("trend-poll")
-
-WINDOWS_S = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0)
-LISTED_MARKS = 500
+VIEW = "viewer-view"
+WINDOWS_S = (1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0)
 
 
-def _trend_window(entry: Entry) -> float:
+def _usual_window(entry: Entry) -> float:
     """The paper's window, unless the recording is too short to show a trend with it."""
     seconds = entry.header.duration_s
-    return 120.0 if seconds >= 600 else 30.0 if seconds >= 300 else 5.0
+    return 120.0 if seconds >= 1200 else 30.0 if seconds >= 300 else 5.0
+
+
+def _facts(entry: Entry, t: float) -> dict[str, Any]:
+    catalog, clock = services().library.catalog, entry.header.start_clock
+    tracks = make_timeline(catalog.entries(entry.subject_id)).tracks
+    order = [None, *(other.id for track in tracks for other, _ in track), None]
+    at = order.index(entry.id)
+    return {
+        "id": entry.id,
+        "simulated": entry.simulated,
+        "t": t,
+        "span": entry.header.span_s,
+        "gaps": entry.header.gaps,
+        "clock": clock
+        and 3600 * clock.hour + 60 * clock.minute + clock.second + clock.microsecond / 1e6,
+        "previous": order[at - 1],
+        "next": order[at + 1],
+    }
 
 
 def layout(address: Address) -> Component:
     entry = chosen_entry(address)
     if entry is None:
         return nothing_yet("Viewer", "What does the EEG look like?")
-    settings = {"window": _trend_window(entry)} | address.among(EigenWavelet.declared())
-    method = EigenWavelet.from_values(settings)
+    catalog = services().library.catalog
+    window = EigenWavelet.from_values(
+        {"window": _usual_window(entry)} | address.among(EigenWavelet.declared())
+    ).window
+    shown = [(entry, address.t)]
+    if beside := address.get("beside"):
+        other = Address("", {"recording": [beside], "t": [address.get("t2", "0")]})
+        if found := chosen_entry(other):
+            shown.append((found, other.t))
     token = secrets.token_hex(4)  # tells this view's canvas from the last one's
     view = {
         "token": token,
-        "recording": entry.id,
-        "t": address.t,
-        "span": entry.header.span_s,
-        "channels": [
-            {
-                "label": c.label,
-                "side": side(c.label),
-                "calibrated": c.kind == "eeg" and c.in_microvolts,
-            }
-            for c in entry.header.channels
-        ],
-        "marks": [asdict(mark) for mark in entry.marks],
-        "gaps": entry.header.gaps,
+        "recordings": [_facts(*each) for each in shown],
+        "window": window,
+        "carried": list(EigenWavelet.declared()),
+        "keys": {key: name for name, c in controls.COMMANDS.items() for key in c.keys},
     }
-    canvas = html.Canvas(
-        id="traces", role="img", **data(view=token), **aria(label=f"Traces of {entry.name}")
-    )
-    stage = html.Div([canvas, html.Div(id="traces-problem", role="alert")], className="stage")
+    montages = MONTAGES | {name: name for name in catalog.montages()}
+    panes = [_pane(n, each, token, len(shown) > 1) for n, (each, _) in enumerate(shown)]
+    body = [html.Div(panes, className="panes"), _overview_controls(window), _side(entry)]
     return html.Div(
         [
-            _toolbar(entry, method),
-            html.Div([stage, _trend(entry, method), _side(entry)], className="viewer-body"),
+            _toolbars(entry, montages, two=len(shown) > 1),
+            html.Div(body, className="viewer-body"),
+            controls.help_sheet(),
             dcc.Store(id=VIEW, data=view),
-            dcc.Store(id=REQUEST, data={"recording": entry.id, "settings": method.values()}),
-            POLL.timer(),
         ],
         className="viewer",
     )
 
 
-def _key(command: str, symbol: str, title: str) -> Component:
-    return html.Button(
-        widgets.icon(symbol),
-        className="button square",
-        title=title,
-        **aria(label=title),
-        **data(command=command),
+def _toolbars(entry: Entry, montages: dict[str, str], *, two: bool) -> Component:
+    subject, recording, simulated = pickers(entry)
+    steps = controls.joined(*map(controls.button, ("previousRecording", "nextRecording")))
+    scaling = controls.button("scaling", "Scaling here", "primary push")
+    edit = widgets.action_button("Your own montages", "edit-montage", symbol="edit")
+    tools = html.Div(
+        [
+            html.Button(text, title=controls.tooltip("tool"), **data(tool=text.lower()))
+            for text in ("Measure", "Mark")
+        ],
+        className="tabs push",
     )
-
-
-def _toolbar(entry: Entry, method: EigenWavelet) -> Component:
-    paging = [
-        _key("first", "first", "First page (Home)"),
-        _key("back", "page-back", "Previous page (← or PageUp)"),
-        _key("nudgeBack", "back", "One second back (Shift+←)"),
-        html.Output(id="viewer-time"),
-        _key("nudge", "forward", "One second on (Shift+→)"),
-        _key("forward", "page-forward", "Next page (→ or PageDown)"),
-        _key("last", "last", "Last page (End)"),
+    more = [controls.button("beside"), *[controls.button("lock")] * two]
+    more += [controls.button("overview"), controls.button("help")]
+    rows = [
+        [subject, recording, steps, simulated, *controls.navigation(), scaling],
+        [*controls.display_settings(montages, edit), tools, controls.joined(*more)],
     ]
-    gain = [
-        _key("smaller", "minus", "Smaller traces (↓)"),
-        html.Output(id="viewer-gain"),
-        _key("larger", "plus", "Larger traces (↑)"),
-    ]
-    filtering = html.Button(
-        id="viewer-filter",
-        className="button",
-        title="Display filter on or off (F). Features never use it.",
-        **data(command="filter"),
+    return html.Div([html.Div(row, className="toolbar") for row in rows], className="toolbars")
+
+
+def _pane(number: int, entry: Entry, token: str, titled: bool) -> Component:
+    title: Any = html.Strong(entry.name)
+    if number:
+        catalog = services().library.catalog
+        owners = {subject.id: subject.title for subject in catalog.subjects()}
+        options = [
+            {"value": str(other.id), "label": f"{owners[other.subject_id]}: {other.name}"}
+            for other in catalog.all_entries()
+        ]
+        title = widgets.address_select(
+            "beside",
+            "Recording beside",
+            str(entry.id),
+            options,
+            clears="t2",
+            w=320,
+            searchable=True,
+        )
+    canvas = html.Canvas(
+        id="traces-beside" if number else "traces",
+        className="traces",
+        role="img",
+        **data(view=token),
+        **aria(label=f"Traces of {entry.name}"),
     )
-    scaling = widgets.link_button(
-        "Scaling here",
-        f"/scaling?recording={entry.id}&window={as_text(method.window)}",
-        style="primary",
-        **data(carries=CARRIED),
-    )
-    groups = [html.Div(group, className="joined") for group in (paging, gain)]
-    return html.Div(
-        [html.Div(pickers(entry), className="row"), *groups, filtering, scaling],
-        className="toolbar",
+    stage = [canvas, html.Canvas(className="pointer"), html.Div(className="scroller")]
+    return html.Section(
+        [
+            html.Header([title, widgets.simulated_badge(entry.simulated)]) if titled else None,
+            html.P(className="pane-notice caution", role="status"),
+            html.Div([*stage, html.Div(className="pane-problem", role="alert")], className="stage"),
+            html.Canvas(
+                className="overview", role="img", **aria(label=f"Overview of {entry.name}")
+            ),
+        ],
+        className="pane",
     )
 
 
-def _trend(entry: Entry, method: EigenWavelet) -> Component:
-    options = [
-        {"value": as_text(seconds), "label": f"{seconds:g} s windows"}
-        for seconds in sorted({*WINDOWS_S, method.window})
-    ]
-    window = widgets.address_select("window", "Window", as_text(method.window), options, w=130)
-    plot = html.Div(graph("trend", trend_figure(entry, None, ()), toolbar=False), id=TREND)
-    position = html.Div(html.Div(id="trend-page"), id="trend-overlay", title="Click to go there")
+def _overview_controls(window: float) -> Component:
+    windows = {as_text(s): f"{s:g} s windows" for s in sorted({*WINDOWS_S, window})}
     return html.Div(
         [
-            html.Div([html.H2("H trend"), window, html.Div(id=STATUS)], className="trend-heading"),
-            html.Div([plot, position], className="trend-frame"),
+            controls.select("trend", "Feature of the trend", FEATURES),
+            controls.select("map", "Form of the trend", {0: "Line", 1: "Map"}),
+            controls.select("window", "Window", windows),
+            html.Div(id="trend-status", className="muted"),
         ],
-        className="trend",
+        className="overview-controls",
     )
 
 
 def _side(entry: Entry) -> Component:
-    # Seizures are listed however many other marks there are.
-    marks = [m for n, m in enumerate(entry.marks) if n < LISTED_MARKS or m.seizure]
-    items = [
-        html.Button(
-            [
-                html.Span(mark.text or "(no text)"),
-                html.Small(
-                    elapsed(mark.onset) + f", {duration(mark.duration)}" * (mark.duration > 0)
-                ),
-            ],
-            className="mark seizure" if mark.seizure else "mark",
-            **data(goto=mark.onset),
-        )
-        for mark in marks
-    ]
-    more = len(entry.marks) - len(marks)
-    remark = f"{more:,} more show on the traces." if more else "" if marks else "None yet."
-    add = widgets.action_button("Add a seizure", "new-seizure", entry.id, symbol="plus")
+    def panel(name: str, *content: Any) -> Component:
+        return html.Div(content, className="panel", **data(panel=name))
+
+    names = ("Marks", "Channels", "Unusual", "Export")
+    tabs = [html.Button(name, **data(tab=name.lower())) for name in names]
     messages = entry.header.messages
+    repairs = html.Details(
+        [html.Summary(f"{count(len(messages), 'note')} on this file"), widgets.notes(messages)],
+        className="repairs",
+    )
+    per_screen = {0: "As many as fit", **{n: f"{n} at a time" for n in (8, 16, 32, 64, 128, 256)}}
+    marking = [controls.button(name, style="quiet") for name in ("markPage", "remove", "undo")]
     return html.Aside(
         [
-            html.Div([html.H2("Annotations"), add], className="card-heading"),
-            *items,
-            html.P(remark, className="muted"),
-            html.H2(f"{count(len(messages), 'note')} on this file") if messages else None,
-            widgets.notes(messages),
+            html.Div(tabs, className="tabs"),
+            html.P(id="viewer-message", role="alert"),
+            panel(
+                "marks",
+                html.Div([html.Span(id="mark-search"), *marking], className="panel-tools"),
+                html.Div(id="mark-editor"),
+                html.Div(id="mark-list", className="list"),
+            ),
+            panel(
+                "channels",
+                controls.select("rows", "Channels on screen", per_screen, "scrollDown", "scrollUp"),
+                html.Div(id="channel-list", className="list"),
+            ),
+            panel(
+                "unusual",
+                html.P(
+                    "The windows whose scaling is least like the rest of this recording. They are "
+                    "places to look, not detections: artefacts stand out too.",
+                    className="muted",
+                ),
+                controls.joined(*map(controls.button, ("previousUnusual", "nextUnusual"))),
+                html.Div(id="unusual-list", className="list"),
+            ),
+            panel("export", html.Div(id="export-panel", className="list")),
+            repairs if messages else None,
         ]
     )
 
 
-@callback(
-    Output(TREND, "children"),
-    Output(STATUS, "children"),
-    POLL.arm,
-    POLL.ticks,
-    State(REQUEST, "data"),
-)
-def show_trend(ticks: int, request: dict[str, Any]) -> tuple[Any, Any, int]:
-    library, method = services().library, EigenWavelet.from_values(request["settings"])
-    try:
-        entry = library.catalog.entry(request["recording"])
-        plan = plan_for(library, entry.subject_id, method, entry.id)
-    except InputError as error:
-        return no_update, html.Span(str(error), className="caution"), 0
-    job = services().jobs.request(plan, entry.subject_id, entry.id)
-    table, whole = load_table(library.cache, plan)
-    figure = graph("trend", trend_figure(entry, table, method.estimates[:2]), toolbar=False)
-    if not whole:
-        return figure, widgets.job_rows([job] if job else []), ticks + 1
-    facts = " ".join(
-        [
-            f"{count(len(plan.selection.labels), 'channel')}.",
-            *flagged_note(table.flags),
-            *plan.notes,
-        ]
+@action
+def edit_montage(target: int, values: Values) -> Dialog:
+    own = services().library.catalog.montages()
+    name = values.get("montage", "") if values.get("montage") in own else ""
+    lines = dmc.Textarea(
+        name="derivations",
+        label="Derivations, one a line",
+        description="Such as Fp1-F7, C3-AVG, or a channel's label. Empty it to delete the montage.",
+        value="\n".join(own.get(name, ())),
+        autosize=True,
+        minRows=8,
+        maxRows=18,
     )
-    return figure, html.Span(facts, title=facts, className="muted one-line"), 0
+    fields = [
+        field("name", "Name", name, description="A new name makes a new one.", **FOCUS),
+        lines,
+    ]
+    return Dialog("Your own montage", fields, "Save", "save-montage")
+
+
+@action
+def save_montage(target: int, values: Values) -> dict[str, str | None]:
+    catalog, name = services().library.catalog, values["name"].strip()
+    if name.casefold() in {text.casefold() for item in MONTAGES.items() for text in item}:
+        raise InputError(f"{name} is the name of a built-in montage. Choose another.")
+    deleting = name in catalog.montages() and not values["derivations"].strip()
+    catalog.save_montage(name, [] if deleting else parse_derivations(values["derivations"]))
+    return {"montage": None if deleting else name}
 
 
 # Without an output, Dash would not call it when the page is drawn.

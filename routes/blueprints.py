@@ -3,7 +3,7 @@
 from flask import Flask
 
 from ..engine.errors import InputError
-from . import guards, samples, uploads
+from . import guards, marks, overview, samples, uploads
 from .services import KEY, Services
 
 
@@ -11,5 +11,5 @@ def install(server: Flask, services: Services) -> None:
     server.extensions[KEY] = services
     guards.install(server)
     server.register_error_handler(InputError, lambda error: ({"error": str(error)}, 422))
-    for module in (samples, uploads):
+    for module in (samples, overview, marks, uploads):
         server.register_blueprint(module.blueprint, url_prefix="/_")

@@ -66,4 +66,6 @@ def _restrict(response: Response) -> Response:
     response.headers["Content-Security-Policy"] = CONTENT_POLICY
     response.headers["Cross-Origin-Resource-Policy"] = "same-origin"
     response.headers["X-Content-Type-Options"] = "nosniff"
+    if request.path.startswith("/_/"):
+        response.headers["Cache-Control"] = "no-store"  # EEG stays out of the browser's cache
     return response

@@ -41,3 +41,23 @@ def fill_dialog(page, button, **fields):
     for name, value in fields.items():
         dialog.locator(f"[name={name}]").fill(value)
     dialog.get_by_role("button", name=button, exact=True).click()
+
+
+def settled(page):
+    """Wait until the viewer has fetched and drawn all that was asked of it."""
+    page.wait_for_function("fe.viewer.idle()")
+
+
+def at(page, seconds, row=0.5, *, of=10, canvas="#traces"):
+    """The screen's point at so many seconds into the page, and that share of its height."""
+    box = page.locator(canvas).bounding_box()
+    return box["x"] + 96 + seconds / of * (box["width"] - 112), box["y"] + 20 + row * (
+        box["height"] - 42
+    )
+
+
+def drag(page, start, stop):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*stop, steps=3)
+    page.mouse.up()

@@ -99,7 +99,7 @@ def runs_the_main_job(command, folder):
             f"assets/{p.relative_to(ROOT / 'assets').as_posix()}"
             for p in ROOT.glob("assets/**/*.*")
         ]
-        for path in ["", "_dash-layout", "_/recordings/1/page?start=0&seconds=10", *assets]:
+        for path in ["", "_dash-layout", "_/recordings/1/rows", *assets]:
             with urlopen(f"{server.url}/{path}") as reply:
                 assert b"<!DOCTYPE" not in reply.read() or path == ""
 

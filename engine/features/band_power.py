@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +30,7 @@ class BandPower(Method):
     name = "band_power"
     title = "Band power"
     version = 1
+    features: ClassVar = {band: f"Log {band.replace('_', ' ')}" for band in BANDS}
     estimates = (
         Estimate("band_power", "Band power", tuple(BANDS), "log₁₀ µV²", "band and channel"),
     )
@@ -46,20 +48,27 @@ class BandPower(Method):
         return [Column(band, label) for band in BANDS for label in labels]
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
-        length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
-        taper = np.hanning(length + 1)[:-1]
-        hz = rfftfreq(length, 1 / sfreq)
-        inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in BANDS.values()])
-        weights = inside * 2 / (length * np.sum(taper**2))
-        power = np.empty((len(windows), len(BANDS), windows.shape[1]))
-        # One window at a time keeps the overlapping copies in the processor's cache.
-        for index, window in enumerate(windows):
-            segments = np.lib.stride_tricks.sliding_window_view(window, length, axis=-1)
-            segments = segments[:, :: length - length // 2]
-            segments = segments - segments.mean(axis=-1, keepdims=True)
-            segments *= taper
-            spectra = rfft(segments).view(np.float64)
-            squares = np.einsum("csf,csf->cf", spectra, spectra) / segments.shape[1]
-            power[index] = weights @ (squares[:, ::2] + squares[:, 1::2]).T
-        power[~(power > 0)] = np.nan
-        return np.log10(power).reshape(len(windows), -1)
+        return log_band_powers(windows, sfreq, list(BANDS.values()))
+
+
+def log_band_powers(
+    windows: NDArray[np.float64], sfreq: float, bands: Sequence[tuple[float, float]]
+) -> NDArray[np.float64]:
+    """Windows × (bands × channels). NaN for a band that the rate does not reach."""
+    length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
+    taper = np.hanning(length + 1)[:-1]
+    hz = rfftfreq(length, 1 / sfreq)
+    inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in bands])
+    weights = inside * 2 / (length * np.sum(taper**2))
+    power = np.empty((len(windows), len(bands), windows.shape[1]))
+    # One window at a time keeps the overlapping copies in the processor's cache.
+    for index, window in enumerate(windows):
+        segments = np.lib.stride_tricks.sliding_window_view(window, length, axis=-1)
+        segments = segments[:, :: length - length // 2]
+        segments = segments - segments.mean(axis=-1, keepdims=True)
+        segments *= taper
+        spectra = rfft(segments).view(np.float64)
+        squares = np.einsum("csf,csf->cf", spectra, spectra) / segments.shape[1]
+        power[index] = weights @ (squares[:, ::2] + squares[:, 1::2]).T
+    power[~(power > 0)] = np.nan
+    return np.log10(power).reshape(len(windows), -1)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,11 @@ class EigenWavelet(Method):
     title = "Eigen-wavelet exponents"
     version = 1
     needs_independent_channels = True
+    features: ClassVar = {
+        "h_eigen": "Eigenvalue H",
+        "h_univariate": "Univariate H",
+        "h_cross": "Cross H",
+    }
     estimates = (
         Estimate("eigen", "Eigenvalue H", ("h_eigen",), "H", "eigenvalue rank"),
         Estimate("univariate", "Univariate H", ("h_univariate",), "H"),

@@ -1,7 +1,7 @@
 """What a feature method declares."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -37,6 +37,7 @@ class Method(Settings, ABC):
     title: ClassVar[str]
     # Part of the cache key: raise it with any change to the numbers.
     version: ClassVar[int]
+    features: ClassVar[Mapping[str, str]]  # the title of each
     # The first is the one that a verdict rests on.
     estimates: ClassVar[tuple[Estimate, ...]]
     needs_independent_channels: ClassVar[bool] = False

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -65,8 +65,8 @@ class Catalog:
     def entries(self, subject_id: int) -> list[Entry]:
         return self._entries("subject_id = ?", subject_id)
 
-    def entry(self, recording_id: int) -> Entry:
-        found = self._entries("id = ?", recording_id) if 0 < recording_id < 2**63 else []
+    def entry(self, recording_id: int, *, marks: bool = True) -> Entry:
+        found = self._entries("id = ?", recording_id, marks) if 0 < recording_id < 2**63 else []
         if not found:
             raise InputError(
                 f"Recording {recording_id} is not in the library any more. "
@@ -86,18 +86,13 @@ class Catalog:
     def entries_with_content(self, sha256: str) -> list[Entry]:
         return self._entries("sha256 = ?", sha256)
 
-    def _entries(self, condition: str, value: object) -> list[Entry]:
+    def _entries(self, condition: str, value: object, marks: bool = True) -> list[Entry]:
         with self.database.reading() as db:
             rows = db.execute(f"SELECT * FROM recordings WHERE {condition}", (value,)).fetchall()
-            entries = [self._entry(db, row) for row in rows]
+            entries = [self._entry(db, row, marks) for row in rows]
         return sorted(entries, key=lambda entry: natural_order(entry.name))
 
-    def _entry(self, db: sqlite3.Connection, row: sqlite3.Row) -> Entry:
-        marks = db.execute(
-            "SELECT onset, duration, text, seizure, source, id, channels FROM marks "
-            "WHERE recording_id = ? ORDER BY onset, id",
-            (row["id"],),
-        )
+    def _entry(self, db: sqlite3.Connection, row: sqlite3.Row, marks: bool) -> Entry:
         answers = tuple(json.loads(row["answers"]).items())
         corrections = Corrections.from_json(row["corrections"])
         return Entry(
@@ -107,10 +102,7 @@ class Catalog:
             ),
             header=corrections.applied_to(header_from_json(row["header"])),
             corrections=corrections,
-            marks=tuple(
-                Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5], tuple(json.loads(m[6])))
-                for m in marks
-            ),
+            marks=read_marks(db, row["id"]) if marks else (),
             label=row["label"],
             simulated=bool(row["simulated"]),
             id=row["id"],
@@ -179,6 +171,28 @@ class Catalog:
     def correct(self, recording_id: int, **changes: Any) -> None:
         with self.database.writing() as db:
             correct(db, recording_id, **changes)
+
+    def mark_bad(self, recording_id: int, channel: int, *, bad: bool) -> None:
+        with self.database.writing() as db:
+            for row in db.execute(
+                "SELECT corrections FROM recordings WHERE id = ?", (recording_id,)
+            ):
+                others = set(Corrections.from_json(row[0]).bad) - {channel}
+                correct(db, recording_id, bad=tuple(sorted(others | {channel} if bad else others)))
+
+    def montages(self) -> dict[str, tuple[str, ...]]:
+        """The user's own, by name: their derivations."""
+        with self.database.reading() as db:
+            rows = db.execute("SELECT name, derivations FROM montages ORDER BY name").fetchall()
+        return {name: tuple(json.loads(derivations)) for name, derivations in rows}
+
+    def save_montage(self, name: str, derivations: Sequence[str]) -> None:
+        """Without derivations, it is deleted."""
+        name = checked_name(name, "montage")
+        with self.database.writing() as db:
+            db.execute("DELETE FROM montages WHERE name = ?", (name,))
+            if derivations:
+                db.execute("INSERT INTO montages VALUES (?, ?)", (name, json.dumps(derivations)))
 
     def edit_subject(self, subject_id: int, *, name: str, group: str) -> None:
         name = checked_name(name, "subject")
@@ -255,6 +269,17 @@ def _free_name(db: sqlite3.Connection, subject_id: int, name: str) -> str:
         number += 1
         candidate = f"{name} ({number})"
     return candidate
+
+
+def read_marks(db: sqlite3.Connection, recording_id: int) -> tuple[Mark, ...]:
+    rows = db.execute(
+        "SELECT onset, duration, text, seizure, source, id, channels FROM marks "
+        "WHERE recording_id = ? ORDER BY onset, id",
+        (recording_id,),
+    )
+    return tuple(
+        Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5], tuple(json.loads(m[6]))) for m in rows
+    )
 
 
 def insert_marks(db: sqlite3.Connection, recording_id: int, marks: Iterable[Mark]) -> None:

@@ -51,6 +51,10 @@ MIGRATIONS = (
         state TEXT NOT NULL,
         error TEXT NOT NULL DEFAULT ''
     );
+    CREATE TABLE montages (
+        name TEXT PRIMARY KEY,
+        derivations TEXT NOT NULL
+    );
     CREATE TABLE waiting (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         batch TEXT NOT NULL,

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..errors import InputError
 from ..features.method import Method
-from ..features.methods import method_named
+from ..features.methods import JOB_METHODS
 from .library import Library
 from .plans import Plan, make_plan, select, select_for
 from .records import JobRecord, JobState
@@ -104,7 +104,7 @@ class Jobs:
                 return
             for record in self._records("id = ?", job_id):
                 try:
-                    method = method_named(record.method).from_values(json.loads(record.settings))
+                    method = JOB_METHODS[record.method].from_values(json.loads(record.settings))
                     plan = plan_for(self.library, record.subject_id, method, record.recording_id)
                 except InputError as error:
                     self._record_state(job_id, "failed", str(error))
@@ -141,7 +141,7 @@ class Jobs:
         if record.recording_id is not None:
             what += f", {catalog.entry(record.recording_id).name}"
         window = json.loads(record.settings)["window"]
-        title = f"{what}: {method_named(record.method).title.lower()}, {window:g} s windows"
+        title = f"{what}: {JOB_METHODS[record.method].title.lower()}, {window:g} s windows"
         _, task = self._tasks.get(record.id, ("", None))
         progress = task.done / task.total if task else 0.0
         return Job(record.id, title, record.state, progress, record.error)

@@ -1,17 +1,19 @@
-"""Samples as a screen shows them. Nothing here reaches a feature."""
+"""A page of samples as a screen shows it: montaged, filtered and thinned to its pixels."""
 
-from functools import cache
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import butter, sosfiltfilt
+from scipy.sparse import csr_array
 
+from .filters import Filters, filter_rows
+from .montages import Derivation
 from .recording import Recording, sample_index
 
-HIGHPASS_HZ, LOWPASS_HZ = 1.0, 70.0
-# The high-pass forgets a page's edge within this time, so that pages join without a seam.
-MARGIN_S = 3.0
+RAW_PER_PIXEL = 3  # up to this many samples to a pixel are sent as they are
+PIECE_VALUES = 2**23  # a long page is worked in pieces of about this size
 
 
 class Trace(NamedTuple):
@@ -21,53 +23,76 @@ class Trace(NamedTuple):
 
 
 def page_traces(
-    recording: Recording, start: float, stop: float, *, pixels: int, filtered: bool
+    recording: Recording,
+    rows: Sequence[Derivation],
+    start: float,
+    stop: float,
+    *,
+    pixels: int,
+    filters: Filters,
 ) -> list[Trace]:
-    """Every channel of a page, with at most two values to a pixel."""
     groups: dict[tuple[float, bool], list[int]] = {}
-    for index, channel in enumerate(recording.header.channels):
-        slow = channel.kind in ("trigger", "other") or channel.sfreq < 8 * HIGHPASS_HZ
-        groups.setdefault((channel.sfreq, filtered and not slow), []).append(index)
+    for number, row in enumerate(rows):
+        channel = recording.header.channels[next(iter(row.weights))]
+        # A filter would turn a trigger's steps or a slow level into something else.
+        filtered = channel.kind not in ("trigger", "other") or len(row.weights) > 1
+        groups.setdefault((channel.sfreq, filtered), []).append(number)
     traces = {}
-    for (sfreq, filtering), indices in groups.items():
+    for (sfreq, filtered), numbers in groups.items():
         first = sample_index(start, sfreq)
         count = max(1, sample_index(stop, sfreq) - first)
-        margin = round(MARGIN_S * sfreq) if filtering else 0
-        block = recording.block_at(indices, first - margin, count + 2 * margin)
-        if filtering:
-            block = _band_pass(block, sfreq)[:, margin:-margin]
-        if count > 2 * pixels:
-            block = _envelope(block, pixels)
-        for index, values in zip(indices, block, strict=True):
-            traces[index] = Trace(first / sfreq - start, count / sfreq / len(values), values)
-    return [traces[index] for index in sorted(traces)]
+        applied = filters if filtered else Filters(highpass=0, lowpass=0)
+        block = _thinned(recording, [rows[n] for n in numbers], first, count, pixels, applied)
+        for number, values in zip(numbers, block, strict=True):
+            traces[number] = Trace(first / sfreq - start, count / sfreq / len(values), values)
+    return [traces[number] for number in range(len(rows))]
 
 
-@cache
-def _sections(sfreq: float) -> NDArray[np.float64]:
-    sections = [butter(2, HIGHPASS_HZ, "highpass", fs=sfreq, output="sos")]
-    if sfreq > 2.2 * LOWPASS_HZ:
-        sections.append(butter(2, LOWPASS_HZ, "lowpass", fs=sfreq, output="sos"))
-    return np.vstack(sections)
+def _thinned(
+    recording: Recording,
+    rows: Sequence[Derivation],
+    first: int,
+    count: int,
+    pixels: int,
+    filters: Filters,
+) -> NDArray[np.float64]:
+    """The samples, or each pixel's lowest and highest, so that no spike is lost."""
+    sources = sorted({index for row in rows for index in row.weights})
+    sfreq = recording.header.channels[sources[0]].sfreq
+    margin = filters.margin(sfreq)
+    # A break of unknown length leaves no NaN at which the filter would stop by itself.
+    breaks = [round(g.onset * sfreq) for g in recording.header.gaps if g.duration * sfreq < 1]
+
+    def read(low: int, high: int) -> NDArray[np.float64]:
+        block = recording.block_at(sources, first + low - margin, high - low + 2 * margin)
+        block = _derive(block, sources, rows)
+        cuts = [
+            at - (first + low - margin)
+            for at in breaks
+            if low - margin < at - first < high + margin
+        ]
+        for stretch in np.split(block, cuts, axis=1):
+            stretch[:] = filter_rows(np.ascontiguousarray(stretch), filters.sections(sfreq))
+        return block[:, margin : margin + high - low]
+
+    if count <= RAW_PER_PIXEL * pixels:
+        return read(0, count)
+    edges = np.arange(pixels + 1) * count // pixels
+    step = max(1, max(PIECE_VALUES // len(sources), 2 * margin) * pixels // count)
+    out = np.empty((len(rows), pixels, 2))
+    for left, right in pairwise([*range(0, pixels, step), pixels]):
+        block, starts = read(edges[left], edges[right]), edges[left:right] - edges[left]
+        for end, extreme in enumerate((np.fmin, np.fmax)):
+            out[:, left:right, end] = extreme.reduceat(block, starts, axis=1)
+    return out.reshape(len(rows), -1)
 
 
-def _band_pass(block: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
-    """Forwards and backwards, each recorded stretch on its own: never across a gap."""
-    finite = np.isfinite(block)
-    live = finite.any(axis=1)
-    if (finite[live] != finite[live][:1]).any():
-        return np.vstack([_band_pass(row[None], sfreq) for row in block])
-    edges = np.flatnonzero(np.diff(finite.any(axis=0), prepend=False, append=False))
-    for low, high in edges.reshape(-1, 2):
-        padding = min(high - low - 1, round(sfreq))
-        block[live, low:high] = sosfiltfilt(
-            _sections(sfreq), block[live, low:high], padtype="even", padlen=padding
-        )
-    return block
-
-
-def _envelope(block: NDArray[np.float64], pixels: int) -> NDArray[np.float64]:
-    """Each pixel's lowest and highest value, so that no spike is lost."""
-    starts = np.arange(pixels) * block.shape[1] // pixels
-    extremes = [edge.reduceat(block, starts, axis=1) for edge in (np.fmin, np.fmax)]
-    return np.stack(extremes, axis=-1).reshape(len(block), -1)
+def _derive(
+    block: NDArray[np.float64], sources: list[int], rows: Sequence[Derivation]
+) -> NDArray[np.float64]:
+    if [row.weights for row in rows] == [{index: 1.0} for index in sources]:
+        return np.require(block, requirements=["C", "W"])
+    matrix = np.array([[row.weights.get(index, 0.0) for index in sources] for row in rows])
+    dense = np.count_nonzero(matrix) > matrix.size / 4 and np.isfinite(block.sum())
+    # A sparse product keeps NaN out of the rows that do not use its channel.
+    return np.ascontiguousarray((matrix if dense else csr_array(matrix)) @ block)

@@ -47,7 +47,7 @@ def test_a_recording_with_a_spreadsheet_shows_its_seizure_in_the_right_place(pag
     # The seizure's bar runs along the top of the traces, from its onset to the page's end.
     share = page.locator("#traces").evaluate(
         """canvas => {
-            const row = canvas.getContext("2d").getImageData(96, 19, canvas.width - 108, 1).data;
+            const row = canvas.getContext("2d").getImageData(96, 19, canvas.width - 112, 1).data;
             const first = row.findIndex((red, at) => at % 4 === 0 && red - row[at + 2] > 150);
             return first / row.length;
         }"""

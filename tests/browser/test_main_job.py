@@ -21,7 +21,6 @@ def test_a_real_edf_is_uploaded_paged_and_shows_19_eigenvalues(page, shared):
         pictures.add(page.locator("#traces").evaluate("canvas => canvas.toDataURL()"))
     assert len(pictures) == 6
     expect(page.locator("#trend-status")).to_contain_text("19 channels")
-    assert len(figure(page, "trend")) == 2
 
     page.get_by_role("link", name="Scaling", exact=True).click()
     expect(page.locator("main")).to_contain_text("so it is analysed whole")
@@ -72,7 +71,7 @@ def test_the_demo_finds_the_planted_change_and_leads_back_to_the_eeg(page):
     expect(page.locator("#traces[data-start]")).to_be_visible()
     assert 120 <= float(query(page)["t"]) < 720
     expect(page.locator(".toolbar .badge")).to_have_text("simulated")
-    page.get_by_role("link", name="Scaling here").click()
+    page.get_by_role("button", name="Scaling here").click()
     assert np.mean(figure(page, "h-eigen")[0]["y"]) == pytest.approx(max(shown), abs=1e-4)
 
     page.go_back()

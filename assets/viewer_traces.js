@@ -1,0 +1,165 @@
+// Draws one page of EEG on a canvas: left blue, right red-orange.
+"use strict";
+
+fe.traces = (() => {
+  const MARGIN = { left: 96, right: 16, top: 20, bottom: 22 };
+  const PX_PER_MM = 96 / 25.4; // nominal, as CSS defines it
+  const GRID_STEPS = [1, 2, 5, 10, 15, 30, 60];
+
+  /** The route's floats, as one {first, step, values} for each row. */
+  function decode(buffer) {
+    const floats = new Float32Array(buffer);
+    const traces = [];
+    for (let at = 0; at < floats.length; at += 3 + floats[at]) {
+      traces.push({ first: floats[at + 1], step: floats[at + 2], values: floats.subarray(at + 3, at + 3 + floats[at]) });
+    }
+    return traces;
+  }
+
+  function extent(values) {
+    let low = Infinity, high = -Infinity, sum = 0, n = 0;
+    for (let i = 0; i < values.length; i++) {
+      const value = values[i];
+      if (value !== value) continue;
+      if (value < low) low = value;
+      if (value > high) high = value;
+      sum += value;
+      n += 1;
+    }
+    return { mean: sum / n, range: n ? high - low : 0 };
+  }
+
+  /** Where times and rows lie on a canvas. */
+  function geometry(canvas, page) {
+    const [left, right] = [MARGIN.left, Math.max(MARGIN.left + 50, canvas.clientWidth - MARGIN.right)];
+    const [top, bottom] = [MARGIN.top, canvas.clientHeight - MARGIN.bottom];
+    const row = (bottom - top) / (page.rows.length + 0.5);
+    return {
+      left, right, top, bottom, row,
+      x: (t) => left + ((t - page.start) / page.seconds) * (right - left),
+      time: (x) => page.start + ((x - left) / (right - left)) * page.seconds,
+      middle: (n) => top + row * (n + 0.75),
+      rowAt: (y) => fe.clamp(Math.round((y - top) / row - 0.75), 0, page.rows.length - 1),
+    };
+  }
+
+  /**
+   * `page` has start, seconds, rows, traces, a gain for each row, and how to write a time.
+   * Returns, for each row, the height at which a value is drawn.
+   */
+  function paint(canvas, page, marks, chosen) {
+    const { pen, width, height } = fe.pen(canvas);
+    const frame = { pen, colours: fe.palette(), ...geometry(canvas, page) };
+    const { colours, left, right, top, bottom } = frame;
+    pen.fillStyle = colours.paper;
+    pen.fillRect(0, 0, width, height);
+    paintGrid(frame, page);
+    paintMarks(frame, page, marks, chosen);
+
+    const every = Math.ceil(10 / frame.row);
+    pen.textAlign = "right";
+    const heights = page.rows.map((row, n) => {
+      const { mean } = page.centred || !row.eeg ? extent(page.traces[n].values) : { mean: 0 };
+      const scale = ((row.eeg && page.negativeUp ? 1 : -1) * PX_PER_MM) / page.gains[n];
+      pen.fillStyle = colourOf(row, colours);
+      const own = page.gains[n] !== page.gain && row.eeg ? " *" : "";
+      if (n % every === 0) pen.fillText(`${row.label}${row.bad ? " (bad)" : own}`, left - 8, frame.middle(n), left - 12);
+      return { offset: frame.middle(n) - mean * scale, scale };
+    });
+    pen.save();
+    pen.beginPath();
+    pen.rect(left, top, right - left, bottom - top);
+    pen.clip();
+    // A line of one device pixel takes the rasteriser's fast path, many times quicker than a wider one.
+    pen.lineWidth = 1 / devicePixelRatio;
+    page.rows.forEach((row, n) => {
+      pen.strokeStyle = colourOf(row, colours);
+      pen.globalAlpha = row.bad ? 0.45 : 1;
+      paintTrace(frame, page, page.traces[n], heights[n]);
+    });
+    pen.restore();
+    if (page.rows.some((row) => row.eeg)) paintScaleBar(frame, page);
+    return heights;
+  }
+
+  const colourOf = (row, colours) => (row.bad || !row.eeg ? colours.muted : (colours[row.side] ?? colours.ink));
+
+  function paintTrace({ pen, x }, page, { first, step, values }, { offset, scale }) {
+    const x0 = x(page.start + first);
+    const dx = x(page.start + step) - x(page.start);
+    pen.beginPath();
+    let down = false;
+    for (let i = 0; i < values.length; i++) {
+      const y = offset + values[i] * scale;
+      if (y !== y) down = false;
+      else if (down) pen.lineTo(x0 + i * dx, y);
+      else {
+        pen.moveTo(x0 + i * dx, y);
+        down = true;
+      }
+    }
+    pen.stroke();
+  }
+
+  function paintGrid({ pen, colours, x, left, right, top, bottom }, page) {
+    const perSecond = (right - left) / page.seconds;
+    const lines = GRID_STEPS.find((step) => step * perSecond >= 8) ?? 60;
+    const labels = GRID_STEPS.find((step) => step * perSecond >= 64 && step % lines === 0) ?? 60;
+    pen.textAlign = "center";
+    // On the clock, lines fall on its whole seconds.
+    for (let n = Math.ceil((page.start + page.zero) / lines) * lines; n - page.zero <= page.start + page.seconds; n += lines) {
+      const at = x(n - page.zero);
+      pen.fillStyle = colours.grid;
+      pen.fillRect(Math.round(at), top, 1, bottom - top);
+      pen.fillStyle = colours.muted;
+      if (n % labels === 0 && at < right - 12) pen.fillText(page.write(n - page.zero), at, bottom + MARGIN.bottom / 2);
+    }
+  }
+
+  /** A mark on some channels shades the rows that bear one of their labels or electrodes. */
+  function rowsOf(mark, rows) {
+    const names = new Set(mark.channels.map((label) => label.toUpperCase()));
+    const touches = ({ label }) => [label, ...label.split("-")].some((name) => names.has(name.toUpperCase()));
+    return rows.flatMap((row, n) => (touches(row) ? [n] : []));
+  }
+
+  function paintMarks(frame, page, marks, chosen) {
+    const { pen, colours, x, left, right, top, bottom } = frame;
+    const gaps = page.gaps.map(([onset, duration]) => ({ onset, duration, text: "not recorded", gap: true, channels: [] }));
+    let textEnd = -Infinity;
+    pen.textAlign = "left";
+    for (const mark of [...gaps, ...marks].filter((m) => m.onset + m.duration >= page.start && m.onset < page.start + page.seconds).sort((a, b) => a.onset - b.onset)) {
+      const colour = mark.gap ? colours.gap : mark.seizure ? colours.seizure : colours.mark;
+      const [from, to] = [Math.max(left, x(mark.onset)), Math.min(right, x(mark.onset + mark.duration))];
+      const picked = mark.id !== undefined && mark.id === chosen;
+      pen.fillStyle = `rgba(${colour},${mark.gap ? 0.2 : picked ? 0.15 : 0.08})`;
+      if (!mark.channels.length) pen.fillRect(from, top, to - from, bottom - top);
+      else for (const n of rowsOf(mark, page.rows)) pen.fillRect(from, frame.middle(n) - frame.row / 2, to - from, frame.row);
+      pen.fillStyle = `rgb(${colour})`;
+      pen.fillRect(from, top - (picked ? 4 : 2), to - from, picked ? 4 : 2);
+      if (mark.onset >= page.start) pen.fillRect(from, 4, 1.5, bottom - 4);
+      if (picked && to < right) pen.fillRect(to - 1.5, 4, 1.5, bottom - 4);
+      const at = Math.max(from + 5, textEnd + 12);
+      if (at > Math.max(to, from + 60)) continue;
+      const text = mark.text.slice(0, 60);
+      pen.fillText(text, at, 9);
+      textEnd = at + pen.measureText(text).width;
+    }
+  }
+
+  function paintScaleBar({ pen, colours, right, bottom }, page) {
+    const decade = 10 ** Math.floor(Math.log10((24 / PX_PER_MM) * page.gain));
+    const size = [1, 2, 5, 10].map((n) => n * decade).find((n) => (n / page.gain) * PX_PER_MM >= 24);
+    const height = (size / page.gain) * PX_PER_MM;
+    pen.globalAlpha = 0.88;
+    pen.fillStyle = colours.paper;
+    pen.fillRect(right - 72, bottom - height - 14, 70, height + 12);
+    pen.globalAlpha = 1;
+    pen.fillStyle = colours.ink;
+    pen.fillRect(right - 10, bottom - height - 8, 2, height);
+    pen.textAlign = "right";
+    pen.fillText(`${+size.toPrecision(2)} ${page.unit}`, right - 16, bottom - height / 2 - 8, 54);
+  }
+
+  return { MARGIN, PX_PER_MM, decode, extent, geometry, paint };
+})();

@@ -1,0 +1,125 @@
+"""Adding, changing and deleting marks, safely against another tab; and marks as files."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..features.table import spreadsheet_text
+from ..wording import elapsed
+from .catalog import Catalog, insert_marks, read_marks
+from .records import Entry, Mark
+
+LONGEST_TEXT = 1000
+
+
+class ChangedElsewhere(InputError):
+    """The mark is no longer what its editor last saw."""
+
+
+def mark_from(values: Mapping[str, Any]) -> Mark:
+    try:
+        mark = Mark(
+            onset=float(values["onset"]),
+            duration=float(values["duration"]),
+            text=str(values["text"]),
+            seizure=bool(values["seizure"]),
+            source=str(values.get("source", "user")),
+            id=int(values.get("id", 0)),
+            channels=tuple(map(str, values.get("channels", ()))),
+        )
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise InputError("A mark needs an onset, a duration and a text.") from None
+    return mark
+
+
+def _checked(entry: Entry, mark: Mark, before: Mark | None) -> Mark:
+    span = entry.header.span_s
+    # A file's own marks may lie outside it, and must survive a change of text or an undo.
+    kept = before and (before.onset, before.duration) == (mark.onset, mark.duration)
+    inside = 0 <= mark.onset <= mark.end <= span + 1e-6
+    if not (
+        math.isfinite(mark.end) and mark.duration >= 0 and (inside or kept or mark.source != "user")
+    ):
+        raise InputError(
+            f"A mark from {mark.onset:g} s to {mark.end:g} s does not fit {entry.name}. It must "
+            f"not end before it starts, and lie between 0 and {elapsed(span)}."
+        )
+    if not 0 < len(mark.text.strip()) <= LONGEST_TEXT:
+        raise InputError(f"A mark needs a text of 1 to {LONGEST_TEXT:,} characters.")
+    return replace(mark, text=mark.text.strip())
+
+
+def change_mark(catalog: Catalog, entry: Entry, before: Mark | None, after: Mark | None) -> int:
+    """Add a mark (no `before`), delete it (no `after`) or change it. Returns its id.
+
+    It happens only if the stored mark still equals `before`.
+    """
+    after = after and _checked(entry, after, before)
+    with catalog.database.writing() as db:
+        if before:
+            if before not in read_marks(db, entry.id):
+                raise ChangedElsewhere(
+                    "That mark was changed in another tab, so your change was not saved. "
+                    "It now shows as it is: make the change again if you still want it."
+                )
+            if after is None:
+                db.execute("DELETE FROM marks WHERE id = ?", (before.id,))
+            else:
+                db.execute(
+                    "UPDATE marks SET onset = ?, duration = ?, text = ?, seizure = ?, source = ?, "
+                    "channels = ? WHERE id = ?",
+                    (
+                        *(after.onset, after.duration, after.text, after.seizure, after.source),
+                        *(json.dumps(after.channels), before.id),
+                    ),
+                )
+            return before.id
+        insert_marks(db, entry.id, [after] if after else [])
+        return int(db.execute("SELECT last_insert_rowid()").fetchone()[0])
+
+
+def _number(seconds: float) -> str:
+    """Six decimals always: 1.234 could be read as a thousand where a point groups digits."""
+    return f"{seconds:.6f}"
+
+
+def _table(rows: list[list[str]], delimiter: str) -> bytes:
+    out = io.StringIO()
+    csv.writer(out, delimiter=delimiter, lineterminator="\n").writerows(rows)
+    return out.getvalue().encode()
+
+
+def marks_as_csv(entry: Entry) -> bytes:
+    rows = [
+        [
+            spreadsheet_text(entry.file.path.name),
+            *(_number(mark.onset), _number(mark.duration), spreadsheet_text(mark.text)),
+            "yes" if mark.seizure else "no",
+            spreadsheet_text(",".join(mark.channels)),
+        ]
+        for mark in entry.marks
+    ]
+    head = ["recording", "onset", "duration", "label", "seizure", "channels"]
+    return b"\xef\xbb\xbf" + _table([head, *rows], ",")  # without that mark Excel misreads UTF-8
+
+
+def marks_as_tsv(entry: Entry) -> bytes:
+    """BIDS events with SzCORE's columns, and the exact text in a column of our own."""
+    span = _number(entry.header.span_s)
+    head = ["onset", "duration", "eventType", "confidence", "channels", "dateTime"]
+    rows = [
+        [
+            *(_number(mark.onset), _number(mark.duration), "sz" if mark.seizure else "n/a", "n/a"),
+            *(spreadsheet_text(",".join(mark.channels)) or "n/a", "n/a", span),
+            spreadsheet_text(mark.text) or "n/a",
+        ]
+        for mark in entry.marks
+    ]
+    if not rows and entry.corrections.reviewed:
+        rows = [[_number(0), span, "bckg", "n/a", "n/a", "n/a", span, "n/a"]]
+    return _table([[*head, "recordingDuration", "label"], *rows], "\t")

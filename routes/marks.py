@@ -1,0 +1,69 @@
+"""Marks: reading, saving and exporting them; and clips."""
+
+import io
+from dataclasses import asdict
+from pathlib import PurePath
+from typing import Any
+
+from flask import Blueprint, Response, request, send_file
+
+from ..engine.intake.zips import safe_relative
+from ..engine.library.files import open_entry
+from ..engine.library.marking import change_mark, mark_from, marks_as_csv, marks_as_tsv
+from ..engine.library.records import Entry
+from ..engine.recordings.clips import clip_as_edf
+from ..engine.recordings.recording import Annotation
+from ..engine.recordings.seizures import names_a_seizure
+from .services import services
+
+blueprint = Blueprint("marks", __name__)
+
+
+@blueprint.get("/recordings/<int:recording_id>/marks")
+def listed(recording_id: int) -> dict[str, Any]:
+    return {"marks": list(map(asdict, services().library.catalog.entry(recording_id).marks))}
+
+
+@blueprint.post("/recordings/<int:recording_id>/marks")
+def change(recording_id: int) -> dict[str, Any]:
+    catalog, body = services().library.catalog, request.get_json()
+    before, after = (mark_from(body[key]) if body.get(key) else None for key in ("before", "after"))
+    mark_id = change_mark(catalog, catalog.entry(recording_id, marks=False), before, after)
+    return {"id": mark_id, **listed(recording_id)}
+
+
+def _download(entry: Entry, ending: str, content: bytes, mimetype: str) -> Response:
+    stem = PurePath(safe_relative(entry.file.path.name).name).stem
+    name = stem.removesuffix("_eeg").removesuffix("_ieeg") + ending
+    return send_file(io.BytesIO(content), mimetype, as_attachment=True, download_name=name)
+
+
+@blueprint.get("/recordings/<int:recording_id>/marks.csv")
+def as_csv(recording_id: int) -> Response:
+    entry = services().library.catalog.entry(recording_id)
+    return _download(entry, "_marks.csv", marks_as_csv(entry), "text/csv")
+
+
+@blueprint.get("/recordings/<int:recording_id>/marks.tsv")
+def as_tsv(recording_id: int) -> Response:
+    entry = services().library.catalog.entry(recording_id)
+    return _download(entry, "_events.tsv", marks_as_tsv(entry), "text/tab-separated-values")
+
+
+@blueprint.get("/recordings/<int:recording_id>/clip.edf")
+def clip(recording_id: int) -> Response:
+    entry = services().library.catalog.entry(recording_id)
+    start, stop = (request.args.get(name, -1.0, type=float) for name in ("start", "stop"))
+    # Other marks are free text, which may name the patient.
+    wanted = entry.marks if request.args.get("marks") == "all" else entry.seizures
+    marks = [
+        Annotation(m.onset, m.duration, "Seizure" if m.seizure else m.text)
+        if request.args.get("marks") != "all" or (m.seizure and not names_a_seizure(m.text))
+        else Annotation(m.onset, m.duration, m.text)
+        for m in wanted
+    ]
+    marks += [Annotation(start, 0, "Simulated data")] * entry.simulated
+    content = clip_as_edf(open_entry(entry), start, stop, marks)
+    # Not after the recording, whose file may be named after the patient.
+    name = f"{'simulated_' * entry.simulated}clip_{start:g}-{stop:g}s.edf"
+    return send_file(io.BytesIO(content), "application/octet-stream", True, name)

@@ -1,0 +1,94 @@
+"""The strips under the traces. Asking for one starts its job, and it fills in as that runs."""
+
+from typing import Any
+
+import numpy as np
+from flask import Blueprint, request
+
+from ..engine.errors import InputError
+from ..engine.features.eigenwavelet import EigenWavelet
+from ..engine.features.method import Method
+from ..engine.features.methods import method_with
+from ..engine.features.spectrogram import Spectrogram
+from ..engine.features.table import FeatureTable, flagged_note
+from ..engine.library.jobs import plan_for
+from ..engine.library.plans import Plan, load_table
+from ..engine.library.records import Entry
+from ..engine.studies import overview
+from ..engine.wording import count
+from .services import services
+
+SPECTROGRAM_WINDOWS_S = (1, 2, 4, 10, 30, 60, 120, 300)
+LISTED_WINDOWS = 20
+
+blueprint = Blueprint("overview", __name__)
+
+
+def _so_far(entry: Entry, method: Method) -> tuple[Plan, FeatureTable, dict[str, Any]]:
+    library = services().library
+    plan = plan_for(library, entry.subject_id, method, entry.id)
+    job = services().jobs.request(plan, entry.subject_id, entry.id)
+    table, whole = load_table(library.cache, plan)
+    return plan, table, {"whole": whole, "job": None if whole or job is None else vars(job)}
+
+
+def _strip(strip: overview.Strip) -> dict[str, Any]:
+    values = strip.values.round(3).astype(object)
+    values[np.isnan(strip.values)] = None
+    return {"step": strip.step_s, "rows": strip.rows, "values": values.tolist()}
+
+
+def _from_address(kind: type[Method]) -> Method:
+    return kind.from_values({n: request.args[n] for n in kind.declared() if n in request.args})
+
+
+def _answer(recording_id: int, build: Any) -> dict[str, Any]:
+    """A strip that cannot be had is an ordinary result, said in its place."""
+    try:
+        found: dict[str, Any] = build(services().library.catalog.entry(recording_id, marks=False))
+    except InputError as error:
+        return {"whole": True, "problem": str(error)}
+    return found
+
+
+@blueprint.get("/recordings/<int:recording_id>/trend")
+def trend(recording_id: int) -> dict[str, Any]:
+    def build(entry: Entry) -> dict[str, Any]:
+        feature = request.args.get("feature", "h_eigen")
+        plan, table, state = _so_far(entry, _from_address(method_with(feature)))
+        channels = f"{count(len(plan.selection.labels), 'channel')}."
+        return state | {
+            "strip": _strip(overview.feature_strip(table, feature, entry.header.span_s)),
+            "facts": " ".join([channels, *flagged_note(table.flags), *plan.notes]),
+        }
+
+    return _answer(recording_id, build)
+
+
+@blueprint.get("/recordings/<int:recording_id>/spectrogram")
+def spectrogram(recording_id: int) -> dict[str, Any]:
+    def build(entry: Entry) -> dict[str, Any]:
+        span = entry.header.span_s
+        window = next((s for s in SPECTROGRAM_WINDOWS_S if span / s <= overview.MOST_COLUMNS), 300)
+        plan, table, state = _so_far(entry, Spectrogram(window=window))
+        sides = overview.side_spectrograms(table, plan.selection.labels, span)
+        return state | {"sides": [{"name": name, **_strip(s)} for name, s in sides.items()]}
+
+    return _answer(recording_id, build)
+
+
+@blueprint.get("/recordings/<int:recording_id>/unusual")
+def unusual(recording_id: int) -> dict[str, Any]:
+    def build(entry: Entry) -> dict[str, Any]:
+        _, table, state = _so_far(entry, _from_address(EigenWavelet))
+        if not state["whole"]:
+            return state
+        scores = overview.unusualness(table)
+        if not (rows := overview.most_unusual(scores, LISTED_WINDOWS)):
+            raise InputError(
+                f"This needs {overview.FEWEST_WINDOWS} usable windows. Choose a shorter window."
+            )
+        found = [{"start": table.start[n], "end": table.end[n], "score": scores[n]} for n in rows]
+        return state | {"windows": found}
+
+    return _answer(recording_id, build)

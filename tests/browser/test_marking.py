@@ -1,0 +1,106 @@
+import edfio
+import pytest
+from driving import at, drag, settled, shows
+from making import eeg_like, write_edf
+from playwright.sync_api import expect
+
+
+@pytest.fixture
+def stored(page, library, tmp_path):
+    """Opens a recording with two marks of its own, and gives the marks as the catalog has them."""
+    marks = [(35, 0, "eyes open"), (50, 5, "Seizure")]
+    library.add(write_edf(tmp_path / "a.edf", eeg_like(4, 60), marks=marks), "s")
+    page.goto("/viewer?t=10")
+    shows(page, 10)
+    expect(page.locator("#mark-list .mark")).to_have_count(2)
+
+    def stored():
+        settled(page)
+        marks = library.catalog.entry(1).marks
+        return [(round(m.onset, 1), round(m.end, 1), m.text, m.seizure, m.channels) for m in marks]
+
+    return stored
+
+
+def test_marks_are_dragged_edited_deleted_and_undone(page, stored):
+    own = stored()
+    page.get_by_role("button", name="Mark", exact=True).click()
+    drag(page, at(page, 6), at(page, 2))
+    assert stored() == [(12, 16, "Seizure", True, ()), *own]
+    drag(page, at(page, 6), at(page, 8))
+    assert stored()[0][:2] == (12, 18)
+    page.get_by_label("Label", exact=True).fill("<i>Spike</i>")
+    page.keyboard.press("Enter")
+    settled(page)
+    page.get_by_label("Onset").fill("0:00:13.5")
+    page.keyboard.press("Enter")
+    edited = stored()
+    assert edited[0] == (13.5, 18, "<i>Spike</i>", False, ())
+    expect(page.locator("#mark-list .mark span").first).to_have_text("<i>Spike</i>")
+
+    page.get_by_label("Mark only the rows dragged over").check()
+    drag(page, at(page, 0.5, 0.4), at(page, 1.5, 0.6))
+    assert stored()[0] == (10.5, 11.5, "<i>Spike</i>", False, ("F3", "C3"))
+    page.keyboard.press("Control+z")
+    assert stored() == edited
+    page.mouse.click(*at(page, 5))
+    page.keyboard.press("Delete")
+    assert stored() == own
+    page.get_by_role("button", name="Undo").click()
+    assert stored() == edited
+    for _ in range(4):
+        page.keyboard.press("Control+z")
+    assert stored() == own
+    page.keyboard.press("a")
+    assert stored()[0][:2] == (10, 20)
+
+
+def test_the_list_is_searched_and_stepped_through(page, stored):
+    for key, start in [("n", 32), ("n", 47), ("p", 32)]:
+        page.keyboard.press(key)
+        shows(page, start)
+    page.get_by_label("Search marks").fill("SEIZ")
+    page.locator("#mark-list .mark").click()
+    shows(page, 47)
+
+
+def test_two_tabs_see_each_others_marks_and_overwrite_nothing(page, stored, errors):
+    other = page.context.new_page()
+    other.goto("/viewer?t=10")
+    shows(other, 10)
+    other.keyboard.press("a")
+    expect(page.locator("#mark-list .mark")).to_have_count(3)
+    # As if this tab were in another browser, which hears of no change.
+    page.locator("#mark-list .mark").first.click()
+    held = []
+    page.route("**/marks", lambda r: held.append(r) if r.request.method == "GET" else r.continue_())
+    other.get_by_label("Label", exact=True).fill("theirs")
+    other.keyboard.press("Enter")
+    settled(other)
+    page.get_by_role("textbox", name="End").fill("19")
+    page.keyboard.press("Enter")
+    expect(page.locator("#viewer-message")).to_contain_text("changed in another tab")
+    page.unroute_all(behavior="ignoreErrors")
+    expect(page.locator("#mark-list .mark span").first).to_have_text("theirs")
+    assert stored()[0][:3] == (10, 20, "theirs")
+    assert "422" in errors.pop()
+
+
+def test_marks_a_clip_and_the_page_are_exported(page, stored):
+    def export(button):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=button).click()
+        return download.value.suggested_filename, download.value.path()
+
+    page.locator(".mark.seizure").click()
+    page.get_by_role("button", name="Export").click()
+    name, path = export("SzCORE TSV")
+    assert (name, path.read_text().splitlines()[2][:21]) == (
+        "a_events.tsv",
+        "50.000000\t5.000000\tsz",
+    )
+    assert "a.edf,35.000000,0.000000,eyes open,no" in export("CSV")[1].read_text("utf-8-sig")
+    assert edfio.read_edf(export("Clip as EDF+")[1].read_bytes()).duration == 5
+    picture = export("PNG")[1].read_bytes()
+    width = page.locator("#traces").bounding_box()["width"]
+    assert (picture[1:4], int.from_bytes(picture[16:20])) == (b"PNG", width)
