@@ -176,7 +176,7 @@ def _results(address: Address, study: Compare, result: CompareResult) -> list[An
 
 def _figures(address: Address, study: Compare, result: CompareResult) -> list[Component]:
     parts = result.comparisons
-    carried = {**changed(study.features), "window": study.features.window}
+    carried = {**changed(study.features), **study.features.grid}
     by_key = {estimate.key: estimate for estimate in result.estimates}
     estimate = by_key.get(address.get("estimate"), result.estimates[0])
     held_out = address.get("roc") == "held_out"

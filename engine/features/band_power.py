@@ -36,9 +36,9 @@ class BandPower(Method):
     )
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
-        if self.window < SHORTEST_WINDOW_S:
+        if self.n_times(sfreq) < round(SHORTEST_WINDOW_S * sfreq):
             raise InputError(
-                f"A window of {self.window:g} s cannot resolve the delta band. "
+                f"A window of {self.length} cannot resolve the delta band. "
                 f"Use at least {SHORTEST_WINDOW_S:g} s."
             )
         missing = [name for name, (low, _) in BANDS.items() if low >= sfreq / 2]

@@ -23,7 +23,7 @@ class LineLength(Method):
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         if self.n_times(sfreq) < 2:
-            raise InputError(f"A window of {self.window:g} s holds one sample. Use a longer one.")
+            raise InputError(f"A window of {self.length} holds one sample. Use a longer one.")
         return []
 
     def columns(self, labels: Sequence[str]) -> list[Column]:

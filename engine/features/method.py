@@ -3,12 +3,13 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..settings import Settings, setting
+from ..wording import count, duration
 
 
 class Column(NamedTuple):
@@ -31,6 +32,11 @@ def window_setting(default: float) -> Any:
     return setting(default, "Length of a window", unit="s", between=(0.1, 3600))
 
 
+def epoch_setting(default: int) -> Any:
+    text = "Length of a window in samples, in place of seconds; 0 is off"
+    return setting(default, text, between=(0, 2**24))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Method(Settings, ABC):
     name: ClassVar[str]
@@ -43,9 +49,25 @@ class Method(Settings, ABC):
     needs_independent_channels: ClassVar[bool] = False
 
     window: float = window_setting(120.0)
+    epoch: int = epoch_setting(0)
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> Self:
+        """A `window` that is asked for wins over an `epoch` that is only the default."""
+        return super().from_values({"epoch": 0, **values} if "window" in values else values)
 
     def n_times(self, sfreq: float) -> int:
-        return max(1, round(self.window * sfreq))
+        return self.epoch or max(1, round(self.window * sfreq))
+
+    @property
+    def length(self) -> str:
+        """Of a window, as it reads in a sentence."""
+        return count(self.epoch, "sample") if self.epoch else duration(self.window)
+
+    @property
+    def grid(self) -> dict[str, Any]:
+        """The settings that give another method the same windows."""
+        return {"epoch": self.epoch} if self.epoch else {"window": self.window}
 
     @abstractmethod
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:

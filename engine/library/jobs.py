@@ -140,8 +140,8 @@ class Jobs:
         what = catalog.subject(record.subject_id).title
         if record.recording_id is not None:
             what += f", {catalog.entry(record.recording_id).name}"
-        window = json.loads(record.settings)["window"]
-        title = f"{what}: {JOB_METHODS[record.method].title.lower()}, {window:g} s windows"
+        method = JOB_METHODS[record.method].from_values(json.loads(record.settings))
+        title = f"{what}: {method.title[0].lower()}{method.title[1:]}, windows of {method.length}"
         _, task = self._tasks.get(record.id, ("", None))
         progress = task.done / task.total if task else 0.0
         return Job(record.id, title, record.state, progress, record.error)

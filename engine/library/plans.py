@@ -128,20 +128,20 @@ def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) ->
         )
         chunks += [make(key=f"{source}/{run.first}+{run.size}", run=run) for run in runs]
     if too_short:
-        sentence = _too_short(too_short, method.window)
+        sentence = _too_short(too_short, method)
         if not chunks:
             raise InputError(sentence)
         notes.append(sentence)
     return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)))
 
 
-def _too_short(entries: Sequence[Entry], window: float) -> str:
+def _too_short(entries: Sequence[Entry], method: Method) -> str:
     longest = max(segment.duration for entry in entries for segment in entry.header.segments)
     return (
-        f"No whole window of {duration(window)} fits into "
+        f"No whole window of {method.length} fits into "
         f"{listing((entry.name for entry in entries), most=3, joiner='or')}: the longest unbroken "
         f"stretch is {duration(longest)}. Set a shorter window, such as "
-        f"window={5 if longest >= 5 and window > 5 else max(1, int(longest / 2))}."
+        f"window={5 if longest >= 5 and method.window > 5 else max(1, int(longest / 2))}."
     )
 
 

@@ -70,8 +70,10 @@ class Compare(StateRules, Study[Comparison]):
         return {name: merged[name] for name in self.declared(merged)}
 
     def methods(self) -> tuple[Method, ...]:
-        control = BandPower(window=self.features.window)
-        return (self.features,) if self.features == control else (self.features, control)
+        control = BandPower.from_values(self.features.grid)
+        return (
+            (self.features,) if isinstance(self.features, BandPower) else (self.features, control)
+        )
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         offered = states_on_offer(entries)
@@ -202,7 +204,7 @@ class Compare(StateRules, Study[Comparison]):
         what = f"usable {state} window"
         fact = (
             f"{subject.name} has {count(found, what) if found else f'no {what}'} of "
-            f"{duration(self.features.window)}{f', and {least} are needed' if found else ''}."
+            f"{self.features.length}{f', and {least} are needed' if found else ''}."
         )
         if len(flags) >= least:
             return f"{fact} {flagged_note(flags)[0]} Check those traces in the viewer."

@@ -63,7 +63,7 @@ def window_scaling(
         what = "This unbroken stretch" if entry.header.gaps else "The recording"
         notes.append(
             f"{what} lasts {duration(n_times / sfreq)}, which is shorter than the window of "
-            f"{duration(settings.window)}, so it is analysed whole."
+            f"{settings.length}, so it is analysed whole."
         )
     try:
         notes += settings.check_length(len(indices), n_times, sfreq, lowest_lowpass(channels))
