@@ -212,7 +212,7 @@ def _take(library: "Library", paths: Sequence[Path], **options: Any) -> int:
         intake.take(paths)
         report = intake.report
         previews = import_labels(library, [item for item in report.waiting if item.is_labels])
-    for entry, subject, new in report.added:
+    for entry, subject, new, _ in report.added:
         what = f"added, {count(len(entry.seizures), 'seizure')}" if new else "there already"
         _say(f"{subject}: {entry.name} ({what})", sys.stdout)
     remarks, problems = report.remarks(), report.problems

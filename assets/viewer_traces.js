@@ -153,7 +153,8 @@ fe.traces = (() => {
     const height = (size / page.gain) * PX_PER_MM;
     pen.globalAlpha = 0.88;
     pen.fillStyle = colours.paper;
-    pen.fillRect(right - 72, bottom - height - 14, 70, height + 12);
+    pen.fillRect(right - 14, bottom - height - 10, 10, height + 4);
+    pen.fillRect(right - 60, bottom - height / 2 - 16, 46, 15);
     pen.globalAlpha = 1;
     pen.fillStyle = colours.ink;
     pen.fillRect(right - 10, bottom - height - 8, 2, height);

@@ -99,7 +99,7 @@ def main() -> None:
     depth = [f"G{n}" for n in range(1, 129)]
     with tempfile.TemporaryDirectory() as folder:
         day = write_long_edf(Path(folder, "day.edf"), scalp, hours=24)
-        dense = write_long_edf(Path(folder, "dense.edf"), depth, hours=1 / 6, sfreq=2000)
+        dense = write_long_edf(Path(folder, "dense.edf"), depth, hours=1 / 3, sfreq=2000)
         with closing(Library(folder)) as library:
             for path in (day, dense):
                 library.add(path, path.stem, simulated=True)

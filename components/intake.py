@@ -11,7 +11,7 @@ from ..engine.errors import Question
 from ..engine.intake.activities import Activity
 from ..engine.intake.previews import Line, Preview
 from ..engine.intake.waiting import Waiting, asking_alike
-from ..engine.wording import count, elapsed
+from ..engine.wording import count, elapsed, listing
 from . import widgets
 from .widgets import action_button, aria, data
 
@@ -28,7 +28,7 @@ def activity_row(activity: Activity) -> Component:
         cancel = action_button("Cancel", "end-activity", activity.id)
         return html.Div([html.Span(activity.title), bar, share, cancel], className="job")
     close = action_button("Dismiss", "end-activity", activity.id, symbol="close")
-    said = html.Span(f"{activity.title}: {report.summary() or 'nothing was added.'}")
+    said = html.Span(f"{activity.title}: {report.summary() or 'no recording was added.'}")
     problems = [widgets.problem(sentence) for sentence in _some(report.problems)]
     content = [said, html.Span(), html.Span(), close, *problems]
     return html.Div([*content, widgets.notes(_some(report.remarks()))], className="job")
@@ -49,14 +49,19 @@ def _question(text: str, choices: Mapping[str, str], waiting_id: int, *more: Any
     return html.Div([html.P(text), html.Form(controls, **data(action="answer", target=waiting_id))])
 
 
-def question_card(asking: Sequence[Waiting]) -> Component:
+def question_card(asking: Sequence[Waiting], labels: Sequence[str]) -> Component:
     first = asking[0]
-    alike = len(asking_alike(asking, first.id)) - 1
-    caption = f"The answer goes for {count(alike, 'other file')} too." if alike else ""
+    others = [item.path.name for item in asking_alike(asking, first.id)[1:]]
+    text = f"The same for {count(len(others), 'other file')} too: {listing(others, most=4)}"
     return widgets.card(
         f"A question about {first.path.name}",
-        caption,
-        _question(first.question, first.choices, first.id),
+        f"Labels follow once this is settled: {listing(labels, most=3)}." if labels else "",
+        _question(
+            first.question,
+            first.choices,
+            first.id,
+            widgets.checkbox("all", text, checked=True) if others else None,
+        ),
         controls=[action_button("Leave out", "skip-question", first.id)],
         style="waiting",
     )

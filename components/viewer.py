@@ -136,7 +136,7 @@ def help_sheet() -> Component:
         for command in COMMANDS.values()
     ]
     mouse = (
-        "Drag on the traces to measure, or with Shift to mark. Click a mark's bar to choose it, "
+        "Drag on the traces to measure, or with Shift to mark. Click a mark to choose it, "
         "and drag its edges. The wheel scrolls the channels. A click on the overview goes there."
     )
     close = html.Button("Close", className="button", **data(command="help"))

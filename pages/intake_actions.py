@@ -82,7 +82,7 @@ def answer(waiting_id: int, values: Values) -> str:
     if not given:
         raise InputError("The answer is empty. Choose or type one.")
     if item and not item.is_labels:
-        report = answer_recordings(library, waiting_id, given)
+        report = answer_recordings(library, waiting_id, given, all_alike="all" in values)
         if report.problems:
             services().activities.tell(f"Adding {item.path.name}", report)
         return href("/", {"subject": report.added[0].subject}) if report.added else RELOAD

@@ -111,7 +111,7 @@ def _waiting() -> list[Component]:
     for batch in batches.values():
         # Labels wait until the recordings that they came with are in.
         if asking := [item for item in batch if not item.is_labels]:
-            cards.append(question_card(asking))
+            cards.append(question_card(asking, [w.path.name for w in batch if w.is_labels]))
         else:
             cards.append(preview_card(preview(library, batch)))
     return cards

@@ -109,6 +109,8 @@ def edit_channels(recording_id: int, values: Values) -> Dialog:
         units = {"": "unknown", "uV": "µV", "mV": "mV", "V": "V", "nV": "nV"}
         chooser = widgets.choice("unit", "Unit", units, unit)
         content.append(html.Label(["Channels without a known unit are in ", chooser]))
+    if rate := dict(entry.file.answers).get("rate"):
+        content.append(field("rate", "Rate (Hz), if the file states none", rate))
     everywhere = "Do the same in this subject's other recordings with these channels"
     content.append(widgets.checkbox("everywhere", everywhere, checked=True))
     return Dialog(f"Channels of {entry.name}", content, "Save", "save-channels", recording_id)
@@ -122,15 +124,19 @@ def save_channels(recording_id: int, values: Values) -> str:
     kinds = {n: values[f"kind-{n}"] for n in range(len(labels))}
     if not set(kinds.values()) <= set(get_args(Kind)):
         raise InputError("A channel's kind is not one of those on offer. Choose again.")
+    before = dict(entry.file.answers)
+    typed = {key: values[key].strip() for key in ("unit", "rate") if key in values}
+    new_answers = {key: value for key, value in typed.items() if value != before.get(key, "")}
     changed = {n: kind for n, kind in kinds.items() if kind != entry.header.channels[n].kind}
     for other in library.catalog.entries(entry.subject_id) if "everywhere" in values else [entry]:
         if [channel.label for channel in other.header.channels] != labels:
             continue
-        answers = dict(other.file.answers)
-        if values.get("unit", "") != answers.pop("unit", ""):
-            library.reread(
-                other, answers | ({"unit": values["unit"]} if values.get("unit") else {})
-            )
+        given = dict(other.file.answers)
+        answers = {
+            k: v for k, v in (given | new_answers).items() if v and (k != "rate" or k in given)
+        }
+        if answers != given:
+            library.reread(other, answers)
         merged = dict(other.corrections.kinds) | changed
         library.catalog.correct(other.id, kinds=tuple(sorted(merged.items())))
     return RELOAD

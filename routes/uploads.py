@@ -37,7 +37,8 @@ def finish() -> dict[str, Any]:
     report = intake.report
     first = report.added[0] if report.added else None
     return {
-        "summary": report.summary(),
+        "summary": report.summary()
+        or "It waits for you on the Library page." * bool(report.waiting),
         "recording": first and first.entry.id,
         "subject": first and first.subject,
         "waiting": len(report.waiting),

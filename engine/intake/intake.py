@@ -31,8 +31,6 @@ class Report:
             sentences.append(f"Added {count(len(new), 'recording')} to {subjects}.")
         if known := len(self.added) - len(new):
             sentences.append(f"The library had {count(known, 'recording')} already.")
-        if self.waiting:
-            sentences.append(f"The Library page asks you about {count(len(self.waiting), 'file')}.")
         return " ".join(sentences)
 
     def remarks(self) -> list[str]:
@@ -77,36 +75,39 @@ class Intake:
 
     def take(self, paths: Sequence[Path]) -> None:
         survey = self._survey(paths)
-        folders: dict[Path, list[int]] = {}
-        for done, (path, folder) in enumerate(survey.recordings.items()):
+        ids: dict[Path, int] = {}
+        for done, (path, folder) in enumerate(survey.naming_folders().items()):
             self.progress(done, len(survey.recordings))
             if self.stop.is_set():
                 return
             placing = place(path, folder)
             item = Waiting(
                 self.batch,
-                path.absolute(),
+                path,
                 is_labels=False,
                 answers={**placing.answers, **self.answers},
                 subject=self.subject or placing.subject,
+                named=bool(self.subject),
                 label=self.label or placing.label,
                 group=self.group or placing.group,
             )
             if added := add_recording(self.library, item, self.report):
-                folders.setdefault(path.parent.resolve(), []).append(added.entry.id)
+                ids[path] = added.entry.id
         self.progress(len(survey.recordings), len(survey.recordings))
-        everything = [added.entry.id for added in self.report.added]
-        self.report.waiting += [
-            Waiting(
-                self.batch,
-                path.absolute(),
-                is_labels=True,
-                answers=self.answers,
-                subject=self.subject,
-                companions=folders.get(path.parent.resolve(), everything),
+        for path in survey.labels:
+            scope, near = survey.scope_of(path)
+            self.report.waiting.append(
+                Waiting(
+                    self.batch,
+                    path,
+                    is_labels=True,
+                    answers=self.answers,
+                    subject=self.subject or (scope.name if scope and not near else ""),
+                    scope=str(scope or ""),
+                    companions=[ids[other] for other in near if other in ids],
+                    refused=[other.name for other in near if other not in ids],
+                )
             )
-            for path in survey.labels
-        ]
 
     def _survey(self, paths: Sequence[Path]) -> Survey:
         survey = Survey()
@@ -148,7 +149,12 @@ def add_recording(library: Library, item: Waiting, report: Report) -> Added | No
     """Add one recording, or put into the report why it was refused or what it asks."""
     try:
         added = library.add(
-            item.path, item.subject, label=item.label, group=item.group, answers=item.answers
+            item.path,
+            item.subject,
+            label=item.label,
+            group=item.group,
+            answers=item.answers,
+            named=item.named,
         )
         if added.new and (corrections := bids_corrections(item.path, added.entry)):
             library.catalog.correct(added.entry.id, **corrections)
@@ -164,24 +170,35 @@ def add_recording(library: Library, item: Waiting, report: Report) -> Added | No
         )
     else:
         report.added.append(added)
+        if added.replaced:
+            report.notes.append(
+                f"{added.entry.name} of {added.subject} has other content than before. Marks "
+                "that you made or imported were kept: check that they still belong to it."
+            )
         return added
     return None
 
 
-def answer_recordings(library: Library, waiting_id: int, answer: str) -> Report:
-    """Give one answer to all recordings of a batch that ask the same as that one."""
+def answer_recordings(library: Library, waiting_id: int, answer: str, *, all_alike: bool) -> Report:
+    """Answer a recording's question, and with `all_alike` those of its batch that ask the same."""
     waiting, report = WaitingList(library), Report()
     batch = waiting.batch_of(waiting_id)
-    alike = asking_alike(batch, waiting_id)
+    alike = [item for item in asking_alike(batch, waiting_id) if all_alike or item.id == waiting_id]
+    labels = [item for item in batch if item.is_labels]
     for item in alike:
         answered = replace(item, answers={**item.answers, item.key: answer})
-        if (
-            add_recording(library, answered, report) is None
-            and report.problems
-            and item == alike[0]
-        ):
+        if added := add_recording(library, answered, report):
+            labels = [_joined(other, item.path, added.entry.id) for other in labels]
+        elif report.problems and item == alike[0]:
             raise InputError(report.problems[0])  # most likely the answer's fault: ask again
-    ids = [added.entry.id for added in report.added]
-    labels = [replace(w, companions=[*w.companions, *ids]) for w in batch if w.is_labels]
     waiting.change(drop=alike, put=[*report.waiting, *labels])
     return report
+
+
+def _joined(labels: Waiting, path: Path, recording_id: int) -> Waiting:
+    """The labels, now that a recording which they may have waited for is in."""
+    if path.name not in labels.refused or not path.is_relative_to(labels.scope):
+        return labels
+    refused = list(labels.refused)
+    refused.remove(path.name)
+    return replace(labels, companions=[*labels.companions, recording_id], refused=refused)

@@ -2,22 +2,25 @@
 
 import sqlite3
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ..errors import InputError
 from ..library.catalog import correct, insert_marks
 from ..library.library import Library
 from ..library.records import Entry, Mark
-from ..library.timeline import make_timeline, place_by_clock
+from ..library.timeline import DAY_S, make_timeline, place_by_clock
 from ..recordings.events.model import Companion, LabelFile, Row
 from ..recordings.events.readers import read_labels
+from ..recordings.recording import Header, Span
 from ..wording import count, elapsed, listing
 from .waiting import Waiting
 
 SAME_TIME_S = 1e-3
 # Its files all carry one invented date, so only the list tells their order.
 _WITHOUT_DATES = "Siena list"
+
+_UNREAD = Header("", (), (Span(0, DAY_S),))
 
 Fate = Literal["new", "there already", "no such recording", "not read", "no mark needed"]
 
@@ -46,7 +49,9 @@ class Preview:
         facts += [f"{count(n('not read'), 'row')} not read"] * bool(n("not read"))
         if self.labels and self.labels.reviewed:
             facts.append(f"{count(len(self.labels.reviewed), 'recording')} reviewed")
-        return ", ".join(facts)
+        landed = (x.row.recording for x in self.lines if x.fate == "new")
+        where = listing(dict.fromkeys(landed), most=2)
+        return ", ".join(facts) + f" ({where})" * bool(where)
 
     def remarks(self) -> list[str]:
         """All that was doubtful or is left out."""
@@ -123,18 +128,19 @@ def preview(library: Library, files: Sequence[Waiting]) -> list[Preview]:
         return []
     entries = {entry.id: entry for entry in library.catalog.all_entries()}
     subjects = {subject.name: subject.id for subject in library.catalog.subjects()}
+    names = {id_: name for name, id_ in subjects.items()}
     marks = _Marks(entries)
     previews = []
     for file in files:
         near = [entries[id_] for id_ in file.companions if id_ in entries]
         owners = {entry.subject_id for entry in near} or {subjects.get(file.subject, 0)}
-        anyone = not near and not file.subject
+        anyone = not file.scope and not file.subject
         wide = [entry for entry in entries.values() if anyone or entry.subject_id in owners]
         try:
-            labels = _read(file, near or wide)
+            labels = _read(file, near if near or file.refused else wide, names)
             # A list that names recordings may name some that were added earlier.
             if near and (labels.clocks or any(row.recording_id is None for row in labels.rows)):
-                labels = _read(file, wide)
+                labels = _read(file, wide, names)
         except InputError as error:
             previews.append(Preview(file, error=error))
         else:
@@ -142,9 +148,23 @@ def preview(library: Library, files: Sequence[Waiting]) -> list[Preview]:
     return previews
 
 
-def _read(file: Waiting, entries: Sequence[Entry]) -> LabelFile:
-    companions = [Companion(entry.id, entry.file.path.name, entry.header) for entry in entries]
-    return read_labels(file.path, companions, answers=file.answers)
+def _read(file: Waiting, entries: Sequence[Entry], subjects: Mapping[int, str]) -> LabelFile:
+    companions = [
+        Companion(e.id, e.file.path.name, e.header, subjects[e.subject_id]) for e in entries
+    ]
+    titles = {companion.id: companion.title for companion in companions}
+    # Refused recordings stay candidates, or their labels would fall to the ones that are left.
+    companions += [Companion(-n, name, _UNREAD) for n, name in enumerate(file.refused, start=1)]
+    labels = read_labels(file.path, companions, answers=file.answers)
+    rows = [
+        replace(row, recording=titles[row.recording_id])
+        if row.recording_id in titles
+        else replace(row, recording_id=None)
+        for row in labels.rows
+    ]
+    return replace(
+        labels, rows=tuple(rows), reviewed=tuple(i for i in labels.reviewed if i in titles)
+    )
 
 
 def import_labels(library: Library, files: Sequence[Waiting]) -> list[Preview]:
@@ -165,17 +185,28 @@ def import_labels(library: Library, files: Sequence[Waiting]) -> list[Preview]:
 
 
 def _place(db: sqlite3.Connection, labels: LabelFile, entries: Sequence[Entry]) -> None:
-    """Put recordings on one clock by their list, unless their own dates do that."""
+    """Put recordings on one clock by their list, unless their own dates do that.
+
+    Each also learns of the listed seizures whose recordings are not here, since time close to
+    those is not interictal either.
+    """
     if len(labels.clocks) < 2 or len({entry.subject_id for entry in entries}) != 1:
         return
-    timeline = make_timeline(entries)
     placed_before = any(entry.corrections.placed_s is not None for entry in entries)
-    dated = len(timeline.tracks) == 1 and all(entry.header.start for entry in entries)
-    if dated and not placed_before and labels.format != _WITHOUT_DATES:
-        return
-    by_name = {entry.file.path.name: entry for entry in entries}
-    listed = [(by_name.get(name), clock) for name, clock in labels.clocks]
-    starts = place_by_clock([(clock, e.header.span_s if e else 0.0) for e, clock in listed])
-    for (entry, _), start in zip(listed, starts, strict=True):
-        if entry:
-            correct(db, entry.id, placed_s=start)
+    dated = len(make_timeline(entries).tracks) == 1 and all(entry.header.start for entry in entries)
+    by_dates = dated and not placed_before and labels.format != _WITHOUT_DATES
+    here = {entry.file.path.name: entry for entry in entries}
+    spans = [(clock, here[n].header.span_s if n in here else 0.0) for n, clock in labels.clocks]
+    starts = dict(zip((name for name, _ in labels.clocks), place_by_clock(spans), strict=True))
+    absent = [
+        (starts[row.recording] + row.onset, row.duration or 0.0)
+        for row in labels.rows
+        if row.seizure
+        and row.recording_id is None
+        and row.onset is not None
+        and row.recording in starts
+    ]
+    for name in here.keys() & starts.keys():
+        unrecorded = tuple((onset - starts[name], length) for onset, length in absent)
+        placed_s = None if by_dates else starts[name]
+        correct(db, here[name].id, placed_s=placed_s, unrecorded_seizures=unrecorded)

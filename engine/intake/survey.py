@@ -1,6 +1,8 @@
 """Sorts the files under some paths into recordings, labels and the rest."""
 
 import os
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import islice
@@ -14,6 +16,7 @@ from ..recordings.readers import NUMBER_SUFFIXES, SUFFIXES, looks_like_numbers, 
 from .zips import is_zip
 
 MOST_FILES = 200_000
+_FOR_LABELS = re.compile("label|annot|event|seiz|scor|hypno|summar|list|meta|info", re.IGNORECASE)
 # In a BIDS data set these hold copies of the same recordings.
 _BIDS_COPIES = {"derivatives", "sourcedata", "code", "stimuli"}
 # Some formats have parts with these endings, and so do many other files.
@@ -22,15 +25,18 @@ _COMMON_ENDINGS = (".log", ".dat", ".head")
 
 @dataclass
 class Survey:
-    recordings: dict[Path, str] = field(default_factory=dict)  # each with the folder that names it
+    recordings: dict[Path, Path | None] = field(
+        default_factory=dict
+    )  # each with its folder, if it came in one
     labels: list[Path] = field(default_factory=list)
     zips: list[Path] = field(default_factory=list)
     passed_over: list[Path] = field(default_factory=list)
+    _named: set[Path] = field(default_factory=set)
 
     def look_at(self, path: Path) -> None:
         """A file given by name is always tried, so that its refusal says what is wrong with it."""
         if not path.is_dir():
-            self._sort(path, named=True)
+            self._sort(path.parent.resolve() / path.name, named=True)
             return
         files = list(islice(_files_under(path), MOST_FILES + 1))
         if len(files) > MOST_FILES:
@@ -40,22 +46,54 @@ class Survey:
         for file in sorted(files, key=lambda file: natural_order(str(file))):
             self._sort(file, named=False)
 
+    def naming_folders(self) -> dict[Path, str]:
+        """The folder to name each recording's subject after.
+
+        Folders of one name, such as P1/eeg and P2/eeg, give way to the parents that differ.
+        """
+        folders = {folder: folder for folder in self.recordings.values() if folder}
+        while True:
+            uses = Counter(folder.name for folder in set(folders.values()))
+            shared = {k: f.parent for k, f in folders.items() if uses[f.name] > 1 and f.parent.name}
+            if not shared:
+                return {path: folders[f].name if f else "" for path, f in self.recordings.items()}
+            folders |= shared
+
+    def scope_of(self, labels: Path) -> tuple[Path | None, list[Path]]:
+        """The folder that a file of labels speaks for, and its recordings. None if there are none.
+
+        Only a folder with a name such as "annotations" speaks for its neighbours: one called P2
+        must not lend its seizures to P1.
+        """
+        folder = labels.parent
+        if beside := [path for path in self.recordings if path.parent == folder]:
+            return folder, beside
+        if below := [path for path in self.recordings if path.is_relative_to(folder)]:
+            return folder, below
+        if self.recordings and (labels in self._named or _FOR_LABELS.search(folder.name)):
+            for parent in folder.parents:
+                if near := [path for path in self.recordings if path.is_relative_to(parent)]:
+                    return parent, near
+        return (folder if self.recordings else None), []
+
     def _sort(self, path: Path, *, named: bool) -> None:
         name = path.name.lower()
+        if named:
+            self._named.add(path)
         if not path.is_file():
-            self.recordings[path] = ""
+            self.recordings[path] = None
         elif looks_like_labels(path, path.name):
             self.labels.append(path)
         elif is_zip(path):
             self.zips.append(path)
         elif is_recording(path):
-            self.recordings.setdefault(parts(path)[0], "" if named else path.parent.name)
+            self.recordings.setdefault(parts(path)[0], None if named else path.parent)
         elif not named:
             self.passed_over.append(path)
         elif name.endswith(LABEL_SUFFIXES) and not name.endswith((".edf", ".txt")):
             self.labels.append(path)
         else:
-            self.recordings.setdefault(parts(path)[0], "")
+            self.recordings.setdefault(parts(path)[0], None)
 
 
 def is_recording(path: Path) -> bool:

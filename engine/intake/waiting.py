@@ -22,8 +22,12 @@ class Waiting:
     question: str = ""
     key: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)
-    # Of labels: the recordings that they came with.
+    named: bool = True  # else the subject is our guess
+    # Of labels: the folder whose recordings they came with, those that were added, and the
+    # names of those that were not.
+    scope: str = ""
     companions: Sequence[int] = ()
+    refused: Sequence[str] = ()
     id: int = 0
 
 

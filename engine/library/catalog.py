@@ -161,6 +161,14 @@ class Catalog:
                 [*columns.values(), recording_id],
             )
             if before != entry.file.sha256:
+                correct(
+                    db,
+                    recording_id,
+                    reviewed=False,
+                    start=None,
+                    placed_s=None,
+                    unrecorded_seizures=(),
+                )
                 db.execute(
                     "DELETE FROM marks WHERE recording_id = ? AND source = 'recording'",
                     (recording_id,),

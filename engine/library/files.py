@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..recordings.readers import parts, read
 from ..recordings.recording import Recording
 from ..recordings.rescaling import with_unit
-from ..recordings.seizures import find_seizures
+from ..recordings.seizures import doubts, find_seizures
 from .records import Entry, Mark, StoredFile
 
 
@@ -53,7 +53,9 @@ def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
         file=StoredFile(
             place, *measure(path), checksum(path), tuple(sorted((answers or {}).items()))
         ),
-        header=recording.header,
+        header=replace(
+            recording.header, messages=(*recording.header.messages, *doubts(seizures, others))
+        ),
         marks=tuple(sorted(marks, key=lambda mark: mark.onset)),
     )
 

@@ -22,6 +22,7 @@ class Added(NamedTuple):
     entry: Entry
     subject: str
     new: bool  # else the subject had it already
+    replaced: bool = False  # it took the place of other content at the same path
 
 
 def library_folder(folder: str | os.PathLike[str] | None = None) -> Path:
@@ -62,19 +63,21 @@ class Library:
         group: str = "",
         answers: Mapping[str, str] | None = None,
         simulated: bool = False,
+        named: bool = True,
     ) -> Added:
         """Add a recording where it lies. It is never copied, changed or deleted.
 
-        Only one that lies in `incoming` is moved, into the library's own store.
+        Only one that lies in `incoming` is moved, into the library's own store. Unless the
+        user `named` the subject, a recording that any subject has already stays with that one.
         """
         subject = checked_name(subject, "subject")
         entry = replace(describe(path, answers), label=label.strip(), simulated=simulated)
         with self.lock:
             if not entry.file.path.is_relative_to(self.incoming):
-                return self._register(entry, subject, group)
+                return self._register(entry, subject, group, named)
             home = self._take_in(entry)
             try:
-                return self._register(replace(entry, file=home), subject, group)
+                return self._register(replace(entry, file=home), subject, group, named)
             finally:
                 self._delete_if_unused(home.path)
 
@@ -109,11 +112,14 @@ class Library:
                 self.catalog.replace_file(entry.id, describe(path, dict(entry.file.answers)))
         return found
 
-    def _register(self, entry: Entry, subject: str, group: str) -> Added:
+    def _register(self, entry: Entry, subject: str, group: str, named: bool) -> Added:
         candidates = self.catalog.entries_at(entry.file.path)
         candidates += self.catalog.entries_with_content(entry.file.sha256)
         ids = {known.name: known.id for known in self.catalog.subjects()}
         known = next((e for e in candidates if e.subject_id == ids.get(subject)), None)
+        if known is None and candidates and not named:
+            known = candidates[0]
+            subject = next(name for name, id_ in ids.items() if id_ == known.subject_id)
         if known is None:
             stored = self.catalog.insert(entry, subject)
         else:
@@ -129,7 +135,8 @@ class Library:
                 )
         if group:
             self.catalog.edit_subject(stored.subject_id, name=subject, group=group)
-        return Added(stored, subject, known is None or known.file.sha256 != entry.file.sha256)
+        replaced = known is not None and known.file.sha256 != entry.file.sha256
+        return Added(stored, subject, known is None or replaced, replaced)
 
     def remove(self, entries: Sequence[Entry]) -> None:
         """Forget recordings and their marks. Only uploaded copies are deleted."""

@@ -75,11 +75,12 @@ def select_for(
 ) -> Selection:
     """The subject's channels, so that one recording shows the numbers that its studies use.
 
-    A recording that those leave out gets its own.
+    A recording that those leave out, or that would lose most of its channels, gets its own.
     """
     try:
         selection = select(cache, entries, method)
-        if entry.id in selection.indices:
+        n_eeg = sum(channel.kind == "eeg" for channel in entry.header.channels)
+        if entry.id in selection.indices and 2 * len(selection.labels) >= n_eeg:
             return Selection(
                 selection.labels, {entry.id: selection.indices[entry.id]}, selection.dropped, {}
             )

@@ -63,6 +63,8 @@ class Corrections:
     start: str | None = None  # ISO date and time
     placed_s: float | None = None  # its start on a clock of the subject's that has no dates
     reviewed: bool = False  # its seizures are all marked, even if there are none
+    # Listed for recordings that the library lacks: onset from this one's start, and duration.
+    unrecorded_seizures: tuple[tuple[float, float], ...] = ()
 
     def applied_to(self, header: Header) -> Header:
         channels = list(header.channels)
@@ -79,8 +81,8 @@ class Corrections:
     @classmethod
     def from_json(cls, text: str) -> "Corrections":
         stored = json.loads(text)
-        lists = {"kinds": tuple(map(tuple, stored["kinds"])), "bad": tuple(stored["bad"])}
-        return cls(**(stored | lists))
+        pairs = {name: tuple(map(tuple, stored[name])) for name in ("kinds", "unrecorded_seizures")}
+        return cls(**(stored | pairs | {"bad": tuple(stored["bad"])}))
 
 
 @dataclass(frozen=True)

@@ -42,8 +42,7 @@ def make_timeline(entries: Sequence[Entry]) -> Timeline:
         if clashing:
             names = listing((entry.name for entry, _ in ordered if entry.id in clashing), most=4)
             notes.append(
-                f"{names} overlap in time by their headers, so their dates are not trusted and "
-                "each stands alone."
+                f"Standing alone, since their headers' times overlap other recordings: {names}."
             )
     if len(placed) > 1:
         notes.append(
@@ -57,13 +56,15 @@ def make_timeline(entries: Sequence[Entry]) -> Timeline:
 
 def _clashing(ordered: Sequence[tuple[Entry, float]]) -> set[int]:
     clashing: set[int] = set()
-    latest_end, latest_id = float("-inf"), 0
+    latest_start, latest_end, latest_id = 0.0, float("-inf"), 0
     for entry, start in ordered:
         span = entry.header.span_s
         if start < latest_end - min(OVERLAP_S, span / 2):
-            clashing |= {latest_id, entry.id}
+            # A short excerpt says nothing against the date of the recording that it lies in.
+            excerpt = start > latest_start + OVERLAP_S and span < (latest_end - latest_start) / 4
+            clashing |= {entry.id} if excerpt else {latest_id, entry.id}
         if start + span > latest_end:
-            latest_end, latest_id = start + span, entry.id
+            latest_start, latest_end, latest_id = start, start + span, entry.id
     return clashing
 
 

@@ -72,7 +72,12 @@ def _episodes_of_track(
             clear &= (end <= low) | (high <= start)
         return clear
 
-    seizures = _merged([(at + m.onset, at + m.end) for e, at in track for m in e.seizures])
+    marked = [(at + m.onset, at + m.end) for e, at in track for m in e.seizures]
+    listed = [(at + t, at + t + d) for e, at in track for t, d in e.corrections.unrecorded_seizures]
+    # Once a listed seizure's recording is here, its own marks decide.
+    recorded = [(at, at + e.header.span_s) for e, at in track]
+    listed = [s for s in listed if not any(low <= s[0] < high for low, high in recorded)]
+    seizures = _merged(marked + listed)
     if state == "ictal":
         yield from (within(*seizure) for seizure in seizures)
     elif state == "preictal":

@@ -9,6 +9,7 @@ import pytest
 from making import eeg_like, write_edf
 from physionet_mock import physionet
 
+import fractaleeg as fe
 from fractaleeg.engine.features.band_power import BandPower
 from fractaleeg.engine.library.files import open_entry
 from fractaleeg.engine.library.jobs import plan_for
@@ -129,7 +130,7 @@ def test_a_sheet_for_one_of_several_recordings_is_asked_about(run, library, tmp_
     run("add", MADE / MONITOR, MADE / "PN90-1.edf", "--subject", "s")
     status, _, err = run("add", MADE / "sheet_semicolon.csv", "--subject", "s")
     assert status == 1
-    assert f"--set recording=1 ({MONITOR})" in err
+    assert f"--set recording=1 (s / {MONITOR})" in err
     assert seizures(library, "s") == [[], []]
     run("add", MADE / "sheet_semicolon.csv", "--subject", "s", "--set", "recording=1")
     assert seizures(library, "s") == [[], [(62.5, 37.75), (225, 45)]]
@@ -185,3 +186,61 @@ def test_every_real_recording_imports(run, library, shared, folder, n_subjects, 
     if folder.name == "bonn":
         found = {(e.name[0], e.label, e.header.channels[0].sfreq) for e in entries(library, "Bonn")}
         assert found == {(*pair, 173.61) for pair in zip("ZONFS", "ABCDE", strict=True)}
+
+
+@pytest.fixture
+def patients(tmp_path):
+    """Two patients whose files have the same name."""
+    for n in (1, 2):
+        (tmp_path / f"ward/P{n}/eeg").mkdir(parents=True)
+        write_edf(tmp_path / f"ward/P{n}/eeg/day1.edf", eeg_like(2, 60, seed=n))
+    return tmp_path / "ward"
+
+
+@pytest.mark.parametrize("fault", ["cut", "absent"])
+def test_labels_never_fall_to_another_patient(run, library, patients, fault):
+    (patients / "P2/seizures.csv").write_text("onset,end,label\n30,40,seizure\n")
+    broken = patients / "P2/eeg/day1.edf"
+    broken.write_bytes(broken.read_bytes()[:300]) if fault == "cut" else broken.unlink()
+    _, _, err = run("add", patients)
+    assert "Left out 1 row" in err
+    assert [subject.n_seizures for subject in library.catalog.subjects()] == [0]
+
+
+def test_a_sheets_patient_column_finds_each_subject(run, library, patients):
+    rows = ["patient,file,onset,end,label", "P2,day1.edf,30,40,seizure", "p1,day1.edf,5,9,seizure"]
+    (patients / "all.csv").write_text("\n".join([*rows, "P3,day1.edf,1,2,seizure"]))
+    assert "Left out 1 row" in run("add", patients)[2]
+    assert [seizures(library, name) for name in ("P1", "P2")] == [[[(5, 4)]], [[(30, 10)]]]
+    (patients / "other.csv").write_text(f"{rows[0]}\nP3,day1.edf,50,55,seizure")
+    assert run("add", patients / "other.csv", "--subject", "P1")[0] == 1
+
+
+def test_adding_a_moved_folder_again_relinks_it_and_new_content_is_told(run, library, patients):
+    run("add", patients / "P1", "--subject", "first")
+    library.catalog.correct(1, reviewed=True)
+    moved = (patients / "P1").rename(patients / "moved")
+    run("add", moved)
+    assert [entry.file.path.parts[-3] for entry in library.catalog.all_entries()] == ["moved"]
+    write_edf(moved / "eeg/day1.edf", eeg_like(2, 30))
+    assert "other content than before" in run("add", moved)[2]
+    assert not entries(library, "first")[0].corrections.reviewed
+
+
+def test_time_before_a_listed_seizure_is_not_interictal_though_its_file_is_absent(
+    run, library, tmp_path
+):
+    blocks = ["Data Sampling Rate: 256 Hz\n"]
+    for n, clock in enumerate(["08:00:00", "12:00:00", "12:01:05"], start=1):
+        blocks.append(f"File Name: chb93_0{n}.edf\nFile Start Time: {clock}")
+        blocks.append(f"Number of Seizures in File: {int(n == 3)}")
+        if n < 3:
+            write_edf(tmp_path / f"chb93_0{n}.edf", eeg_like(2, 60, seed=n))
+    blocks.append("Seizure Start Time: 100 seconds\nSeizure End Time: 120 seconds")
+    (tmp_path / "chb93-summary.txt").write_text("\n".join(blocks))
+    run("add", tmp_path)
+    library.catalog.add_seizure(
+        library.add(write_edf(tmp_path / "x.edf", eeg_like(2, 9)), "chb93").entry.id, 0, 9
+    )
+    found = fe.study("compare", window=5, repeats=1).to_dict()["subjects"]["chb93"]
+    assert found["n_windows"] == {"interictal": 12, "preictal": 12}

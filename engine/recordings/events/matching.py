@@ -83,7 +83,7 @@ class Matcher:
             if what
             else "does not say which recording it belongs to."
         )
-        choices = {number: each.name for number, each in by_id.items()}
+        choices = {number: each.title for number, each in by_id.items()}
         return by_id[self.source.ask(key, f"{why} Choose the one that is meant.", choices)]
 
     @cached_property

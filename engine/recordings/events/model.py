@@ -12,6 +12,11 @@ class Companion:
     id: int
     name: str  # its file's name
     header: Header
+    subject: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{self.subject} / {self.name}" if self.subject else self.name
 
 
 @dataclass(frozen=True)

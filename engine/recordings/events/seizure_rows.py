@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from ..seizures import mentions_a_seizure, names_a_seizure
+from ..seizures import mentions_a_seizure, names_a_seizure, names_an_end
 from . import names
 from .cells import number, plain
 from .model import Row
@@ -96,7 +96,9 @@ def _meaning(source: Source, columns: Columns, rows: list[Row]) -> str:
     if headed and not telling and not all(text in ("0", "1") for text in texts):
         return "yes"
     coded = all(number(text) is not None for text in texts)
-    if "" not in texts and not coded and (not headed if telling else not titled):
+    unknown = any(not (mentions_a_seizure(text) or _OTHER_EVENT.search(text)) for text in texts)
+    unknown &= not any(map(names_an_end, texts))  # a log of moments, with remarks between them
+    if "" not in texts and not coded and not (titled and unknown) and not (telling and headed):
         return "no"
     choices = {"yes": "all are seizures", "no": "only those whose label says so"}
     if "" in texts and any(texts):

@@ -176,8 +176,21 @@ def _by_patient(source: Source, patients: list[str], recordings: list[str]) -> d
     spelled = {patient.casefold(): patient for patient in patients}
     pairs = {(p.casefold(), names.stem(r)) for p, r in zip(patients, recordings, strict=True)}
     names_suffice = all(recordings) and len(pairs) == len({name for _, name in pairs})
-    if names_suffice or not source.companions or not any(spelled):
+    if not source.companions or not any(spelled):
         return dict.fromkeys(spelled, Matcher(source))
+    theirs = {k: [c for c in source.companions if c.subject.casefold() == k != ""] for k in spelled}
+    subjects = {c.subject for pool in theirs.values() for c in pool}
+    strangers = {
+        key: [
+            c
+            for c in source.companions
+            if c.subject not in subjects and not names.conflict(key, c.subject)
+        ]
+        for key in spelled
+    }
+    if subjects or names_suffice:
+        rest = strangers if names_suffice else {key: [] for key in spelled}
+        return {key: Matcher(source, theirs[key] or rest[key]) for key in spelled}
     # A bare number may stand in a recording's name for anything.
     pools = {
         key: [c for c in source.companions if not key.isdigit() and names.contains(c.name, key)]
@@ -185,7 +198,7 @@ def _by_patient(source: Source, patients: list[str], recordings: list[str]) -> d
     }
     if not any(pools.values()):
         possible = {
-            key: [each for each in source.companions if not names.conflict(key, each.name)]
+            key: [each for each in strangers[key] if not names.conflict(key, each.name)]
             for key in spelled
         }
         keys = [key for key in spelled if possible[key]]
