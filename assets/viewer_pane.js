@@ -129,8 +129,10 @@ fe.Pane = class Pane {
         if (!this.session.open) return;
         this.page = page;
         const next = fe.clamp(page.start + this.direction * page.seconds, 0, this.lastStart);
-        if (!this.stale) this.fetchPage(+next.toFixed(6), page.rows);
         this.paint();
+        // After this page has reached the screen, so that the two do not compete for a core.
+        const ahead = () => this.page === page && !this.loading && this.session.open && this.fetchPage(+next.toFixed(6), page.rows);
+        requestAnimationFrame(() => setTimeout(ahead));
       }
     } catch (error) {
       this.problem.textContent = error.message;

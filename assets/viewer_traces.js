@@ -52,9 +52,11 @@ fe.traces = (() => {
     const frame = { pen, colours: fe.palette(), ...geometry(canvas, page) };
     const { colours, left, right, top, bottom } = frame;
     pen.fillStyle = colours.paper;
-    pen.fillRect(0, 0, width, height);
-    paintGrid(frame, page);
-    paintMarks(frame, page, marks, chosen);
+    for (const edge of [[0, 0, left + 1, height], [right - 1, 0, width, height], [0, 0, width, top + 1], [0, bottom - 1, width, height]]) pen.fillRect(...edge);
+    const ratio = devicePixelRatio;
+    const [x0, y0] = [Math.round(left * ratio), Math.round(top * ratio)];
+    const raster = fe.Raster.of(canvas, Math.round(right * ratio) - x0, Math.max(1, Math.round(bottom * ratio) - y0));
+    raster.clear(colours.paper, colours.grid, paintAxis(frame, page).map((x) => Math.round(x * ratio) - x0));
 
     const every = Math.ceil(10 / frame.row);
     pen.textAlign = "right";
@@ -66,42 +68,23 @@ fe.traces = (() => {
       if (n % every === 0) pen.fillText(`${row.label}${row.bad ? " (bad)" : own}`, left - 8, frame.middle(n), left - 12);
       return { offset: frame.middle(n) - mean * scale, scale };
     });
-    pen.save();
-    pen.beginPath();
-    pen.rect(left, top, right - left, bottom - top);
-    pen.clip();
-    // A line of one device pixel takes the rasteriser's fast path, many times quicker than a wider one.
-    pen.lineWidth = 1 / devicePixelRatio;
+    const perSecond = raster.width / page.seconds;
     page.rows.forEach((row, n) => {
-      pen.strokeStyle = colourOf(row, colours);
-      pen.globalAlpha = row.bad ? 0.45 : 1;
-      paintTrace(frame, page, page.traces[n], heights[n]);
+      const [{ first, step, values }, { offset, scale }] = [page.traces[n], heights[n]];
+      const place = [first * perSecond, step * perSecond, offset * ratio - y0, scale * ratio];
+      raster.line(values, ...place, colourOf(row, colours), row.bad ? 0.4 : ratio > 1 ? 1 : 0.88, ratio > 1 ? 0.8 * ratio : 1);
     });
-    pen.restore();
+    pen.putImageData(raster.image, x0, y0);
+    paintMarks(frame, page, marks, chosen);
     if (page.rows.some((row) => row.eeg)) paintScaleBar(frame, page);
     return heights;
   }
 
   const colourOf = (row, colours) => (row.bad || !row.eeg ? colours.muted : (colours[row.side] ?? colours.ink));
 
-  function paintTrace({ pen, x }, page, { first, step, values }, { offset, scale }) {
-    const x0 = x(page.start + first);
-    const dx = x(page.start + step) - x(page.start);
-    pen.beginPath();
-    let down = false;
-    for (let i = 0; i < values.length; i++) {
-      const y = offset + values[i] * scale;
-      if (y !== y) down = false;
-      else if (down) pen.lineTo(x0 + i * dx, y);
-      else {
-        pen.moveTo(x0 + i * dx, y);
-        down = true;
-      }
-    }
-    pen.stroke();
-  }
-
-  function paintGrid({ pen, colours, x, left, right, top, bottom }, page) {
+  /** Writes the times, and returns where the grid's lines go. */
+  function paintAxis({ pen, colours, x, left, right, bottom }, page) {
+    const places = [];
     const perSecond = (right - left) / page.seconds;
     const lines = GRID_STEPS.find((step) => step * perSecond >= 8) ?? 60;
     const labels = GRID_STEPS.find((step) => step * perSecond >= 64 && step % lines === 0) ?? 60;
@@ -109,11 +92,11 @@ fe.traces = (() => {
     // On the clock, lines fall on its whole seconds.
     for (let n = Math.ceil((page.start + page.zero) / lines) * lines; n - page.zero <= page.start + page.seconds; n += lines) {
       const at = x(n - page.zero);
-      pen.fillStyle = colours.grid;
-      pen.fillRect(Math.round(at), top, 1, bottom - top);
+      places.push(at);
       pen.fillStyle = colours.muted;
       if (n % labels === 0 && at < right - 12) pen.fillText(page.write(n - page.zero), at, bottom + MARGIN.bottom / 2);
     }
+    return places;
   }
 
   /** A mark on some channels shades the rows that bear one of their labels or electrodes. */

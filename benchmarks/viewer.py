@@ -22,17 +22,17 @@ TURNS = 15
 SCREEN = {"width": 1920, "height": 1080}
 
 # Resolves in the frame after the one that shows the new page, so that rasterising counts.
-TURN = """async ([key, presses, selector]) => {
+TURN = """async ([shiftKey, selector]) => {
     const shown = document.querySelector(selector);
-    const wanted = String(Number(shown.dataset.start) + 10 * presses);
+    const wanted = String(Number(shown.dataset.start) + (shiftKey ? 1 : 10));
     const changed = new Promise((done) => {
         const check = () => shown.dataset.start === wanted && done(watcher.disconnect());
         const watcher = new MutationObserver(check);
         watcher.observe(shown, {attributeFilter: ["data-start"]});
     });
     const start = performance.now();
-    for (let n = 0; n < presses; n++)
-        document.body.dispatchEvent(new KeyboardEvent("keydown", {key, bubbles: true}));
+    const press = {key: "ArrowRight", shiftKey, bubbles: true};
+    document.body.dispatchEvent(new KeyboardEvent("keydown", press));
     await changed;
     await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
     return (performance.now() - start) / 1000;
@@ -40,12 +40,12 @@ TURN = """async ([key, presses, selector]) => {
 
 
 def turns(
-    page: Page, n: int = TURNS, *, pause_ms: int, presses: int = 1, of: str = "#traces"
+    page: Page, n: int = TURNS, *, pause_ms: int, nudge: bool = False, of: str = "#traces"
 ) -> float:
     times = []
     for _ in range(n):
         page.wait_for_timeout(pause_ms)
-        times.append(page.evaluate(TURN, ["ArrowRight", presses, of]))
+        times.append(page.evaluate(TURN, [nudge, of]))
     return median(times)
 
 
@@ -71,8 +71,8 @@ def against_plotly(page: Page, recording: int, path: Path, title: str, target: f
     show(page, recording)
     times = {
         "next page, after a look of 0.5 s": turns(page, pause_ms=500),
-        # Three presses at once end beyond the page that was fetched ahead.
-        "a page that was not fetched ahead": turns(page, pause_ms=500, presses=3),
+        # A step of one second asks for a whole page that was not fetched ahead.
+        "a page that was not fetched ahead": turns(page, pause_ms=500, nudge=True),
     }
     with plotly_page(page, path):
         baseline = turns(page, 5, pause_ms=500, of="body")
@@ -99,7 +99,7 @@ def main() -> None:
     depth = [f"G{n}" for n in range(1, 129)]
     with tempfile.TemporaryDirectory() as folder:
         day = write_long_edf(Path(folder, "day.edf"), scalp, hours=24)
-        dense = write_long_edf(Path(folder, "dense.edf"), depth, hours=1 / 3, sfreq=2000)
+        dense = write_long_edf(Path(folder, "dense.edf"), depth, hours=1 / 12, sfreq=2000)
         with closing(Library(folder)) as library:
             for path in (day, dense):
                 library.add(path, path.stem, simulated=True)
@@ -110,11 +110,11 @@ def main() -> None:
             times = {}
             for hour in (0, 23):
                 show(page, 1, 3600 * hour)
-                times[f"hour {hour}, not fetched ahead"] = turns(page, pause_ms=100, presses=3)
+                times[f"hour {hour}, not fetched ahead"] = turns(page, pause_ms=100, nudge=True)
             show(page, 1, more="&window=1")
             page.locator("#trend-status", has_text="Computing").wait_for()
             page.wait_for_timeout(3000)
-            times["the same with a job running"] = turns(page, pause_ms=100, presses=3)
+            times["the same with a job running"] = turns(page, pause_ms=100, nudge=True)
             assert "Computing" in page.locator("#trend-status").inner_text(), "the job ended early"
             page.get_by_role("button", name="Cancel").click()
             print_times(times)

@@ -31,8 +31,13 @@ class Filters(Settings):
 
     def margin(self, sfreq: float) -> int:
         """The samples to read either side of a page, so that pages join without a seam."""
-        poles = [abs(pole) for section in self.sections(sfreq) for pole in np.roots(section[3:])]
-        return math.ceil(math.log(FORGOTTEN) / math.log(max(*poles, 0.1))) if poles else 0
+        return _margin(self, sfreq)
+
+
+@lru_cache(maxsize=64)
+def _margin(filters: Filters, sfreq: float) -> int:
+    poles = [abs(pole) for section in filters.sections(sfreq) for pole in np.roots(section[3:])]
+    return math.ceil(math.log(FORGOTTEN) / math.log(max(*poles, 0.1))) if poles else 0
 
 
 @lru_cache(maxsize=64)
