@@ -1,0 +1,125 @@
+"""The log-cumulants of wavelet leaders as a feature (Gadhoumi et al. 2015)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, SettingError
+from ..estimators.leaders import LeaderResult, estimate_quietly, fitted_octaves, minimum_samples
+from ..estimators.leaders_plan import GAMMA_RANGE, P_RANGE
+from ..estimators.wavelets import WAVELETS, WEIGHTS
+from ..settings import setting
+from ..wording import count, duration
+from .method import Column, Estimate, Method, window_setting
+from .octaves import centre_hz, octaves_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leaders(Method):
+    name = "wavelet_leaders"
+    title = "Wavelet leaders"
+    version = 1
+    features: ClassVar = {
+        "c1": "Log-cumulant c1",
+        "c2": "Log-cumulant c2",
+        "c3": "Log-cumulant c3",
+        "h_min": "Least regularity h_min",
+    }
+    estimates = (
+        Estimate("c1", "Log-cumulant c1", ("c1",), "c1"),
+        Estimate("c2", "Log-cumulant c2", ("c2",), "c2"),
+    )
+
+    window: float = window_setting(2.0)
+    band: tuple[float, float] = setting(
+        (11.8, 187.5), "Frequencies to fit over", unit="Hz", between=(0.001, 1e5)
+    )
+    octaves: tuple[int, int] | None = setting(
+        None, "Octaves to fit over, in place of the band", between=(1, 24)
+    )
+    wavelet: str = setting("db3", "Daubechies wavelet", choices=WAVELETS)
+    weights: str = setting("count", "Weights of the fit", choices=WEIGHTS)
+    gamma: float = setting(0.0, "Order of fractional integration", between=GAMMA_RANGE)
+    p: float = setting(0.0, "Norm of p-leaders; 0 is ordinary leaders", between=(0, P_RANGE[1]))
+    resamples: int = setting(0, "Bootstrap replicates to average; 0 is off", between=(0, 10_000))
+    seed: int = setting(0, "Seed of the bootstrap")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if 0 < self.p < P_RANGE[0]:
+            raise SettingError(
+                f"The setting p cannot be {self.p:g}. Give 0 for ordinary leaders, or a number "
+                f"from {P_RANGE[0]:g} to {P_RANGE[1]:g}."
+            )
+        if self.resamples == 1:
+            raise SettingError("The setting resamples cannot be 1. Give 0 for none, or at least 2.")
+
+    def octaves_at(self, sfreq: float) -> tuple[int, int]:
+        first, last = self.octaves or octaves_of(self.band, sfreq)
+        if first == last:
+            raise InputError(
+                f"At {sfreq:g} Hz the band {self.band[0]:g}–{self.band[1]:g} Hz holds a single "
+                "octave, and a slope needs two. Lower the band's first frequency."
+            )
+        return first, last
+
+    def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
+        return self.check_length(self.n_times(sfreq), sfreq, lowpass)
+
+    def check_length(self, n_times: int, sfreq: float, lowpass: float | None) -> list[str]:
+        octaves = self.octaves_at(sfreq)
+        least = minimum_samples(octaves=octaves, wavelet=self.wavelet)
+        if n_times < least:
+            raise InputError(
+                f"{duration(n_times / sfreq)} at {sfreq:g} Hz is {count(n_times, 'sample')}, too "
+                f"few for wavelet leaders, which need {least:,}. Use a window of at least "
+                f"{duration(math.ceil(10 * least / sfreq) / 10)}."
+            )
+        notes = []
+        last = fitted_octaves(n_times, octaves=octaves, wavelet=self.wavelet)[1]
+        if last < octaves[1]:
+            notes.append(
+                f"Leaders are fitted up to octave {last}, not {octaves[1]}: "
+                f"{duration(n_times / sfreq)} has too few of them there. A longer window restores "
+                "the full range."
+            )
+        top = centre_hz(octaves[0], sfreq) if self.octaves else min(self.band[1], sfreq / 2)
+        if lowpass is not None and top > lowpass:
+            notes.append(
+                f"The fit reaches {top:.3g} Hz, past the recording's low-pass at {lowpass:g} Hz, "
+                "so the exponents partly describe the filter. Lower the band to avoid that."
+            )
+        return notes
+
+    def columns(self, labels: Sequence[str]) -> list[Column]:
+        return [Column(feature, label) for feature in self.features for label in labels]
+
+    def estimate(self, x: NDArray[np.float64], sfreq: float, **options: Any) -> LeaderResult:
+        """With these settings, unless `options` for `estimate_quietly` say otherwise."""
+        own: dict[str, Any] = {
+            "octaves": options.get("octaves") or self.octaves_at(sfreq),
+            "wavelet": self.wavelet,
+            "weights": self.weights,
+            "gamma": self.gamma,
+            "p": self.p or None,
+            "resamples": self.resamples,
+            "seed": self.seed,
+        }
+        return estimate_quietly(x, **own | options)
+
+    def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
+        if not self.resamples:
+            result = self.estimate(windows, sfreq)
+            return np.hstack([result.c1, result.c2, result.c3, result.h_min])
+        # Replicates can outweigh the samples, so only one window's are held at a time.
+        rows = np.empty((len(windows), len(self.features) * windows.shape[1]))
+        for row, window in zip(rows, windows, strict=True):
+            result = self.estimate(window, sfreq)
+            assert result.bootstrap is not None
+            replicates = result.bootstrap.c1, result.bootstrap.c2, result.bootstrap.c3
+            row[:] = np.hstack([*(c.mean(axis=-1) for c in replicates), result.h_min])
+        return rows
