@@ -15,7 +15,11 @@ _CHUNK_DRAWS = 2**16
 
 @dataclass(frozen=True, eq=False)
 class LeaderBootstrap:
-    """R replicates of the log-cumulants. Leading axes are the batch."""
+    """R replicates of the log-cumulants. Leading axes are the batch.
+
+    Octaves are resampled independently and in short blocks, as in the authors' toolbox. That
+    understates the spread: by about a quarter for c1 on 4,000 samples of fBm with H = 0.7.
+    """
 
     c1: Floats
     """(..., R)"""
