@@ -87,7 +87,7 @@ fe.address = (() => {
   }
 
   function onSelect(values, ids) {
-    const index = ids.findIndex((id, n) => values[n] && values[n] !== id.was);
+    const index = ids.findIndex((id, n) => values[n] && String(values[n]) !== id.was);
     if (index < 0) return;
     const { param, clears } = ids[index];
     const cleared = clears.split(",").filter(Boolean).map((name) => [name, null]);

@@ -77,6 +77,7 @@ fe.viewer = (() => {
 
     set(changes) {
       Object.assign(this.settings, changes);
+      if ("window" in changes) fe.address.note({ epoch: null });
       const refetch = Object.keys(changes).some((name) => !ONLY_REPAINT.has(name));
       this.refresh();
       for (const pane of this.panes) {
@@ -229,7 +230,12 @@ fe.viewer = (() => {
         beside: () => this.visit(this.panes.length > 1 ? { beside: null, t2: null } : { beside: pane.facts.id, t2: pane.start }),
         scaling: () => {
           this.note(true);
-          fe.address.go(`/scaling?${new URLSearchParams({ recording: pane.facts.id, t: pane.start, ...this.methodValues() })}`);
+          const other = this.panes.find((each) => each !== pane);
+          const method = this.view.methods[settings.trend];
+          const values = { recording: pane.facts.id, t: pane.start, ...this.methodValues() };
+          if (other) Object.assign(values, { beside: other.facts.id, t2: other.start });
+          if (method && method !== "eigenwavelet") values.method = method;
+          fe.address.go(`/scaling?${new URLSearchParams(values)}`);
         },
         help: () => (one("#viewer-help").open ? one("#viewer-help").close() : one("#viewer-help").showModal()),
       };

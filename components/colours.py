@@ -10,7 +10,12 @@ _ESTIMATES = {
     "univariate": "#009E73",
     "cross": "#56B4E9",
     "band_power": "#7A8290",
+    **dict.fromkeys(["c1", "width", "area"], "#8E5FD0"),
+    **dict.fromkeys(["c2", "height", "perimeter"], "#009E73"),
+    "circularity": "#56B4E9",
 }
+# A window, and the one laid over it.
+WINDOWS = ("#0072B2", "#D55E00")
 
 
 def state_colour(state: str, place: int = 1) -> str:

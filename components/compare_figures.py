@@ -106,7 +106,7 @@ def _points(
 def _component(column: Column) -> str:
     if column.feature == "h_eigen":
         return f"rank {column.channel}"
-    band = "" if column.feature.startswith("h_") else f" {column.feature.removesuffix('_power')}"
+    band = f" {column.feature.removesuffix('_power')}" * column.feature.endswith("_power")
     return plain(column.channel + band)
 
 

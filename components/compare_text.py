@@ -15,20 +15,20 @@ TONES = {"above chance": "found", "no evidence": "", "too little data": "caution
 
 def verdicts(result: CompareResult) -> Component:
     rows = [
-        _verdict(p.subject.name, p.subject.simulated, p.outcome, p.verdict, p.notes)
+        verdict_row(p.subject.name, p.subject.simulated, p.outcome, p.verdict, p.notes)
         for p in result.comparisons
     ]
     rows += [
-        _verdict(r.subject.name, r.subject.simulated, "not studied", r.message, ())
+        verdict_row(r.subject.name, r.subject.simulated, "not studied", r.message, ())
         for r in result.refusals
     ]
     return html.Div(rows, className="verdicts")
 
 
-def _verdict(
+def verdict_row(
     name: str, simulated: bool, outcome: str, sentence: str, remarks: Sequence[str]
 ) -> Component:
-    badges = [badge(outcome, TONES.get(outcome, "refused")), simulated_badge(simulated)]
+    badges = [outcome and badge(outcome, TONES.get(outcome, "refused")), simulated_badge(simulated)]
     who = html.Div([html.H3(name), html.Div(badges, className="row")])
     folded = html.Details([html.Summary(count(len(remarks), "note")), notes(remarks)])
     text = html.Div([html.P(sentence), folded if remarks else None])

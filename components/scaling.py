@@ -1,172 +1,250 @@
-"""The log-log diagrams of one window, and the exponents that they give."""
+"""The figures of one window, or of two laid over each other."""
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
+import dash_mantine_components as dmc
 import numpy as np
-from numpy.typing import NDArray
-from plotly.colors import sample_colorscale
+from dash import html
+from dash.development.base_component import Component
 
-from ..engine.estimators.regression import LineFit
-from ..engine.features.octaves import centre_hz
 from ..engine.studies.scaling import WindowScaling
-from ..engine.wording import count
-from .colours import GUIDE, MUTED, estimate_colour, faded
+from ..engine.studies.scaling_parts import Diagram
+from ..engine.wording import elapsed
+from .colours import GUIDE, MUTED, WINDOWS, faded
 from .graphs import Spec, plain
 
-Floats = NDArray[np.float64]
+Windows = Sequence[WindowScaling]
+
+MOST_POINTS = 3000
+# Seen from this side, as in a drawing of a box. Plotly's own 3-D plots need WebGL.
+TURN, TILT = math.radians(35), math.radians(22)
+
+
+def window_name(scaling: WindowScaling) -> str:
+    return f"{scaling.entry.name}, {elapsed(scaling.start)} – {elapsed(scaling.end)}"
+
+
+def _hz(scaling: WindowScaling, octave: float) -> str:
+    return f"{scaling.reading.centre * scaling.sfreq / 2**octave:.3g} Hz"
 
 
 def verdict(scaling: WindowScaling) -> str:
-    result, bootstrap = scaling.result, scaling.result.bootstrap
-    first, last = result.eigen_octaves
-    hz = f"{centre_hz(last, scaling.sfreq):.3g}–{centre_hz(first, scaling.sfreq):.3g} Hz"
-    where = f"Over octaves {first}–{last} ({hz})"
-    h = result.h_eigen
-    if len(h) == 1 or bootstrap is None:
-        return f"{where} the exponent is {h[0]:.2f}."
-    p = float(bootstrap.p_equal)
-    test = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
-    n_groups = int(bootstrap.groups.max())
-    grouping = (
-        f"they fall into {count(n_groups, 'group')}"
-        if n_groups > 1
-        else "no gap between neighbours is wide enough to split them into groups"
-    )
-    equality = f"They are not all equal ({test}); {grouping}."
-    if np.isnan(p):
-        equality = "Whether they differ could not be tested."
-    elif p > 0.05:
-        equality = f"There is no evidence that they differ ({test})."
-    spread = f"run from {h.min():.2f} to {h.max():.2f}".replace("-", "−")
-    return f"{where} the {len(h)} eigenvalue exponents {spread}. {equality}"
+    text, channel = scaling.reading.verdict.replace(" -", " −"), scaling.channel
+    if not scaling.reading.diagrams:
+        return f"In {channel} {text}"
+    first, last = scaling.reading.diagrams[0].fitted
+    band = f"{_hz(scaling, last).removesuffix(' Hz')}–{_hz(scaling, first)}"
+    where = f"In {channel}, over" if channel else "Over"
+    return f"{where} octaves {first:.2g}–{last:.2g} ({band}) {text}"
 
 
-def eigenvalue_diagram(scaling: WindowScaling) -> Spec:
-    names = [f"rank {rank + 1}" for rank in range(len(scaling.labels))]
-    colours = sample_colorscale([[0, "#c4a7e7"], [1, "#6a32b8"]], np.linspace(0, 1, len(names)))
-    result = scaling.result
-    lines = _lines(
-        scaling.wide.log2_eigenvalues, result.fit_eigen, result.eigen_octaves, names, colours
-    )
-    return {"data": lines, "layout": _axes(scaling, result.eigen_octaves, "log₂ eigenvalue (µV²)")}
-
-
-def variance_diagram(scaling: WindowScaling) -> Spec:
-    names, result = scaling.labels, scaling.result
-    colours = sample_colorscale([[0, "#6fd1b3"], [1, "#007a58"]], np.linspace(0, 1, len(names)))
-    lines = _lines(
-        scaling.wide.log2_diagonal, result.fit_univariate, result.octaves, names, colours
-    )
-    return {"data": lines, "layout": _axes(scaling, result.octaves, "log₂ wavelet variance (µV²)")}
-
-
-def _lines(
-    values: Floats, fit: LineFit, fitted: tuple[int, int], names: Sequence[str], colours: list[str]
-) -> list[Spec]:
-    octaves = np.arange(1, len(values) + 1)
-    lines: list[Spec] = [
-        {
-            "x": octaves,
-            "y": values[:, m],
-            "name": plain(name),
-            "mode": "lines+markers",
-            "showlegend": False,
-            "line": {"color": colours[m], "width": 1.3},
-            "marker": {"size": 4},
-            "hovertemplate": f"{plain(name)}: %{{y:.2f}}<extra></extra>",
-        }
-        for m, name in enumerate(names)
-    ]
-    ends = np.array([*fitted, np.nan])
-    fits = {
-        "x": np.tile(ends, len(names)),
-        "y": (np.outer(fit.slope, ends) + fit.intercept[:, None]).ravel(),
-        "name": "fits",
-        "mode": "lines",
-        "line": {"color": GUIDE, "width": 1, "dash": "dot"},
-        "hoverinfo": "skip",
-    }
-    return [*lines, fits]
-
-
-def _axes(scaling: WindowScaling, fitted: tuple[int, int], title: str) -> Spec:
-    wide = scaling.wide
-    octaves = list(range(1, len(wide.counts) + 1))
-    both = np.hstack([wide.log2_eigenvalues, wide.log2_diagonal])
-    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
-    label = {"text": "fitted range", "textposition": "top left", "font": {"color": MUTED}}
+def _layout(x: str | Spec, y: str | Spec, height: int = 380) -> Spec:
+    axes = [{"title": {"text": axis}} if isinstance(axis, str) else axis for axis in (x, y)]
+    margin = {"t": 28, "b": 60}
     return {
-        "height": 430,
-        "margin": {"t": 28, "b": 64},
+        "height": height,
+        "margin": margin,
         "showlegend": True,
-        "xaxis": {
-            "title": {"text": "octave, and its centre frequency"},
-            "tickvals": octaves,
-            "ticktext": [f"{j}<br>{centre_hz(j, scaling.sfreq):.3g} Hz" for j in octaves],
-            "range": [0.7, len(octaves) + 0.3],
-        },
-        "yaxis": {"title": {"text": title}, "range": [np.nanmin(both) - 1, np.nanmax(both) + 1]},
-        "shapes": [
-            band
-            | {"x0": fitted[0] - 0.15, "x1": fitted[1] + 0.15, "label": label}
-            | {"fillcolor": faded("#0072B2", 0.06), "line": {"width": 0}}
-        ],
+        "xaxis": axes[0],
+        "yaxis": axes[1],
     }
 
 
-def exponent_figures(scaling: WindowScaling) -> tuple[Spec, Spec]:
-    """The eigenvalue and the univariate exponents with their intervals, on one scale."""
-    result, bootstrap = scaling.result, scaling.result.bootstrap
-    assert bootstrap is not None
-    intervals = np.vstack([bootstrap.interval_eigen, bootstrap.interval_univariate])
-    shown = np.concatenate([intervals.ravel(), result.h_eigen, result.h_univariate])
-    limits = [np.nanmin(shown) - 0.05, np.nanmax(shown) + 0.08]
-
-    def figure(key: str, h: Floats, interval: Floats, names: Sequence[str], title: str) -> Spec:
-        trace = {
-            "x": np.arange(len(h)),
-            "y": h,
-            "mode": "markers",
-            "marker": {"color": estimate_colour(key), "size": 7},
-            "error_y": {"array": interval[:, 1] - h, "arrayminus": h - interval[:, 0], "width": 3},
-            "text": [
-                f"{plain(name)}: {value:.3f} ({low:.3f} to {high:.3f})"
-                for name, value, (low, high) in zip(names, h, interval, strict=True)
-            ],
-            "hoverinfo": "text",
-        }
-        every = -(-len(h) // 32)
-        ticks = {
-            "tickvals": np.arange(len(h))[::every],
-            "ticktext": list(map(plain, names))[::every],
-        }
-        layout = {
-            "height": 280,
-            "margin": {"t": 16, "b": 76},
-            "xaxis": {
-                "title": {"text": title},
-                "showgrid": False,
-                "tickangle": -45 * (key != "eigen"),
-                **ticks,
-            },
-            "yaxis": {"title": {"text": "H"}, "range": limits},
-        }
-        return {"data": [trace], "layout": layout}
-
-    ranks = [str(rank + 1) for rank in range(len(scaling.labels))]
-    eigen = figure(
-        "eigen", result.h_eigen, bootstrap.interval_eigen, ranks, "eigenvalue rank, smallest first"
+def _whole_octaves(diagram: Diagram) -> range:
+    return range(
+        math.ceil(diagram.octaves.min() - 1e-9), math.floor(diagram.octaves.max() + 1e-9) + 1
     )
-    if bootstrap.groups.max() > 1:
-        groups = bootstrap.groups[np.argsort(np.argsort(result.h_eigen))]
-        eigen["layout"]["annotations"] = [
-            {"x": x, "y": top, "text": f"g{group}", "yanchor": "bottom", "showarrow": False}
-            | {"font": {"size": 10, "color": MUTED}}
-            for x, (group, top) in enumerate(
-                zip(groups, bootstrap.interval_eigen[:, 1], strict=True)
-            )
+
+
+def log_log(windows: Windows, number: int) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        diagram = scaling.reading.diagrams[number]
+        n = len(diagram.names)
+        data += [
+            {
+                "x": diagram.octaves,
+                "y": diagram.values[:, line],
+                "name": plain(name),
+                "mode": "lines+markers",
+                "showlegend": 1 < n <= 5 and scaling is windows[0],
+                "line": {"color": faded(colour, 0.35 + 0.65 * (line + 1) / n), "width": 1.3},
+                "marker": {"size": 4},
+                "hovertemplate": f"{plain(name)}: %{{y:.2f}}<extra></extra>",
+            }
+            for line, name in enumerate(diagram.names)
         ]
-    univariate = figure(
-        "univariate", result.h_univariate, bootstrap.interval_univariate, scaling.labels, "channel"
+        ends = np.array([*diagram.fitted, np.nan])
+        data.append(
+            {
+                "x": np.tile(ends, n),
+                "y": (np.outer(diagram.fit.slope, ends) + diagram.fit.intercept[:, None]).ravel(),
+                "name": "fits",
+                "showlegend": scaling is windows[0],
+                "mode": "lines",
+                "line": {"color": GUIDE, "width": 1.2, "dash": "dot"},
+                "hoverinfo": "skip",
+            }
+        )
+    diagram = windows[0].reading.diagrams[number]
+    ticks = list(_whole_octaves(diagram))
+    x = {
+        "title": {"text": "octave, and its frequency"},
+        "tickvals": ticks,
+        "ticktext": [f"{j}<br>{_hz(windows[0], j)}" for j in ticks],
+        "tickangle": 0,
+    }
+    band = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"width": 0},
+    }
+    band |= {
+        "x0": diagram.fitted[0] - 0.1,
+        "x1": diagram.fitted[1] + 0.1,
+        "fillcolor": faded(GUIDE, 0.1),
+    }
+    band["label"] = {"text": "fitted range", "textposition": "top left", "font": {"color": MUTED}}
+    return {"data": data, "layout": _layout(x, diagram.axis, 400) | {"shapes": [band]}}
+
+
+def range_slider(scaling: WindowScaling) -> Component:
+    diagram = scaling.reading.diagrams[0]
+    octaves = _whole_octaves(diagram)
+    value = [min(max(round(end), octaves[0]), octaves[-1]) for end in diagram.fitted]
+    slider: Any = dmc.RangeSlider(
+        id={"param": "fit", "was": f"{value[0]},{value[1]}", "clears": ""},
+        value=value,
+        min=octaves[0],
+        max=octaves[-1],
+        minRange=1,
+        step=1,
+        size="sm",
+        marks=[{"value": j, "label": f"{j}\n{_hz(scaling, j)}"} for j in octaves],
+        thumbFromLabel="First octave of the fit",
+        thumbToLabel="Last octave of the fit",
     )
-    return eigen, univariate
+    return html.Div(slider, className="range")
+
+
+def power_spectra(windows: Windows) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        power = scaling.power
+        line = {"mode": "lines", "line": {"color": colour, "width": 1.2}, "showlegend": False}
+        hover = {"hovertemplate": "%{x:.3g} Hz: %{y:.3g}<extra></extra>"}
+        data.append({"x": power.hz, "y": power.density, **line, **hover})
+        if len(power.fitted):
+            fit = {"name": f"1/f fit: β = {power.beta:z.2f}", "mode": "lines", "hoverinfo": "skip"}
+            fit_line = {"color": colour, "width": 2.5, "dash": "dash"}
+            data.append({"x": power.fitted_hz, "y": power.fitted, "line": fit_line, **fit})
+    x = {"title": {"text": "frequency (Hz)"}, "type": "log", "dtick": "D2"}
+    y = {"title": {"text": "power (µV²/Hz)"}, "type": "log", "dtick": 1, "exponentformat": "power"}
+    return {"data": data, "layout": _layout(x, y)}
+
+
+def multifractal_spectra(windows: Windows) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        spectrum = scaling.reading.spectrum
+        assert spectrum
+        x, y = (
+            np.pad(v, [(0, 0), (0, 1)], constant_values=np.nan)
+            for v in (spectrum.exponents, spectrum.dimensions)
+        )
+        thin = {"color": faded(colour if len(windows) > 1 else GUIDE, 0.22), "width": 1}
+        data += [
+            {"x": x[1:].ravel(), "y": y[1:].ravel(), "name": "surrogates", "line": thin}
+            | {"mode": "lines", "hoverinfo": "skip"},
+            {"x": x[0], "y": y[0], "name": elapsed(scaling.start), "line": {"color": colour}}
+            | {"mode": "lines+markers", "hovertemplate": "%{x:.3f}, %{y:.3f}<extra></extra>"},
+        ]
+        axes = spectrum.axes
+    return {"data": data, "layout": _layout(*axes)}
+
+
+def exponents(windows: Windows, kind: str) -> Spec:
+    """The eigen-wavelet's "eigen" or "univariate" exponents, with their intervals."""
+    data: list[Spec] = []
+    for place, (scaling, colour) in enumerate(zip(windows, WINDOWS, strict=False)):
+        result: Any = scaling.reading.eigen
+        h, interval = getattr(result, f"h_{kind}"), getattr(result.bootstrap, f"interval_{kind}")
+        names = [str(rank + 1) for rank in range(len(h))] if kind == "eigen" else scaling.labels
+        groups = result.bootstrap.groups[np.argsort(np.argsort(h))]
+        grouped = kind == "eigen" and groups.max() > 1 and len(windows) == 1
+        data.append(
+            {
+                "x": list(map(plain, names)),
+                "y": h,
+                "mode": "markers+text" if grouped else "markers",
+                "text": [f"  g{group}" for group in groups] if grouped else None,
+                "textposition": "top right",
+                "textfont": {"size": 10, "color": GUIDE},
+                "marker": {"color": colour, "size": 7 - 2 * place},
+                "error_y": {
+                    "array": interval[:, 1] - h,
+                    "arrayminus": h - interval[:, 0],
+                    "width": 3,
+                },
+                "hovertemplate": "%{x}: %{y:.3f}<extra></extra>",
+                "showlegend": False,
+            }
+        )
+    title = "eigenvalue rank, smallest first" if kind == "eigen" else "channel"
+    x = {"title": {"text": title}, "type": "category", "showgrid": False}
+    x["tickangle"] = 0 if kind == "eigen" else -45
+    return {"data": data, "layout": _layout(x, "H", 300) | {"margin": {"t": 16, "b": 80}}}
+
+
+def _difference(order: int) -> str:
+    return "x" if order == 0 else "Δx" if order == 1 else f"Δ<sup>{order}</sup>x"
+
+
+def station_plot(windows: Windows, order: int, dimensions: int) -> Spec:
+    hulls = [
+        (s.reading.hulls[dimensions - 2], c)
+        for s, c in zip(windows, WINDOWS, strict=False)
+        if len(s.reading.hulls) > dimensions - 2
+    ]
+    every = np.vstack([hull.points for hull, _ in hulls])
+    names = [f"{_difference(order + n)} (µV)" for n in range(dimensions)]
+    layout = _layout(names[0], names[1], 440) | {"showlegend": False}
+    data: list[Spec] = []
+    view, centre = np.eye(2), np.zeros(2)
+    if dimensions == 3:
+        across = [math.cos(TURN), math.sin(TURN), 0]
+        up = [-math.sin(TURN) * math.sin(TILT), math.cos(TURN) * math.sin(TILT), math.cos(TILT)]
+        low, high = every.min(axis=0), every.max(axis=0)
+        view, centre = np.array([across, up]).T / (high - low)[:, None], low
+        for name, a, b, end in zip(names, low, high, np.diag(high - low) @ view, strict=True):
+            axis = {"x": [0, end[0]], "y": [0, end[1]], "line": {"color": GUIDE, "width": 1}}
+            text = {"text": ["", f"{name}: {a:.0f} to {b:.0f}"], "textposition": "top center"}
+            data.append(
+                axis
+                | text
+                | {"mode": "lines+text", "textfont": {"color": GUIDE}, "cliponaxis": False}
+            )
+        layout |= {"xaxis": {"visible": False, "range": [-0.25, 1.55]}, "yaxis": {"visible": False}}
+    for hull, colour in hulls:
+        seen = (hull.points - centre) @ view
+        some = seen[:: math.ceil(len(seen) / MOST_POINTS)]
+        loops = np.atleast_2d(hull.facets)
+        edges = seen[np.hstack([loops, loops[:, :1]])]
+        edges = np.pad(edges, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2)
+        marker = {"size": 2.5, "color": faded(colour, 0.35)}
+        line = {"color": faded(colour, 1 if dimensions == 2 else 0.3), "width": 1.2}
+        data += [
+            {
+                "x": some[:, 0].round(4),
+                "y": some[:, 1].round(4),
+                "mode": "markers",
+                "marker": marker,
+            },
+            {"x": edges[:, 0], "y": edges[:, 1], "mode": "lines", "line": line, "name": "hull"},
+        ]
+    return {"data": [trace | {"hoverinfo": "skip"} for trace in data], "layout": layout}

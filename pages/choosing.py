@@ -7,14 +7,13 @@ from dash.development.base_component import Component
 
 from ..components import widgets
 from ..engine.errors import InputError
-from ..engine.features.eigenwavelet import EigenWavelet
 from ..engine.library.records import Entry
 from ..engine.wording import listing
 from ..routes.services import services
 from .page import Address
 
 # What the links between Viewer and Scaling take along.
-CARRIED = ",".join(["subject", "recording", "t", *EigenWavelet.declared()])
+CARRIED = ",".join(["subject", "recording", "t", "beside", "t2", "window"])
 
 
 def chosen_entry(address: Address) -> Entry | None:
@@ -38,6 +37,25 @@ def chosen_entry(address: Address) -> Entry | None:
         owners = listing(catalog.subject(entry.subject_id).name for entry in found)
         raise InputError(f"{owners} each have a {wanted}. Add &subject=NAME to the address.")
     return found[0]
+
+
+def entry_beside(address: Address) -> tuple[Entry, float] | None:
+    """The second recording and its time, by ``beside`` and ``t2``."""
+    other = Address("", {"recording": [address.get("beside")], "t": [address.get("t2", "0")]})
+    entry = chosen_entry(other) if address.get("beside") else None
+    return (entry, other.t) if entry else None
+
+
+def beside_picker(entry: Entry) -> Any:
+    catalog = services().library.catalog
+    owners = {subject.id: subject.title for subject in catalog.subjects()}
+    options = [
+        {"value": str(other.id), "label": f"{owners[other.subject_id]}: {other.name}"}
+        for other in catalog.all_entries()
+    ]
+    return widgets.address_select(
+        "beside", "Recording beside", str(entry.id), options, clears="t2", w=280, searchable=True
+    )
 
 
 def pickers(entry: Entry) -> list[Any]:

@@ -1,10 +1,10 @@
 """The Compare page: two states, subjects side by side."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Output, State, callback, dcc, html, no_update
+from dash import html
 from dash.development.base_component import Component
 
 from ..components import compare_figures as figures
@@ -14,28 +14,16 @@ from ..components.graphs import graph
 from ..components.links import changed
 from ..engine.errors import SettingError
 from ..engine.library.records import Subject
-from ..engine.settings import as_text
+from ..engine.settings import Setting, as_text
 from ..engine.studies.compare import Compare
 from ..engine.studies.compare_result import CompareResult
 from ..engine.studies.labelling import states_on_offer
 from ..routes.services import services
 from .choosing import nothing_yet
-from .page import Address, Page, Poll, Shell
-
-RESULTS, JOBS, SHOWN = "compare-results", "compare-jobs", "compare-shown"
-POLL = Poll("compare-poll")
+from .page import Address, Page
+from .studying import VIEWS, StudyView, chosen_subjects, study_body, subject_chips
 
 QUESTION = "Does the scaling differ between two states, and by more than chance?"
-# With more subjects than this, the page waits for a choice before it starts any job.
-MOST_UNASKED = 12
-
-
-def _subjects(address: Address) -> list[Subject]:
-    catalog = services().library.catalog
-    if address.subjects:
-        return [catalog.subject(name) for name in address.subjects]
-    everyone = catalog.subjects()
-    return everyone if len(everyone) <= MOST_UNASKED else []
 
 
 def _study(address: Address) -> Compare:
@@ -46,16 +34,16 @@ def layout(address: Address) -> Component:
     everyone = services().library.catalog.subjects()
     if not everyone:
         return nothing_yet("Compare", QUESTION)
-    chosen = _subjects(address)
+    chosen = chosen_subjects(address)
     declared = dict(Compare.declared(address.among(["method"])))
     refused = False
     try:
-        body = _standing(address, _study(address), chosen)
+        body = study_body(address)
     except SettingError as error:
         body, refused = [widgets.problem(str(error))], True
     reset = address.href(**dict.fromkeys(declared))
-    choices = [_chips(address, everyone, chosen), _main_settings(address, chosen)]
-    del declared["states"], declared["window"]
+    choices = [subject_chips(address, everyone, chosen), _main_settings(address, chosen)]
+    del declared["states"], declared[_length_setting(declared)]
     return html.Div(
         [
             widgets.heading("Compare", QUESTION),
@@ -67,26 +55,14 @@ def layout(address: Address) -> Component:
     )
 
 
-def _chips(address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]) -> Component:
-    chips = []
-    for subject in everyone:
-        toggled = [s.name for s in everyone if (s in chosen) != (s == subject)]
-        chips.append(
-            html.A(
-                subject.title,
-                href=address.href(subject=toggled),
-                className="chip",
-                **widgets.aria(current="true" if subject in chosen else "false"),
-            )
-        )
-    if len(chosen) < len(everyone):
-        chips.append(html.A("All", href=address.href(subject=[s.name for s in everyone])))
-    return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
+def _length_setting(declared: Mapping[str, Setting]) -> str:
+    return "epoch" if declared["epoch"].default else "window"
 
 
 def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
     declared = Compare.declared(address.among(["method"]))
-    defaults = {name: as_text(declared[name].default) for name in ("states", "window")}
+    length = _length_setting(declared)
+    defaults = {name: as_text(declared[name].default) for name in ("states", length)}
     states = [*address.get("states", defaults["states"]).split(","), ""][:2]
     catalog = services().library.catalog
     offered = states_on_offer(
@@ -105,59 +81,13 @@ def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
         )
         for label, state in zip(("Reference", "Against"), states, strict=True)
     ]
-    window = address.get("window", defaults["window"])
-    field = dmc.TextInput(name="window", label="Window (s)", value=window, size="xs", w=80)
+    label = "Window (s)" if length == "window" else "Samples"
+    value = address.get(length, defaults[length])
+    field = dmc.TextInput(name=length, label=label, value=value, size="xs", w=80)
     return widgets.address_form(defaults, *selects, field, widgets.submit("Apply"), className="row")
 
 
-def _standing(address: Address, study: Compare, chosen: Sequence[Subject]) -> list[Any]:
-    if not chosen:
-        return [widgets.empty("Choose subjects above", "Each is analysed on its own.")]
-    results, jobs, shown = _progress(address, study, chosen, None)
-    return [
-        html.Div(jobs, id=JOBS),
-        html.Div(results, id=RESULTS),
-        dcc.Store(id=SHOWN, data=shown),
-        POLL.timer(armed=jobs is not None),
-    ]
-
-
-def _progress(
-    address: Address, study: Compare, chosen: Sequence[Subject], shown: list[str] | None
-) -> tuple[Any, Component | None, list[str]]:
-    """The results, unless they are the ones `shown`; the jobs; and whose results those are."""
-    standing = services().studies.standing(study, chosen)
-    result = standing.result
-    assert isinstance(result, CompareResult)
-    ready = [part.subject.name for part in result.comparisons]
-    ready += [refusal.subject.name for refusal in result.refusals]
-    caption = "Subjects appear below as they finish. You can leave this page meanwhile."
-    jobs = widgets.card("Computing features", caption, *widgets.job_rows(standing.jobs))
-    results = no_update if ready == shown else _results(address, study, result)
-    return results, jobs if standing.jobs else None, ready
-
-
-@callback(
-    Output(RESULTS, "children"),
-    Output(JOBS, "children"),
-    Output(SHOWN, "data"),
-    POLL.arm,
-    POLL.ticks,
-    State(Shell.ADDRESS, "data"),
-    State(SHOWN, "data"),
-    prevent_initial_call=True,
-)
-def show_progress(ticks: int, stored: dict[str, str], shown: list[str]) -> Any:
-    address = Address.parse(stored)
-    if address.path != PAGE.path:
-        return no_update
-    results, jobs, ready = _progress(address, _study(address), _subjects(address), shown)
-    return results, jobs, ready, 0 if jobs is None else ticks + 1
-
-
 def _results(address: Address, study: Compare, result: CompareResult) -> list[Any]:
-    if result.empty and not result.refusals:
-        return []
     top = widgets.card(
         "Verdicts",
         "They follow our controls for chance, which the paper does not have: a null from other "
@@ -177,6 +107,8 @@ def _results(address: Address, study: Compare, result: CompareResult) -> list[An
 def _figures(address: Address, study: Compare, result: CompareResult) -> list[Component]:
     parts = result.comparisons
     carried = {**changed(study.features), **study.features.grid}
+    if (trend := result.estimates[0].features[0]) != "h_eigen":
+        carried["trend"] = trend
     by_key = {estimate.key: estimate for estimate in result.estimates}
     estimate = by_key.get(address.get("estimate"), result.estimates[0])
     held_out = address.get("roc") == "held_out"
@@ -225,3 +157,4 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
 
 
 PAGE = Page("/compare", "Compare", layout)
+VIEWS[PAGE.path] = StudyView(_study, _results)

@@ -1,4 +1,4 @@
-"""The Scaling page: the log-log fits behind one window's exponents."""
+"""The Scaling page: the fits behind one window's numbers, under any estimator."""
 
 from typing import Any
 
@@ -7,89 +7,184 @@ from dash.development.base_component import Component
 
 from ..components import scaling as figures
 from ..components import widgets
+from ..components.colours import WINDOWS
 from ..components.graphs import graph
+from ..components.links import href
 from ..engine.errors import InputError, SettingError
+from ..engine.features.method import Method
+from ..engine.features.methods import METHODS
+from ..engine.features.stationplot import StationPlot
 from ..engine.library.records import Entry
-from ..engine.studies.scaling import ScalingSettings, WindowScaling, window_scaling
-from ..engine.wording import elapsed
+from ..engine.studies.scaling import WindowScaling, window_scaling
+from ..engine.studies.scaling_parts import Looking
+from ..engine.studies.scaling_readings import READERS
+from ..engine.wording import elapsed, listing
 from ..routes.services import services
-from .choosing import CARRIED, chosen_entry, nothing_yet, pickers
+from .choosing import CARRIED, beside_picker, chosen_entry, entry_beside, nothing_yet, pickers
 from .page import Address, Page
 
 QUESTION = "Is this window scale-free, and with which exponents?"
-GROUPS = "g1, g2 and so on mark groups, which the test splits readily."
+TABS = {name: METHODS[name].title for name in READERS} | {"eigenwavelet": "Eigen-wavelet"}
 
 
 def layout(address: Address) -> Component:
     entry = chosen_entry(address)
     if entry is None:
         return nothing_yet("Scaling", QUESTION)
-    declared = ScalingSettings.declared()
-    values = address.among(declared)
+    name = address.get("method", "eigenwavelet")
+    if name not in READERS:
+        raise InputError(f"There is no estimator {name!r}. Choose {listing(READERS, joiner='or')}.")
+    declared = METHODS[name].declared() | Looking.declared()
+    places = [(entry, address.t), *filter(None, [entry_beside(address)])]
+    windows: list[WindowScaling] = []
     refused = False
     try:
-        settings = ScalingSettings.from_values(values)
-        scaling = window_scaling(services().library, entry, address.t, settings)
-        body = _diagrams(scaling, settings)
-        start, end = scaling.start, scaling.end
+        method = METHODS[name].from_values(address.among(METHODS[name].declared()))
+        looking = Looking.from_values(address.among(Looking.declared()))
+        for each, t in places:
+            channel = windows[0].channel if windows else address.get("channel")
+            windows.append(window_scaling(services().library, each, t, method, looking, channel))
+        body = [
+            _verdicts(windows),
+            html.Div(_cards(windows, method, looking), className="two-columns"),
+        ]
     except InputError as error:
         body, refused = [widgets.problem(str(error))], isinstance(error, SettingError)
-        start = end = address.t
+    at = {"recording": entry.id, "t": round(windows[0].start, 6) if windows else address.t}
+    trend = None if name == "eigenwavelet" else next(iter(METHODS[name].features))
+    eeg = widgets.link_button(
+        "See the EEG", address.href("/viewer", method=None, trend=trend, **at), style="primary"
+    )
     reset = address.href(**dict.fromkeys(declared))
     return html.Div(
         [
             widgets.heading(
-                "Scaling", QUESTION, *pickers(entry), *_steps(address, entry, start, end)
+                "Scaling", QUESTION, *pickers(entry), *_steps(address, windows[:1], "t"), eeg
             ),
-            widgets.settings_fold(declared, values, reset, opened=refused),
+            _choices(address, name, places, windows),
+            widgets.settings_fold(declared, address.among(declared), reset, opened=refused),
             *body,
         ],
         className="content",
     )
 
 
-def _steps(address: Address, entry: Entry, start: float, end: float) -> list[Component]:
+def _steps(address: Address, windows: list[WindowScaling], name: str) -> list[Component]:
     def step(symbol: str, title: str, t: float, possible: bool) -> Component:
-
         return html.A(
             widgets.icon(symbol),
             className="button square",
             title=title,
-            href=address.href(recording=entry.id, t=round(t, 6)) if possible else None,
+            href=address.href(**{name: round(t, 6)}) if possible else None,
             **widgets.aria(label=title, disabled=str(not possible).lower()),
         )
 
-    eeg = address.href("/viewer", recording=entry.id, t=round(start, 6))
-    see = widgets.link_button("See the EEG", eeg, style="primary")
-    if end == start:
-        return [see]
-    steps = [
-        step("back", "Previous window", max(0, 2 * start - end), start > 0),
-        html.Output(f"{elapsed(start)} – {elapsed(end)}"),
-        step("forward", "Next window", end, end < entry.header.span_s - 1e-6),
+    return [
+        html.Div(
+            [
+                step("back", "Previous window", max(0, 2 * w.start - w.end), w.start > 0),
+                html.Output(f"{elapsed(w.start)} – {elapsed(w.end)}"),
+                step("forward", "Next window", w.end, w.end < w.entry.header.span_s - 1e-6),
+            ],
+            className="joined",
+        )
+        for w in windows
     ]
-    return [html.Div(steps, className="joined"), see]
 
 
-def _diagrams(scaling: WindowScaling, settings: ScalingSettings) -> list[Any]:
-    eigen, univariate = figures.exponent_figures(scaling)
-    interval = f"With 95% intervals from {settings.resamples} block-bootstrap resamples."
+def _choices(
+    address: Address, name: str, places: list[tuple[Entry, float]], windows: list[WindowScaling]
+) -> Component:
+    kept = address.among([*CARRIED.split(","), "channel"])
+    hrefs = {key: href(address.path, kept | {"method": key}) for key in TABS}
+    controls = [widgets.tabs(TABS, name, hrefs)]
+    if windows and windows[0].channel:
+        labels = list(windows[0].labels)
+        controls.append(
+            widgets.address_select("channel", "Channel", windows[0].channel, labels, w=120)
+        )
+    entry, t = places[0]
+    if len(places) > 1:
+        remove = address.href(beside=None, t2=None)
+        second = [beside_picker(places[1][0]), *_steps(address, windows[1:], "t2")]
+        second.append(widgets.link_button("Remove", remove, style="quiet"))
+    else:
+        # The next seizure, since that is what a window is usually set against.
+        length = windows[0].end - windows[0].start if windows else 0
+        later = [s for s in entry.seizures if s.onset > t]
+        t2 = later[0].onset + min(length, later[0].duration / 2) if later else t + length
+        target = address.href(beside=entry.id, t2=round(t2, 6))
+        second = [widgets.link_button("Lay a second window over it", target)]
+    return html.Section(
+        [*controls, html.Div(second, className="row")], className="card scaling-choices"
+    )
+
+
+def _verdicts(windows: list[WindowScaling]) -> Component:
+    content: list[Any] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        simulated = " (simulated)" * scaling.entry.simulated
+        key = html.Span(
+            f"● {figures.window_name(scaling)}{simulated}:",
+            className="window-key",
+            style={"color": colour},
+        )
+        warnings = [html.Li(text) for text in scaling.reading.warnings]
+        content += [
+            html.P([key if len(windows) > 1 else None, figures.verdict(scaling)], className="lead"),
+            html.Ul(warnings, className="warnings") if warnings else None,
+        ]
+    notes = dict.fromkeys(note for scaling in windows for note in scaling.notes)
+    return html.Section([*content, widgets.notes(notes)], className="card")
+
+
+def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> list[Component]:
+    reading = windows[0].reading
     cards = [
         widgets.card(
-            "Eigenvalues",
-            "One line for each eigenvalue of the wavelet spectrum. A slope is 2H + 1.",
-            graph("eigenvalues", figures.eigenvalue_diagram(scaling)),
-        ),
-        widgets.card(
-            "Wavelet variances",
-            "One line for each channel, on the same axes. Mixing makes these look alike.",
-            graph("variances", figures.variance_diagram(scaling)),
-        ),
-        widgets.card("Eigenvalue exponents", f"{interval} {GROUPS}", graph("h-eigen", eigen)),
-        widgets.card("Univariate exponents", interval, graph("h-univariate", univariate)),
+            diagram.title,
+            "Drag the slider to fit another range." if n == 0 else "Over the same range.",
+            graph(diagram.key, figures.log_log(windows, n)),
+            figures.range_slider(windows[0]) if n == 0 else None,
+        )
+        for n, diagram in enumerate(reading.diagrams)
     ]
-    verdict = [html.P(figures.verdict(scaling), className="lead"), widgets.notes(scaling.notes)]
-    return [html.Section(verdict, className="card"), html.Div(cards, className="two-columns")]
+    if reading.eigen:
+        interval = f"With 95% intervals from {looking.draws} block-bootstrap resamples."
+        groups = " g1, g2 and so on mark groups, which the test splits readily." * (
+            len(windows) == 1
+        )
+        cards += [
+            widgets.card(
+                f"{title} exponents", caption, graph(f"h-{kind}", figures.exponents(windows, kind))
+            )
+            for title, kind, caption in [
+                ("Eigenvalue", "eigen", interval + groups),
+                ("Univariate", "univariate", interval),
+            ]
+        ]
+    if reading.spectrum:
+        caption = (
+            "Beside surrogates with the same power spectrum and random phases, which are linear."
+        )
+        spectra = graph("spectrum", figures.multifractal_spectra(windows))
+        cards.append(widgets.card("Multifractal spectrum", caption, spectra))
+    if isinstance(method, StationPlot):
+        cards += [
+            widgets.card(
+                f"StationPlot in {n}-D",
+                "Each sample against its next differences, inside their convex hull.",
+                graph(f"station-{n}", figures.station_plot(windows, method.order, n)),
+            )
+            for n in range(2, 2 + len(reading.hulls))
+        ]
+    caption = "A 1/f line over the fitted range." if reading.diagrams else "By Welch's method."
+    if reading.eigen:
+        caption += " The channels' geometric mean; β is about 2H + 1."
+    return [
+        *cards,
+        widgets.card("Power spectrum", caption, graph("power", figures.power_spectra(windows))),
+    ]
 
 
 PAGE = Page("/scaling", "Scaling", layout, carries=CARRIED)

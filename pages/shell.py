@@ -12,7 +12,7 @@ from ..components.graphs import FONT
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.version import VERSION
-from . import compare, intake_actions, library, library_actions, scaling, viewer
+from . import compare, intake_actions, library, library_actions, methods, scaling, viewer
 from .actions import ACTIONS, Dialog
 from .page import Address, Shell
 
@@ -23,6 +23,7 @@ PAGES = {
         viewer.PAGE,
         scaling.PAGE,
         compare.PAGE,
+        methods.PAGE,
     )
 }
 

@@ -12,15 +12,16 @@ from ..components import widgets
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.features.eigenwavelet import EigenWavelet
-from ..engine.features.methods import FEATURES
+from ..engine.features.methods import FEATURES, METHODS
 from ..engine.library.records import Entry
 from ..engine.library.timeline import make_timeline
 from ..engine.recordings.montages import MONTAGES, parse_derivations
 from ..engine.settings import as_text
+from ..engine.studies.scaling_readings import READERS
 from ..engine.wording import count
 from ..routes.services import services
 from .actions import FOCUS, Dialog, Values, action, field
-from .choosing import CARRIED, chosen_entry, nothing_yet, pickers
+from .choosing import CARRIED, beside_picker, chosen_entry, entry_beside, nothing_yet, pickers
 from .page import Address, Page
 
 VIEW = "viewer-view"
@@ -57,19 +58,17 @@ def layout(address: Address) -> Component:
         return nothing_yet("Viewer", "What does the EEG look like?")
     catalog = services().library.catalog
     window = EigenWavelet.from_values(
-        {"window": _usual_window(entry)} | address.among(EigenWavelet.declared())
+        {"window": _usual_window(entry)} | address.among(["window"])
     ).window
     shown = [(entry, address.t)]
-    if beside := address.get("beside"):
-        other = Address("", {"recording": [beside], "t": [address.get("t2", "0")]})
-        if found := chosen_entry(other):
-            shown.append((found, other.t))
+    shown += filter(None, [entry_beside(address)])
     token = secrets.token_hex(4)  # tells this view's canvas from the last one's
     view = {
         "token": token,
         "recordings": [_facts(*each) for each in shown],
         "window": window,
-        "carried": list(EigenWavelet.declared()),
+        "carried": sorted({name for method in METHODS.values() for name in method.declared()}),
+        "methods": {f: name for name in READERS for f in METHODS[name].features},
         "keys": {key: name for name, c in controls.COMMANDS.items() for key in c.keys},
     }
     montages = MONTAGES | {name: name for name in catalog.montages()}
@@ -108,23 +107,7 @@ def _toolbars(entry: Entry, montages: dict[str, str], *, two: bool) -> Component
 
 
 def _pane(number: int, entry: Entry, token: str, titled: bool) -> Component:
-    title: Any = html.Strong(entry.name)
-    if number:
-        catalog = services().library.catalog
-        owners = {subject.id: subject.title for subject in catalog.subjects()}
-        options = [
-            {"value": str(other.id), "label": f"{owners[other.subject_id]}: {other.name}"}
-            for other in catalog.all_entries()
-        ]
-        title = widgets.address_select(
-            "beside",
-            "Recording beside",
-            str(entry.id),
-            options,
-            clears="t2",
-            w=320,
-            searchable=True,
-        )
+    title = beside_picker(entry) if number else html.Strong(entry.name)
     canvas = html.Canvas(
         id="traces-beside" if number else "traces",
         className="traces",

@@ -1,6 +1,5 @@
 """The log-cumulants of wavelet leaders as a feature (Gadhoumi et al. 2015)."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -8,18 +7,16 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, SettingError
+from ..errors import SettingError
 from ..estimators.leaders import LeaderResult, estimate_quietly, fitted_octaves, minimum_samples
 from ..estimators.leaders_plan import GAMMA_RANGE, P_RANGE
-from ..estimators.wavelets import WAVELETS, WEIGHTS
 from ..settings import setting
-from ..wording import count, duration
-from .method import Column, Estimate, Method, window_setting
-from .octaves import centre_hz, octaves_of
+from .banded import BandedMethod, band_setting, wavelet_setting
+from .method import Column, Estimate, window_setting
 
 
 @dataclass(frozen=True, kw_only=True)
-class Leaders(Method):
+class Leaders(BandedMethod):
     name = "wavelet_leaders"
     title = "Wavelet leaders"
     version = 1
@@ -35,14 +32,8 @@ class Leaders(Method):
     )
 
     window: float = window_setting(2.0)
-    band: tuple[float, float] = setting(
-        (11.8, 187.5), "Frequencies to fit over", unit="Hz", between=(0.001, 1e5)
-    )
-    octaves: tuple[int, int] | None = setting(
-        None, "Octaves to fit over, in place of the band", between=(1, 24)
-    )
-    wavelet: str = setting("db3", "Daubechies wavelet", choices=WAVELETS)
-    weights: str = setting("count", "Weights of the fit", choices=WEIGHTS)
+    band: tuple[float, float] = band_setting(11.8, 187.5)
+    wavelet: str = wavelet_setting("db3")
     gamma: float = setting(0.0, "Order of fractional integration", between=GAMMA_RANGE)
     p: float = setting(0.0, "Norm of p-leaders; 0 is ordinary leaders", between=(0, P_RANGE[1]))
     resamples: int = setting(0, "Bootstrap replicates to average; 0 is off", between=(0, 10_000))
@@ -58,42 +49,11 @@ class Leaders(Method):
         if self.resamples == 1:
             raise SettingError("The setting resamples cannot be 1. Give 0 for none, or at least 2.")
 
-    def octaves_at(self, sfreq: float) -> tuple[int, int]:
-        first, last = self.octaves or octaves_of(self.band, sfreq)
-        if first == last:
-            raise InputError(
-                f"At {sfreq:g} Hz the band {self.band[0]:g}–{self.band[1]:g} Hz holds a single "
-                "octave, and a slope needs two. Lower the band's first frequency."
-            )
-        return first, last
+    def fewest_samples(self, n_channels: int, octaves: tuple[int, int]) -> int:
+        return minimum_samples(octaves=octaves, wavelet=self.wavelet)
 
-    def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
-        return self.check_length(self.n_times(sfreq), sfreq, lowpass)
-
-    def check_length(self, n_times: int, sfreq: float, lowpass: float | None) -> list[str]:
-        octaves = self.octaves_at(sfreq)
-        least = minimum_samples(octaves=octaves, wavelet=self.wavelet)
-        if n_times < least:
-            raise InputError(
-                f"{duration(n_times / sfreq)} at {sfreq:g} Hz is {count(n_times, 'sample')}, too "
-                f"few for wavelet leaders, which need {least:,}. Use a window of at least "
-                f"{duration(math.ceil(10 * least / sfreq) / 10)}."
-            )
-        notes = []
-        last = fitted_octaves(n_times, octaves=octaves, wavelet=self.wavelet)[1]
-        if last < octaves[1]:
-            notes.append(
-                f"Leaders are fitted up to octave {last}, not {octaves[1]}: "
-                f"{duration(n_times / sfreq)} has too few of them there. A longer window restores "
-                "the full range."
-            )
-        top = centre_hz(octaves[0], sfreq) if self.octaves else min(self.band[1], sfreq / 2)
-        if lowpass is not None and top > lowpass:
-            notes.append(
-                f"The fit reaches {top:.3g} Hz, past the recording's low-pass at {lowpass:g} Hz, "
-                "so the exponents partly describe the filter. Lower the band to avoid that."
-            )
-        return notes
+    def last_octave(self, n_channels: int, n_times: int, octaves: tuple[int, int]) -> int:
+        return fitted_octaves(n_times, octaves=octaves, wavelet=self.wavelet)[1]
 
     def columns(self, labels: Sequence[str]) -> list[Column]:
         return [Column(feature, label) for feature in self.features for label in labels]

@@ -3,22 +3,39 @@
 from ..errors import SettingError
 from ..wording import listing
 from .band_power import BandPower
+from .chhabra_jensen import ChhabraJensen
+from .decimated import DecimatedWidth
 from .eigenwavelet import EigenWavelet
+from .fluctuation import Dfa, MfDfa, MfDma
+from .higuchi import Higuchi
+from .leaders import Leaders
 from .line_length import LineLength
 from .method import Method
+from .moments import Moments
 from .spectrogram import Spectrogram
+from .stationplot import StationPlot
+from .wavelet_energy import WaveletEnergy
 
 METHODS: dict[str, type[Method]] = {
     method.name: method
     for method in (
         EigenWavelet,
+        Leaders,
+        ChhabraJensen,
+        MfDfa,
+        MfDma,
+        Dfa,
+        Higuchi,
+        StationPlot,
         BandPower,
         LineLength,
+        Moments,
+        WaveletEnergy,
     )
 }
 
-# Jobs also run what only the viewer shows.
-JOB_METHODS = METHODS | {Spectrogram.name: Spectrogram}
+# Jobs also run what only the viewer or one study uses.
+JOB_METHODS = METHODS | {method.name: method for method in (Spectrogram, DecimatedWidth)}
 
 # The title of every feature.
 FEATURES = {name: title for method in METHODS.values() for name, title in method.features.items()}

@@ -103,7 +103,7 @@ class Intake:
                     is_labels=True,
                     answers=self.answers,
                     subject=self.subject or (scope.name if scope and not near else ""),
-                    scope=str(scope or ""),
+                    scope=self.library.catalog.stored_path(scope) if scope else "",
                     companions=[ids[other] for other in near if other in ids],
                     refused=[other.name for other in near if other not in ids],
                 )
@@ -188,16 +188,16 @@ def answer_recordings(library: Library, waiting_id: int, answer: str, *, all_ali
     for item in alike:
         answered = replace(item, answers={**item.answers, item.key: answer})
         if added := add_recording(library, answered, report):
-            labels = [_joined(other, item.path, added.entry.id) for other in labels]
+            labels = [_joined(library, other, item.path, added.entry.id) for other in labels]
         elif report.problems and item == alike[0]:
             raise InputError(report.problems[0])  # most likely the answer's fault: ask again
     waiting.change(drop=alike, put=[*report.waiting, *labels])
     return report
 
 
-def _joined(labels: Waiting, path: Path, recording_id: int) -> Waiting:
+def _joined(library: Library, labels: Waiting, path: Path, recording_id: int) -> Waiting:
     """The labels, now that a recording which they may have waited for is in."""
-    if path.name not in labels.refused or not path.is_relative_to(labels.scope):
+    if path.name not in labels.refused or not path.is_relative_to(library.root / labels.scope):
         return labels
     refused = list(labels.refused)
     refused.remove(path.name)

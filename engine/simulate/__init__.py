@@ -1,5 +1,5 @@
 """Processes with known answers, and the demo cohort."""
 
-from .processes import ofbm
+from .processes import fbm, fgn, modulated_fbm, mrw, ofbm, pmodel
 
-__all__ = ["ofbm"]
+__all__ = ["fbm", "fgn", "modulated_fbm", "mrw", "ofbm", "pmodel"]

@@ -22,7 +22,7 @@ from . import detection
 from .compare_result import CompareResult, Comparison, EstimateResult, StateWindows
 from .labelling import NOWHERE, SEIZURE_STATES, StateRules, episodes, states_on_offer
 from .rank_tests import rank_tests
-from .study import Refusal, Study, SubjectFeatures
+from .study import Refusal, Study, SubjectFeatures, common_flags
 
 PAPER_TARGETS = 10
 FEWEST_REFERENCE = 3
@@ -66,7 +66,7 @@ class Compare(StateRules, Study[Comparison]):
         return cls(features=features, **{k: v for k, v in values.items() if k in own})
 
     def values(self) -> dict[str, Any]:
-        merged = super().values() | self.features.values()
+        merged = self.features.values() | super().values()
         return {name: merged[name] for name in self.declared(merged)}
 
     def methods(self) -> tuple[Method, ...]:
@@ -234,7 +234,7 @@ def _exists(table: FeatureTable) -> NDArray[np.bool_]:
 
 def _common_flags(tables: Sequence[FeatureTable]) -> NDArray[np.uint8]:
     """Every estimate is judged on the same windows, so a flag in any table counts in all."""
-    flags: NDArray[np.uint8] = np.max([table.flags for table in tables], axis=0)
+    flags = common_flags(tables)
     for table in tables:
         expected = _exists(table)
         lacking = ~np.isfinite(table.values)[:, expected].all(axis=1)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, SettingError
 from ..library.computing import Progress, compute
 from ..library.jobs import Job, Jobs, plan_for
 from ..library.library import Library
@@ -34,10 +34,15 @@ def _plans(
     library: Library, study: Study[Any], subject: Subject, entries: Sequence[Entry]
 ) -> list[Plan]:
     study.check(subject, entries)
-    try:
-        return [plan_for(library, subject.id, method) for method in study.methods()]
-    except InputError as error:
-        raise InputError(f"{subject.name}: {error}") from error
+    plans, errors = [], []
+    for method in study.methods():
+        try:
+            plans.append(plan_for(library, subject.id, method))
+        except InputError as error:
+            errors.append(error)
+    if errors and (study.needs_every_method or not plans):
+        raise InputError(f"{subject.name}: {errors[0]}") from errors[0]
+    return plans
 
 
 def _analyse(
@@ -63,6 +68,10 @@ def run_study(
     progress: Progress | None = None,
 ) -> StudyResult:
     """Compute what is missing, then the study. A subject's fault costs that subject alone."""
+    if not study.takes_subjects:
+        if names:
+            raise SettingError(f"{study.name} runs on simulated signals, and takes no subject.")
+        return study.conclude([], [])
     refusals, planned, parts = [], [], []
     for subject in chosen_subjects(library, names):
         entries = library.catalog.entries(subject.id)
@@ -91,6 +100,7 @@ class Standing:
 
     result: StudyResult  # of the subjects that are ready
     jobs: tuple[Job, ...]  # of the others
+    n_ready: int
 
 
 class BackgroundStudies:
@@ -124,7 +134,8 @@ class BackgroundStudies:
                     parts.append(self._parts[key])
                 if len(self._parts) > REMEMBERED_PARTS:
                     self._parts.popitem(last=False)
-        return Standing(study.conclude(parts[::-1], refusals[::-1]), tuple(waiting[::-1]))
+        result = study.conclude(parts[::-1], refusals[::-1])
+        return Standing(result, tuple(waiting[::-1]), len(parts) + len(refusals))
 
     def _request(self, plans: Sequence[Plan], subject: Subject) -> list[Job]:
         return [job for plan in reversed(plans) if (job := self.jobs.request(plan, subject.id))]

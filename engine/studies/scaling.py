@@ -1,39 +1,48 @@
-"""One window under the eigen-wavelet estimator, with all that a log-log diagram shows."""
+"""One window of a recording under one estimator, with all that the Scaling page shows of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..estimators.eigenwavelet import EigenWaveletResult
-from ..features.eigenwavelet import EigenWavelet
+from ..estimators.regression import fit_line
+from ..features.method import Method
 from ..features.quality import Flag, flag_windows
-from ..library.files import open_file
+from ..library.files import open_entry
 from ..library.library import Library
 from ..library.plans import lowest_lowpass, select_for
 from ..library.records import Entry
+from ..recordings.labels import normalise
 from ..recordings.recording import Header
-from ..settings import setting
 from ..wording import duration, listing
+from .scaling_parts import Looking, Reading
+from .scaling_readings import READERS
 
-# Octaves shown beyond the fit, so that the eye can judge where the straight part ends.
-EXTRA_OCTAVES = 3
+Floats = NDArray[np.float64]
+
+_FAULTS = {Flag.NAN: "NaN", Flag.FLAT: "a flat stretch", Flag.CLIPPED: "clipping"}
 
 
-@dataclass(frozen=True, kw_only=True)
-class ScalingSettings(EigenWavelet):
-    resamples: int = setting(200, "Bootstrap resamples", between=(50, 2000))
-    seed: int = setting(0, "Seed of the bootstrap", between=(0, 2**32 - 1))
+@dataclass(frozen=True)
+class Power:
+    hz: Floats
+    density: Floats  # µV²/Hz; of several channels, the geometric mean
+    fitted_hz: Floats  # the ends of the 1/f line
+    fitted: Floats
+    beta: float  # NaN if the range holds under three frequencies
 
 
 @dataclass(frozen=True)
 class WindowScaling:
+    entry: Entry
     start: float
     end: float
     sfreq: float
-    labels: tuple[str, ...]
-    result: EigenWaveletResult
-    wide: EigenWaveletResult  # the same spectra, carried on to coarser octaves
+    labels: tuple[str, ...]  # of all channels on offer
+    channel: str  # the one that was read, or "" for all
+    reading: Reading
+    power: Power
     notes: tuple[str, ...]
 
 
@@ -49,54 +58,70 @@ def window_at(header: Header, sfreq: float, n_times: int, t: float) -> tuple[int
     return min(max(on_grid, begin), begin + length - n_times), n_times
 
 
+def power_spectrum(x: Floats, sfreq: float, band: tuple[float, float] | None) -> Power:
+    from scipy.signal import welch
+
+    length = min(x.shape[-1], round(4 * sfreq), max(64, x.shape[-1] // 2))
+    hz, density = welch(np.atleast_2d(x), sfreq, nperseg=length)
+    hz, logs = hz[1:-1], np.log10(np.maximum(density[:, 1:-1], 1e-300)).mean(axis=0)
+    inside = (band[0] <= hz) & (hz <= band[1]) if band else np.zeros(len(hz), bool)
+    if inside.sum() < 3:
+        return Power(hz, 10**logs, hz[:0], hz[:0], np.nan)
+    # Each octave counts alike, though the higher ones hold more frequencies.
+    fit = fit_line(np.log10(hz[inside]), logs[inside], weights=1 / hz[inside])
+    ends = hz[inside][[0, -1]]
+    return Power(
+        hz, 10**logs, ends, 10 ** (fit.intercept + fit.slope * np.log10(ends)), -float(fit.slope)
+    )
+
+
 def window_scaling(
-    library: Library, entry: Entry, t: float, settings: ScalingSettings
+    library: Library, entry: Entry, t: float, method: Method, looking: Looking, channel: str = ""
 ) -> WindowScaling:
-    entries = library.catalog.entries(entry.subject_id)
-    selection = select_for(library.cache, entries, entry, settings)
-    indices = selection.indices[entry.id]
+    selection = select_for(library.cache, library.catalog.entries(entry.subject_id), entry, method)
+    indices, labels = selection.indices[entry.id], selection.labels
+    if not method.needs_independent_channels:
+        keys = [normalise(label) for label in labels]
+        if channel and normalise(channel) not in keys:
+            raise InputError(
+                f"{entry.name} has no usable channel {channel}. It has {listing(labels)}."
+            )
+        at = keys.index(normalise(channel)) if channel else 0
+        indices, labels = indices[at : at + 1], labels[at : at + 1]
     channels = [entry.header.channels[index] for index in indices]
     sfreq = channels[0].sfreq
-    first, n_times = window_at(entry.header, sfreq, settings.n_times(sfreq), t)
+    first, n_times = window_at(entry.header, sfreq, method.n_times(sfreq), t)
     notes = []
-    if n_times < settings.n_times(sfreq):
+    if n_times < method.n_times(sfreq):
         what = "This unbroken stretch" if entry.header.gaps else "The recording"
         notes.append(
             f"{what} lasts {duration(n_times / sfreq)}, which is shorter than the window of "
-            f"{settings.length}, so it is analysed whole."
+            f"{method.length}, so it is analysed whole."
         )
-    try:
-        notes += settings.check_length(len(indices), n_times, sfreq, lowest_lowpass(channels))
-    except InputError as error:
-        raise InputError(f"{entry.name}: {error}") from error
-    samples = open_file(entry.file, entry.name).block_at(indices, first, n_times)
+        method = replace(method, epoch=n_times)
+    samples = open_entry(entry).block_at(indices, first, n_times)
     flags = flag_windows(samples, sfreq)
-    for flag, fault in (
-        (Flag.NAN, "NaN"),
-        (Flag.FLAT, "a flat stretch"),
-        (Flag.CLIPPED, "clipping"),
-    ):
-        if faulty := [label for label, f in zip(selection.labels, flags, strict=True) if f == flag]:
+    for flag, fault in _FAULTS.items():
+        if faulty := [label for label, f in zip(labels, flags, strict=True) if f == flag]:
             notes.append(
                 f"There is {fault} in {listing(faulty)}, so studies leave this window out."
             )
-    result = settings.estimate(samples, sfreq, resamples=settings.resamples, seed=settings.seed)
-    reason = result.reason.item()
-    if not np.isfinite(result.h_eigen).all():
-        raise InputError(
-            f"This window of {entry.name} has no exponents: {reason.rstrip('.')}. "
-            f"{' '.join(notes)} Choose another time."
-        )
-    further = (result.octaves[0], result.octaves[1] + EXTRA_OCTAVES)
-    wide = settings.estimate(
-        samples, sfreq, octaves=further, reference_octave=result.eigen_octaves[1]
-    )
+    reader = READERS[method.name]
+    try:
+        if looking.fit:
+            method = replace(method, **reader.settings_for(looking.fit, n_times))
+        notes += method.check(len(indices), sfreq, lowest_lowpass(channels))
+        reading = reader.read(method, samples, sfreq, labels, looking)
+    except InputError as error:
+        raise type(error)(" ".join([f"{entry.name}: {error}", *notes])) from error
     return WindowScaling(
+        entry=entry,
         start=first / sfreq,
         end=(first + n_times) / sfreq,
         sfreq=sfreq,
         labels=selection.labels,
-        result=result,
-        wide=wide,
-        notes=(*notes, *filter(None, [reason]), *selection.notes()),
+        channel="" if method.needs_independent_channels else labels[0],
+        reading=reading,
+        power=power_spectrum(samples, sfreq, reading.band(sfreq)),
+        notes=(*notes, *(selection.notes() if method.needs_independent_channels else ())),
     )

@@ -5,9 +5,14 @@ from typing import Any
 from ..errors import SettingError
 from ..wording import listing
 from .compare import Compare
+from .redundancy import Redundancy
+from .stability import Stability
 from .study import Study
+from .sweep import Sweep
 
-STUDIES: dict[str, type[Study[Any]]] = {study.name: study for study in (Compare,)}
+STUDIES: dict[str, type[Study[Any]]] = {
+    study.name: study for study in (Compare, Stability, Redundancy, Sweep)
+}
 
 
 def study_named(name: str) -> type[Study[Any]]:

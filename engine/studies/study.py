@@ -6,6 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..features.method import Method
 from ..features.table import FeatureTable
 from ..library.plans import Plan
@@ -61,6 +64,12 @@ class StudyResult(ABC):
         return {key: _strict(value) for key, value in (head | self.findings()).items()}
 
 
+def common_flags(tables: Sequence[FeatureTable]) -> NDArray[np.uint8]:
+    """For tables on one grid: a window that is flagged in any is flagged in all."""
+    flags: NDArray[np.uint8] = np.max([table.flags for table in tables], axis=0)
+    return flags
+
+
 def _strict(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
@@ -76,6 +85,8 @@ class Study(Settings, ABC, Generic[Part]):
     """A study works on each subject alone, then concludes from those parts."""
 
     name: ClassVar[str]
+    takes_subjects: ClassVar[bool] = True  # else it simulates all that it needs
+    needs_every_method: ClassVar[bool] = True  # else it goes on without those that fit no window
 
     seed: int = setting(0, "Seed of every random draw", between=(0, 2**32 - 1))
 
@@ -83,7 +94,6 @@ class Study(Settings, ABC, Generic[Part]):
     def methods(self) -> tuple[Method, ...]:
         """The features that it needs."""
 
-    @abstractmethod
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         """Raise `InputError` if the labels alone rule the subject out, before any computing."""
 

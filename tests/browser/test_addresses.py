@@ -47,7 +47,7 @@ def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_p
     page.get_by_role("button", name="Scaling here").click()
     expect(page.locator(".page-heading output")).to_have_text("0:00:30 – 0:00:35")
     page.get_by_text("Settings").click()
-    page.get_by_label("octaves").fill("2,3")
+    page.locator("[name=octaves]").fill("2,3")
     page.get_by_role("button", name="Apply").click()
     expect(page.locator(".lead")).to_contain_text("octaves 2–3")
     assert query(page) == {

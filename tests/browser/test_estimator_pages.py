@@ -1,0 +1,55 @@
+from driving import click_on, figure, query
+from making import add_subject, eeg_like, write_edf
+from playwright.sync_api import expect
+
+FIGURES = {
+    "Wavelet leaders": ["cumulant-1", "cumulant-2", "spectrum"],
+    "Chhabra-Jensen": ["boxes", "spectrum"],
+    "MF-DFA": ["boxes", "spectrum"],
+    "MF-DMA": ["boxes", "spectrum"],
+    "DFA": ["boxes"],
+    "Higuchi": ["boxes"],
+    "StationPlot": ["station-2", "station-3"],
+}
+
+
+def test_scaling_shows_every_estimator_a_dragged_range_and_a_second_window(page, library, tmp_path):
+    library.add(write_edf(tmp_path / "a.edf", eeg_like(3, 120), marks=[(60, 40, "seizure")]), "s")
+    page.goto("/scaling?window=16")
+    tabs = page.locator(".scaling-choices .tabs")
+    for title, names in FIGURES.items():
+        tab = tabs.get_by_role("link", name=title).filter(
+            has_not_text="MF-" if title == "DFA" else "none"
+        )
+        tab.click()
+        expect(tab).to_have_attribute("aria-current", "true")
+        assert all(figure(page, name) for name in [*names, "power"])
+        if "spectrum" in names:
+            expect(page.locator(".lead")).to_contain_text("39 phase-randomised surrogates")
+
+    tabs.get_by_role("link", name="Wavelet leaders").click()
+    expect(page.locator(".lead")).to_contain_text("octaves 1–4")
+    page.get_by_role("slider", name="Last octave").drag_to(
+        page.locator(".range").get_by_text("3 Hz")
+    )
+    expect(page.locator(".lead")).to_contain_text("octaves 1–6 (3–96 Hz)")
+    assert figure(page, "power")[1]["x"] == [3, 96]
+    page.get_by_role("link", name="Lay a second window over it").click()
+    expect(page.locator(".window-key")).to_contain_text(["0:00:00 – 0:00:16", "0:01:04 – 0:01:20"])
+    assert [trace["name"] for trace in figure(page, "cumulant-1")].count("fits") == 2
+
+
+def test_methods_holds_the_three_studies(page, library, tmp_path):
+    add_subject(library, tmp_path, "s")
+    page.goto("/methods?epochs=10")
+    expect(page.locator(".lead")).to_contain_text("On simulated fBm")
+    expect(page.locator(".notes")).to_contain_text("does not come back")
+    assert figure(page, "exponents") and figure(page, "widths")
+    page.get_by_role("link", name="Redundancy").click()
+    expect(page.locator(".lead")).to_contain_text("Over 1 subject")
+    expect(page.locator(".graph-pearson .heatmap-label")).to_have_count(11 * 8)
+    page.get_by_role("link", name="Sweep").click()
+    expect(page.locator(".verdict")).to_contain_text("Width separates best")
+    click_on(page, page.locator(".graph-sweep .point").first)
+    expect(page.locator(".lead")).to_contain_text("the width is")
+    assert query(page)["method"] == "chhabra_jensen"
