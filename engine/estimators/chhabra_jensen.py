@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError, SettingError
 from ..wording import count
 from .fluctuation_moments import Moments, as_orders
-from .lanes import Batch, as_rows, require_length
+from .lanes import Batch, require_length, to_rows
 from .signals import Floats, whole_number
 from .vectors import LANES, if_above, load, splat, store
 
@@ -83,7 +83,7 @@ def squash(x: ArrayLike, v: float) -> Floats:
     squashed = np.empty((batch.size, batch.n_times))
     with np.errstate(over="ignore", under="ignore"):
         for rows, lanes, _ in batch.chunks(gain=-slope):
-            squashed[rows] = as_rows(1 / (1 + np.exp(lanes)), rows)
+            to_rows(1 / (1 + np.exp(lanes)), squashed[rows])
     return batch.shaped(squashed)
 
 
@@ -128,7 +128,7 @@ def chhabra_jensen(
 
     moments = Moments(orders, counts)
     sums_alpha = np.empty((batch.size, len(counts), len(orders)))
-    slopes, r2 = np.empty((2, 3, batch.size, len(orders)))
+    fits, extents = np.empty((batch.size, 3, 2, len(orders))), np.empty((batch.size, 2, 2))
     for rows, lanes, _ in batch.chunks(centre=slope is not None, gain=-slope if slope else 1.0):
         if slope:
             with np.errstate(over="ignore", under="ignore"):
@@ -136,22 +136,26 @@ def chhabra_jensen(
         shares = np.empty((len(lanes), counts.sum(), LANES))
         _box_shares(lanes, slope is not None, counts[-1], shares)
         log_sums, mean_logs = moments(shares)
-        sums_alpha[rows] = mean_logs[: rows.stop - rows.start]
-        _fit(log_sums, mean_logs, orders, lever, rows.start, rows.stop, slopes, r2)
+        lines = np.empty((len(lanes), *fits.shape[1:], LANES))
+        _fit(log_sums, mean_logs, orders, lever, lines)
+        spans = np.empty((len(lanes), *extents.shape[1:], LANES))
+        _extents(lines, float(min_r2), spans)
+        to_rows(mean_logs, sums_alpha[rows])
+        to_rows(lines, fits[rows])
+        to_rows(spans, extents[rows])
 
-    alpha, f, dimensions = slopes
-    kept = (r2[0] >= min_r2) & (r2[1] >= min_r2)
-    width, height = _extent(np.where(kept, alpha, np.nan), np.where(kept, f, np.nan))
-    width_all, height_all = _extent(alpha, f)
+    (alpha, r2_alpha), (f, r2_f), (dimensions, r2_dimensions) = np.moveaxis(fits, 0, 2)
+    (width, height), (width_all, height_all) = np.moveaxis(extents, 0, 2)
+    kept = (r2_alpha >= min_r2) & (r2_f >= min_r2)
     empty = SATURATED if slope else NOT_A_MEASURE
     return ChhabraJensenResult(
         q=orders,
         alpha=batch.shaped(alpha),
         f=batch.shaped(f),
         Dq=batch.shaped(dimensions),
-        r2_alpha=batch.shaped(r2[0]),
-        r2_f=batch.shaped(r2[1]),
-        r2_Dq=batch.shaped(r2[2]),
+        r2_alpha=batch.shaped(r2_alpha),
+        r2_f=batch.shaped(r2_f),
+        r2_Dq=batch.shaped(r2_dimensions),
         kept=batch.shaped(kept),
         width=batch.shaped(width),
         height=batch.shaped(height),
@@ -193,12 +197,6 @@ def _box_counts(batch: Batch, scales: tuple[int, int]) -> NDArray[np.int64]:
     return 2 ** np.arange(first, last + 1, dtype=np.int64)
 
 
-def _extent(alpha: Floats, f: Floats) -> tuple[Floats, Floats]:
-    """Width and height over the orders that are not NaN."""
-    width = np.fmax.reduce(alpha, axis=-1) - np.fmin.reduce(alpha, axis=-1)
-    return width, 1 - np.fmin.reduce(f, axis=-1)
-
-
 @njit(nogil=True, cache=True)
 def _box_shares(lanes: Floats, logistic: bool, n_finest: int, shares: Floats) -> None:
     """P for every box, coarsest first, or NaN throughout if the signal is no measure.
@@ -228,40 +226,53 @@ def _box_shares(lanes: Floats, logistic: bool, n_finest: int, shares: Floats) ->
             store(p, box * LANES, load(p, halves) + load(p, halves + LANES))
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
-def _fit(
-    log_sums: Floats,
-    mean_logs: Floats,
-    q: Floats,
-    lever: Floats,
-    start: int,
-    stop: int,
-    slopes: Floats,
-    r2: Floats,
-) -> None:
-    """Fill rows `start` to `stop` with the fits of alpha, f and Dq against the centred `lever`."""
+@njit(nogil=True, cache=True)
+def _fit(log_sums: Floats, mean_logs: Floats, q: Floats, lever: Floats, lines: Floats) -> None:
+    """The slope and R² of alpha, f and Dq against the centred `lever`, as (groups, 3, 2, Q)."""
     n_scales, n_orders = len(lever), len(q)
     leverage = 0.0
     for scale in range(n_scales):
         leverage += lever[scale] * lever[scale]
-    # Each line's points are a * sum(mu ln P) + b * ln sum(P**q).
-    a, b = np.empty((3, n_orders)), np.empty((3, n_orders))
-    for k in range(n_orders):
-        a[0, k], b[0, k] = 1.0, 0.0
-        a[1, k], b[1, k] = q[k], -1.0
-        a[2, k], b[2, k] = (1.0, 0.0) if q[k] == 1 else (0.0, 1 / (q[k] - 1))
-    for row in range(stop - start):
-        for line in range(3):
-            for k in range(n_orders):
-                origin = a[line, k] * mean_logs[row, 0, k] + b[line, k] * log_sums[row, 0, k]
-                total = squares = moment = 0.0
+    for group in range(len(lines)):
+        means, sums = mean_logs[group], log_sums[group]
+        for k in range(n_orders):
+            # Each line's points are a * sum(mu ln P) + b * ln sum(P**q).
+            dimension = (1.0, 0.0) if q[k] == 1 else (0.0, 1 / (q[k] - 1))
+            for line, (of_mean, of_sum) in enumerate(((1.0, 0.0), (q[k], -1.0), dimension)):
+                a, b = splat(of_mean), splat(of_sum)
+                origin = a * load(means, k * LANES) + b * load(sums, k * LANES)
+                total = squares = moment = splat(0.0)
                 for scale in range(1, n_scales):
-                    y = a[line, k] * mean_logs[row, scale, k] + b[line, k] * log_sums[row, scale, k]
-                    y -= origin
-                    total += y
-                    squares += y * y
-                    moment += lever[scale] * y
-                slope, spread = moment / leverage, squares - total * total / n_scales
-                slopes[line, start + row, k] = slope
-                explained = slope * moment
-                r2[line, start + row, k] = 1.0 if explained >= spread else explained / spread
+                    at = (scale * n_orders + k) * LANES
+                    y = a * load(means, at) + b * load(sums, at) - origin
+                    total, squares = total + y, squares + y * y
+                    moment = moment + splat(lever[scale]) * y
+                slope = moment * splat(1 / leverage)
+                spread, explained = squares - total * total * splat(1 / n_scales), slope * moment
+                # Points that are level lie on their line, though they have no spread to explain.
+                r2 = if_above(explained + splat(1e-300), spread, splat(1.0), explained / spread)
+                store(lines[group, line, 0], k * LANES, slope)
+                store(lines[group, line, 1], k * LANES, r2)
+
+
+@njit(nogil=True, cache=True)
+def _extents(lines: Floats, min_r2: float, spans: Floats) -> None:
+    """Width and height over the orders that reach `min_r2`, then over all, as (groups, 2, 2)."""
+    nan, far = splat(np.nan), splat(np.inf)
+    for group in range(len(lines)):
+        alphas, r2_alpha = lines[group, 0, 0], lines[group, 0, 1]
+        fs, r2_f = lines[group, 1, 0], lines[group, 1, 1]
+        for span, least_r2 in enumerate((min_r2, 0.0)):
+            limit, most, least, lowest = splat(least_r2), splat(-np.inf), far, far
+            for at in range(0, lines.shape[3] * LANES, LANES):
+                first, second = load(r2_alpha, at), load(r2_f, at)
+                worse = if_above(first, second, second, first)
+                alpha = if_above(limit, worse, nan, load(alphas, at))
+                f = if_above(limit, worse, nan, load(fs, at))
+                most, least = (
+                    if_above(alpha, most, alpha, most),
+                    if_above(least, alpha, alpha, least),
+                )
+                lowest = if_above(lowest, f, f, lowest)
+            store(spans[group, span], 0, if_above(far, least, most - least, nan))
+            store(spans[group, span], LANES, if_above(far, least, splat(1.0) - lowest, nan))

@@ -15,7 +15,7 @@ from ..errors import SettingError
 from . import fluctuation_kernel as kernel
 from .fluctuation_moments import Integers, Moments, as_orders
 from .fluctuation_sizes import FEWEST_BOXES, THESIS_SIZES, as_sizes, doubling, growing, log_spaced
-from .lanes import Batch, as_rows, require_length
+from .lanes import Batch, require_length, to_rows
 from .regression import fit_line
 from .signals import Floats, whole_number
 from .vectors import LANES
@@ -106,7 +106,7 @@ def dfa(x: ArrayLike, *, sizes: ArrayLike | None = None) -> DfaResult:
     for rows, variances, _ in _about_polynomials(batch, sizes, counts, order=1):
         means = np.empty((len(variances), len(sizes), LANES))
         kernel.mean_variances(variances, counts, means)
-        squares[rows] = as_rows(means, rows)
+        to_rows(means, squares[rows])
     fluctuations = np.sqrt(squares)
     logs = np.log(np.where(fluctuations > batch.noise[:, None] * sizes, fluctuations, np.nan))
     alpha = fit_line(np.log(sizes), logs).slope
@@ -242,15 +242,17 @@ def _log_fluctuations(
     batch: Batch, chunks: _Variances, sizes: Integers, counts: Integers, q: Floats
 ) -> Floats:
     """ln F_q of the standardised signals, as (signals, sizes, orders)."""
-    moments, log_counts, divisors = Moments(q, counts), np.log(counts)[:, None], np.where(q, q, 1)
+    moments = Moments(q, counts)
+    log_counts, divisors = np.log(counts)[:, None, None], np.where(q, q, 1)
     logs = np.empty((batch.size, len(sizes), len(q)))
     for rows, boxes, noise in chunks:
         kernel.to_amplitudes(boxes, sizes, counts, noise)
         log_sums, mean_logs = moments(boxes)
-        chunk = (log_sums - log_counts) / divisors
-        chunk[..., q == 0] = mean_logs[..., q == 0]
-        chunk[np.isinf(chunk)] = np.nan
-        logs[rows] = chunk[: rows.stop - rows.start]
+        log_sums -= log_counts
+        log_sums[:, :, q == 0] = mean_logs[:, :, q == 0]
+        log_sums[np.isinf(log_sums)] = np.nan
+        to_rows(log_sums, logs[rows])
+    logs /= divisors
     return logs
 
 

@@ -44,7 +44,7 @@ class Moments:
         self._ladders = _ladders(q)
 
     def __call__(self, values: Floats) -> tuple[Floats, Floats]:
-        """ln sum(v**q), and the mean of ln v weighted by v**q, as (signals, scales, orders).
+        """ln sum(v**q), and the mean of ln v weighted by v**q, as (groups, scales, Q, LANES).
 
         `values` is (groups, boxes, LANES), with the boxes of one scale after those of another.
         A value of zero leaves only the first result finite, and only for q > 0.
@@ -53,7 +53,7 @@ class Moments:
         ratios = np.empty((n_groups, 2, *values.shape[1:]))
         peaks = np.empty((n_groups, 2, n_scales, LANES))
         _ratios(values, self._bounds, ratios, peaks)
-        sums, shifts, means = np.empty((3, n_groups * LANES, n_scales, len(self._q)))
+        sums, shifts, means = np.empty((3, n_groups, n_scales, len(self._q), LANES))
         with np.errstate(all="ignore"):
             logs, log_peaks = np.log(values), np.log(peaks)
             for step, columns, rungs in self._ladders:
@@ -139,7 +139,7 @@ def _climb(factors: Floats, logs: Floats, bounds: Integers, climbed: Floats) -> 
                 store(sums, LANES, log_sum)
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@njit(nogil=True, cache=True)
 def _collect(
     climbed: Floats,
     log_peaks: Floats,
@@ -150,14 +150,14 @@ def _collect(
     shifts: Floats,
     means: Floats,
 ) -> None:
-    """Move the rungs that were asked for out of their lanes, with the log of what they lack."""
-    for row in range(len(sums)):
-        group, lane = row // LANES, row % LANES
+    """Pick the rungs that were asked for, with the logarithm of the factor that each sum lacks."""
+    for group in range(len(sums)):
         for scale in range(sums.shape[1]):
             for k in range(len(columns)):
-                column, side, rung = np.uint64(columns[k]), np.uint64(rungs[k] < 0), abs(rungs[k])
-                total = climbed[group, scale, side, np.uint64(rung), 0, lane]
-                weighted = climbed[group, scale, side, np.uint64(rung), 1, lane]
-                sums[row, scale, column] = total
-                shifts[row, scale, column] = q[column] * log_peaks[group, side, scale, lane]
-                means[row, scale, column] = weighted / total
+                side, column = int(rungs[k] < 0), columns[k]
+                ladder, at = climbed[group, scale, side], 2 * abs(rungs[k]) * LANES
+                total, weighted = load(ladder, at), load(ladder, at + LANES)
+                log_peak = load(log_peaks[group, side], scale * LANES)
+                store(sums[group, scale], column * LANES, total)
+                store(shifts[group, scale], column * LANES, splat(q[column]) * log_peak)
+                store(means[group, scale], column * LANES, weighted / total)

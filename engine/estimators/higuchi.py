@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
-from .lanes import Batch, as_rows, require_length
+from .lanes import Batch, require_length, to_rows
 from .regression import fit_line
 from .signals import Floats, whole_number
 from .vectors import LANES, if_above, load, splat, store
@@ -63,7 +63,7 @@ def higuchi(x: ArrayLike, *, kmax: int = 10) -> HiguchiResult:
     for rows, lanes, _ in batch.chunks():
         chunk = np.empty((len(lanes), kmax, LANES))
         _mean_strides(lanes, chunk)
-        strides[rows] = as_rows(chunk, rows)
+        to_rows(chunk, strides[rows])
     strides[strides <= batch.noise[:, None]] = np.nan
     log_lengths = np.log(strides * ((batch.n_times - 1) / steps**2))
     dimension = -fit_line(np.log(steps), log_lengths).slope

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..errors import InputError
 from ..wording import count
 from .signals import FLAT, NOT_FINITE, Floats, as_signals
-from .vectors import LANES, if_above, load, splat, sqrt, store
+from .vectors import LANES, Vector, evens, if_above, in_order, load, odds, splat, sqrt, store
 
 _CHUNK_SAMPLES = 2**15  # small enough for a chunk and its by-products to stay in the cache
 _ROUNDING = 1e-14  # some fifty roundings of a double
@@ -93,18 +93,44 @@ class Batch:
         return self.shaped(np.select(list(found.values()), list(found), default=""))
 
 
-def as_rows(lanes: Floats, rows: slice) -> Floats:
-    """(groups, values, LANES) as (signals, values), without the spare lanes."""
-    return lanes.swapaxes(1, 2).reshape(-1, lanes.shape[1])[: rows.stop - rows.start]
+def to_rows(lanes: Floats, rows: Floats) -> None:
+    """Copy (groups, ..., LANES) to the contiguous (signals, ...), without the spare lanes."""
+    _separate(lanes.reshape(len(lanes), -1, LANES), rows.reshape(len(rows), -1))
+
+
+@njit(nogil=True, cache=True)
+def _unzip(a: Vector, b: Vector) -> tuple[Vector, Vector]:
+    return in_order(evens(a, b)), in_order(odds(a, b))
+
+
+@njit(nogil=True, cache=True)
+def _transpose(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[Vector, ...]:
+    (even_ab, odd_ab), (even_cd, odd_cd) = _unzip(a, b), _unzip(c, d)
+    (first, third), (second, fourth) = _unzip(even_ab, even_cd), _unzip(odd_ab, odd_cd)
+    return first, second, third, fourth
 
 
 @njit(nogil=True, cache=True)
 def _interleave(block: Floats, lanes: Floats) -> None:
+    last, n_times = len(block) - 1, block.shape[1]
+    n_tiled = n_times - n_times % LANES
     for group in range(len(lanes)):
-        for lane in range(LANES):
-            signal = block[min(group * LANES + lane, len(block) - 1)]
-            for t in range(len(signal)):
-                lanes[group, t, lane] = signal[t]
+        x, row = lanes[group], group * LANES
+        a, b = block[row], block[min(row + 1, last)]
+        c, d = block[min(row + 2, last)], block[min(row + 3, last)]
+        for t in range(0, n_tiled, LANES):
+            tile = _transpose(load(a, t), load(b, t), load(c, t), load(d, t))
+            for k in range(LANES):
+                store(x, (t + k) * LANES, tile[k])
+        for t in range(n_tiled, n_times):
+            x[t, 0], x[t, 1], x[t, 2], x[t, 3] = a[t], b[t], c[t], d[t]
+
+
+@njit(nogil=True, cache=True)
+def _separate(lanes: Floats, rows: Floats) -> None:
+    for row in range(len(rows)):
+        for k in range(rows.shape[1]):
+            rows[row, k] = lanes[row // LANES, k, row % LANES]
 
 
 @njit(nogil=True, cache=True)
