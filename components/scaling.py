@@ -143,7 +143,8 @@ def power_spectra(windows: Windows) -> Spec:
             fit = {"name": f"1/f fit: β = {power.beta:z.2f}", "mode": "lines", "hoverinfo": "skip"}
             fit_line = {"color": colour, "width": 2.5, "dash": "dash"}
             data.append({"x": power.fitted_hz, "y": power.fitted, "line": fit_line, **fit})
-    x = {"title": {"text": "frequency (Hz)"}, "type": "log", "dtick": "D2"}
+    ticks = [step * 10.0**power for power in range(-2, 5) for step in (1, 2, 5)]
+    x = {"title": {"text": "frequency (Hz)"}, "type": "log", "tickvals": ticks}
     y = {"title": {"text": "power (µV²/Hz)"}, "type": "log", "dtick": 1, "exponentformat": "power"}
     return {"data": data, "layout": _layout(x, y)}
 
@@ -213,7 +214,7 @@ def station_plot(windows: Windows, order: int, dimensions: int) -> Spec:
     ]
     every = np.vstack([hull.points for hull, _ in hulls])
     names = [f"{_difference(order + n)} (µV)" for n in range(dimensions)]
-    layout = _layout(names[0], names[1], 440) | {"showlegend": False}
+    layout = _layout(names[0], names[1], 440)
     data: list[Spec] = []
     view, centre = np.eye(2), np.zeros(2)
     if dimensions == 3:
@@ -221,15 +222,19 @@ def station_plot(windows: Windows, order: int, dimensions: int) -> Spec:
         up = [-math.sin(TURN) * math.sin(TILT), math.cos(TURN) * math.sin(TILT), math.cos(TILT)]
         low, high = every.min(axis=0), every.max(axis=0)
         view, centre = np.array([across, up]).T / (high - low)[:, None], low
-        for name, a, b, end in zip(names, low, high, np.diag(high - low) @ view, strict=True):
-            axis = {"x": [0, end[0]], "y": [0, end[1]], "line": {"color": GUIDE, "width": 1}}
-            text = {"text": ["", f"{name}: {a:.0f} to {b:.0f}"], "textposition": "top center"}
+        ends = np.diag(high - low) @ view
+        for name, a, b, end, dash in zip(
+            names, low, high, ends, ("solid", "dash", "dot"), strict=True
+        ):
+            axis = {
+                "x": [0, end[0]],
+                "y": [0, end[1]],
+                "line": {"color": GUIDE, "width": 1.5, "dash": dash},
+            }
             data.append(
-                axis
-                | text
-                | {"mode": "lines+text", "textfont": {"color": GUIDE}, "cliponaxis": False}
+                axis | {"mode": "lines", "name": f"{name}: {a:.0f} to {b:.0f}", "showlegend": True}
             )
-        layout |= {"xaxis": {"visible": False, "range": [-0.25, 1.55]}, "yaxis": {"visible": False}}
+        layout |= {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
     for hull, colour in hulls:
         seen = (hull.points - centre) @ view
         some = seen[:: math.ceil(len(seen) / MOST_POINTS)]
@@ -247,4 +252,7 @@ def station_plot(windows: Windows, order: int, dimensions: int) -> Spec:
             },
             {"x": edges[:, 0], "y": edges[:, 1], "mode": "lines", "line": line, "name": "hull"},
         ]
-    return {"data": [trace | {"hoverinfo": "skip"} for trace in data], "layout": layout}
+    return {
+        "data": [{"showlegend": False, "hoverinfo": "skip"} | trace for trace in data],
+        "layout": layout,
+    }

@@ -28,6 +28,10 @@ def duration(seconds: float) -> str:
     return f"{round(seconds / 3600, 1):g} h"
 
 
+def p_value(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
 def elapsed(seconds: float) -> str:
     """A time since the start, as h:mm:ss with tenths where there are any."""
     minutes, tenths = divmod(round(abs(seconds) * 10), 600)

@@ -1,5 +1,6 @@
 """The Scaling page: the fits behind one window's numbers, under any estimator."""
 
+import re
 from typing import Any
 
 from dash import html
@@ -24,7 +25,9 @@ from .choosing import CARRIED, beside_picker, chosen_entry, entry_beside, nothin
 from .page import Address, Page
 
 QUESTION = "Is this window scale-free, and with which exponents?"
-TABS = {name: METHODS[name].title for name in READERS} | {"eigenwavelet": "Eigen-wavelet"}
+TABS = {
+    name: re.sub(" (exponents|spectrum|dimension)$", "", METHODS[name].title) for name in READERS
+}
 
 
 def layout(address: Address) -> Component:

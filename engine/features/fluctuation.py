@@ -64,11 +64,8 @@ class MfDfa(_Fluctuation):
         Estimate("mfdfa_h2", "MF-DFA h(2)", ("mfdfa_h2",), "h(2)"),
     )
 
-    sizes: tuple[int, int] = _sizes_setting(
-        THESIS_SIZES,
-        "the powers of two between are fitted. Start from 8 or 16 if widths are missing: "
-        "quantised EEG is often exactly flat in a box of 4",
-    )
+    # In quantised EEG a box of 4 is often exactly flat, which leaves negative q without a moment.
+    sizes: tuple[int, int] = _sizes_setting((8, 256), "the powers of two between are fitted")
     order: int = setting(1, "Degree of the trend removed from a box", between=(1, 5))
     q_max: int = _q_max_setting(2)
 

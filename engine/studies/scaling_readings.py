@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..estimators.regression import LineFit, fit_line
 from ..estimators.stationplot import station_points
 from ..simulate.processes import phase_randomised
-from ..wording import count
+from ..wording import count, p_value
 from .scaling_parts import Diagram, Hull, Looking, Reading, Spectrum
 
 Floats = NDArray[np.float64]
@@ -88,7 +88,7 @@ def _eigenwavelet(
         ),
     )
     h, p = result.h_eigen, float(result.bootstrap.p_equal)
-    test = "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+    test = p_value(p)
     verdict = f"the {len(h)} eigenvalue exponents run from {h.min():z.2f} to {h.max():z.2f}. "
     if len(h) == 1:
         verdict = f"the exponent is {h[0]:z.2f}."

@@ -21,6 +21,7 @@ from .study import Refusal, Study, StudyResult, SubjectFeatures
 Floats = NDArray[np.float64]
 
 EPOCH = 1024
+CORRELATED_EPOCHS = 2000  # puts a correlation within about 0.04
 SIGMOIDS = (None, 0.1, 0.5, 1.0, 2.0)
 # Beyond these orders a random walk's moments no longer exist, so there is no truth to compare.
 Q = np.arange(-5.0, 6.0)
@@ -95,9 +96,12 @@ def _processes(n: int, seed: int) -> list[Process]:
     ]
 
 
+def _factors(n: int) -> Floats:
+    return np.geomspace(1, 20, n)
+
+
 def _modulated(n: int, seed: int) -> Floats:
-    factors = np.geomspace(1, 20, n)
-    return simulate.modulated_fbm(0.7, factors=factors, n_times=EPOCH, seed=seed)
+    return simulate.modulated_fbm(0.7, factors=_factors(n), n_times=EPOCH, seed=seed)
 
 
 def _estimates(paths: Floats, v: float | None) -> dict[tuple[str, str], Floats]:
@@ -131,6 +135,7 @@ class StabilityResult(StudyResult):
     rows: tuple[Finding, ...]
     width_variance: dict[str, float]  # across the epochs of one p-model, by estimator
     sd_correlation: dict[str, float]  # with the epoch's SD in modulated fBm, by estimator
+    gain_correlation: dict[str, float]  # likewise, with the factor that modulates it
 
     @property
     def empty(self) -> bool:
@@ -156,9 +161,10 @@ class StabilityResult(StudyResult):
             f"{ranked[0][1]:.3f} ({ranked[0][0]}) to {ranked[-1][1]:.3f} ({ranked[-1][0]}).",
             f"Across the epochs of one p-model the width's variance is: {variances}. All those "
             "epochs hold the same box masses, so Chhabra-Jensen's says little about EEG.",
-            f"On modulated fBm the correlation with the epoch's SD is {correlations}. The thesis's "
-            "value near 1 does not come back: neither estimator sees a window's gain, and the "
-            "thesis's scripts gave the generator a wrong variance at lag 0.",
+            f"On modulated fBm the correlation with the epoch's SD is {correlations}, and with the "
+            f"modulation itself {max(map(abs, self.gain_correlation.values())):.2f} at most. The "
+            "thesis's value near 1 does not come back, since neither estimator sees gain. What is "
+            "left is that a path which wanders far has both a large SD and a smooth look.",
         ]
 
     def findings(self) -> dict[str, Any]:
@@ -167,6 +173,7 @@ class StabilityResult(StudyResult):
             "rows": [asdict(row) for row in self.rows],
             "width_variance": self.width_variance,
             "sd_correlation": self.sd_correlation,
+            "gain_correlation": self.gain_correlation,
             "verdicts": self.verdicts(),
         }
 
@@ -215,15 +222,18 @@ def _run(study: Stability) -> StabilityResult:
         "MF-DFA": mfdfa(cascade).width,
         "MF-DMA": mfdma(cascade).width,
     }
-    windows = _modulated(study.epochs, study.seed)
+    windows = _modulated(CORRELATED_EPOCHS, study.seed)
     exponents = {"Higuchi": higuchi(windows).dimension, "DFA": dfa(windows).alpha}
+
+    def correlations(other: Floats) -> dict[str, float]:
+        return {name: float(np.corrcoef(x, other)[0, 1]) for name, x in exponents.items()}
+
     return StabilityResult(
         study=study.name,
         settings=study.values(),
         refusals=(),
         rows=tuple(rows),
         width_variance={name: float(np.var(x, ddof=1)) for name, x in widths.items()},
-        sd_correlation={
-            name: float(np.corrcoef(x, windows.std(axis=1))[0, 1]) for name, x in exponents.items()
-        },
+        sd_correlation=correlations(windows.std(axis=1)),
+        gain_correlation=correlations(_factors(CORRELATED_EPOCHS)),
     )

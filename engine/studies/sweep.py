@@ -13,7 +13,7 @@ from ..features.method import Method
 from ..library.records import Entry, Subject
 from ..library.timeline import make_timeline
 from ..settings import setting
-from ..wording import listing
+from ..wording import listing, p_value
 from .labelling import NOWHERE, StateRules, episodes
 from .study import Refusal, Study, StudyResult, SubjectFeatures
 
@@ -81,7 +81,7 @@ class SubjectSweep:
         rates = "could not be compared"
         if np.isfinite(self.anova_p):
             differ = "differ" if self.anova_p <= 0.05 else "do not differ detectably"
-            rates = f"{differ} (ANOVA p = {self.anova_p:.2g})"
+            rates = f"{differ} (ANOVA {p_value(self.anova_p)})"
         return (
             f"Width separates best at {best.rate_hz:g} Hz in epochs of {best.duration_s:.3g} s: "
             f"median |D| = {best.separation:.2f}, the best of {len(self.cells)} tries. "

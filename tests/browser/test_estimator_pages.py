@@ -1,4 +1,4 @@
-from driving import click_on, figure, query
+from driving import click_on, drag, figure, query
 from making import add_subject, eeg_like, write_edf
 from playwright.sync_api import expect
 
@@ -29,9 +29,11 @@ def test_scaling_shows_every_estimator_a_dragged_range_and_a_second_window(page,
 
     tabs.get_by_role("link", name="Wavelet leaders").click()
     expect(page.locator(".lead")).to_contain_text("octaves 1–4")
-    page.get_by_role("slider", name="Last octave").drag_to(
-        page.locator(".range").get_by_text("3 Hz")
-    )
+    thumb = page.get_by_role("slider", name="Last octave")
+    thumb.scroll_into_view_if_needed()
+    first, last = (each.bounding_box() for each in (page.get_by_role("slider").first, thumb))
+    x, y, octave = last["x"] + 6, last["y"] + 6, (last["x"] - first["x"]) / 3
+    drag(page, (x, y), (x + 2 * octave, y))
     expect(page.locator(".lead")).to_contain_text("octaves 1–6 (3–96 Hz)")
     assert figure(page, "power")[1]["x"] == [3, 96]
     page.get_by_role("link", name="Lay a second window over it").click()

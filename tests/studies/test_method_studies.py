@@ -28,7 +28,8 @@ def test_estimators_come_near_the_truth_and_the_thesis_correlation_does_not_retu
         < rows["mixed fBm", "DFA", "H"]["mean"]
     )
     assert found["width_variance"]["Chhabra-Jensen"] < 1e-20 < found["width_variance"]["MF-DMA"]
-    assert max(map(abs, found["sd_correlation"].values())) < 0.4
+    assert max(map(abs, found["gain_correlation"].values())) < 3 / np.sqrt(2000)
+    assert max(map(abs, found["sd_correlation"].values())) < 0.8
 
 
 def test_mutual_information_is_that_of_a_gaussian_whatever_the_margins():
