@@ -55,7 +55,7 @@ def test_with_resamples_the_feature_is_their_mean(window):
 def test_a_short_window_or_a_low_pass_is_told_in_words():
     assert "stops at octave 5, not 7" in Leaders(window=0.2).check(1, 2000, None)[0]
     assert "low-pass at 30 Hz" in Leaders().check(1, 256, 30)[0]
-    with pytest.raises(InputError, match="need 32"):
+    with pytest.raises(InputError, match="32 are needed"):
         Leaders(window=0.1).check(1, 256, None)
 
 
