@@ -213,7 +213,8 @@ def _take(library: "Library", paths: Sequence[Path], **options: Any) -> int:
         report = intake.report
         previews = import_labels(library, [item for item in report.waiting if item.is_labels])
     for entry, subject, new, _ in report.added:
-        what = f"added, {count(len(entry.seizures), 'seizure')}" if new else "there already"
+        n_seizures = len(library.catalog.entry(entry.id).seizures)  # with those just imported
+        what = f"added, {count(n_seizures, 'seizure')}" if new else "there already"
         _say(f"{subject}: {entry.name} ({what})", sys.stdout)
     remarks, problems = report.remarks(), report.problems
     asking = [item for item in report.waiting if not item.is_labels]

@@ -1,34 +1,18 @@
 """The Chhabra-Jensen spectrum against reference values, the p-model and its definition."""
 
-import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from references import cases_in, load, walks
 from scipy.special import logsumexp
 
 from fractaleeg.engine.errors import InputError, SettingError
 from fractaleeg.engine.estimators.chhabra_jensen import chhabra_jensen, squash
 
-FOLDER = Path(__file__).parents[1] / "data" / "reference"
-CASES = json.loads((FOLDER / "thesis.json").read_text(encoding="utf-8"))["cases"]
-
-
-def cases(method):
-    chosen = [case for case in CASES if case["method"] == method]
-    assert chosen
-    return pytest.mark.parametrize("case", chosen, ids=lambda case: case["id"])
-
-
-def load(case):
-    return np.load(FOLDER / case["input"])[slice(*case["slice"] or [None])]
-
-
-def walks(*shape, seed=0):
-    return np.random.default_rng(seed).standard_normal(shape).cumsum(axis=-1)
+cases = cases_in("thesis.json")
 
 
 @cases("chhabra_jensen")

@@ -1,28 +1,16 @@
 """Agreement with the authors' leader toolboxes, whose output is kept in tests/data/reference."""
 
-import json
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from references import cases_in, load
 
 from fractaleeg.engine.estimators.leaders import estimate_quietly, wavelet_leaders
 from fractaleeg.engine.estimators.leaders_kernel import log_leaders, log_units
 from fractaleeg.engine.estimators.leaders_plan import make_plan
 
-FOLDER = Path(__file__).parents[1] / "data" / "reference"
-CASES = json.loads((FOLDER / "leaders.json").read_text(encoding="utf-8"))["cases"]
-
-
-def cases(*methods):
-    chosen = [case for case in CASES if case["method"] in methods]
-    assert chosen
-    return pytest.mark.parametrize("case", chosen, ids=lambda case: case["id"])
-
-
-def load(case):
-    return np.load(FOLDER / case["input"])[slice(*case["slice"] or [None])]
+cases = cases_in("leaders.json")
 
 
 def options(params):

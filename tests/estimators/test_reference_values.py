@@ -1,12 +1,11 @@
 """Agreement with the authors' toolboxes, whose output is kept in tests/data/reference."""
 
-import json
 from contextlib import nullcontext
-from pathlib import Path
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from references import cases_in, load
 
 from fractaleeg.engine.estimators import RangeWarning
 from fractaleeg.engine.estimators.eigenwavelet import eigenwavelet
@@ -14,18 +13,7 @@ from fractaleeg.engine.estimators.eigenwavelet_plan import make_plan
 from fractaleeg.engine.estimators.equality import equality_tests
 from fractaleeg.engine.estimators.wavelets import daubechies, details
 
-FOLDER = Path(__file__).parents[1] / "data" / "reference"
-CASES = json.loads((FOLDER / "reference.json").read_text(encoding="utf-8"))["cases"]
-
-
-def cases(method):
-    chosen = [case for case in CASES if case["method"] == method]
-    assert chosen
-    return pytest.mark.parametrize("case", chosen, ids=lambda case: case["id"])
-
-
-def load(case):
-    return np.load(FOLDER / case["input"])[slice(*case["slice"] or [None])]
+cases = cases_in("reference.json")
 
 
 def options(params):
