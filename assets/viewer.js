@@ -10,7 +10,7 @@ fe.viewer = (() => {
 
   const USUAL = {
     ...{ montage: "recorded", highpass: 1, lowpass: 70, notch: 0, seconds: 10, gain: null, flip: 0, clock: 0, rows: 0 },
-    ...{ trend: "h_eigen", map: 0, overview: 1, speed: 1, lock: 1, hide: [], order: [], gains: {} },
+    ...{ trend: "h_eigen", map: 0, overview: 1, speed: 1, lock: 1, hide: [], sequence: [], gains: {} },
   };
   const ONLY_REPAINT = new Set(["gain", "gains", "flip", "clock", "map", "speed", "lock"]);
 
@@ -76,6 +76,12 @@ fe.viewer = (() => {
     }
 
     set(changes) {
+      const { highpass, lowpass } = { ...this.settings, ...changes };
+      if (lowpass && highpass >= lowpass) {
+        const other = "lowpass" in changes ? "highpass" : "lowpass";
+        changes = { ...changes, [other]: 0 };
+        this.say(`The ${other.replace("pass", "-pass")} is now off: the two would have passed nothing.`, "plain");
+      }
       Object.assign(this.settings, changes);
       if ("window" in changes) fe.address.note({ epoch: null });
       const refetch = Object.keys(changes).some((name) => !ONLY_REPAINT.has(name));
@@ -125,6 +131,7 @@ fe.viewer = (() => {
     }
 
     activate(pane) {
+      this.marks.editor.commit();
       if (pane === this.pane) return;
       this.pane = pane;
       for (const panel of [this.marks, this.channels, this.exports]) panel.render();
@@ -140,8 +147,8 @@ fe.viewer = (() => {
       this.refresh();
     }
 
-    say(message) {
-      if (this.open) one("#viewer-message").textContent = message;
+    say(message, tone = "") {
+      if (this.open) Object.assign(one("#viewer-message"), { textContent: message, className: tone });
     }
 
     painted(pane) {
@@ -232,7 +239,8 @@ fe.viewer = (() => {
           this.note(true);
           const other = this.panes.find((each) => each !== pane);
           const method = this.view.methods[settings.trend];
-          const values = { recording: pane.facts.id, t: pane.start, ...this.methodValues() };
+          const kept = [...new URLSearchParams(location.search)].filter(([name]) => this.view.display.includes(name));
+          const values = { recording: pane.facts.id, t: pane.start, ...this.methodValues(), ...Object.fromEntries(kept) };
           if (other) Object.assign(values, { beside: other.facts.id, t2: other.start });
           if (method && method !== "eigenwavelet") values.method = method;
           fe.address.go(`/scaling?${new URLSearchParams(values)}`);

@@ -3,18 +3,17 @@
 
 fe.Marks = class Marks {
   static LISTED = 300;
-  static LABELS = ["Seizure", "Spike", "Sharp wave", "Artefact", "Eyes open", "Eyes closed"];
+  // The steps that undo takes back. They outlive a change of recording or of page.
+  static done = [];
 
   constructor(session) {
-    Object.assign(this, { session, done: [], saving: Promise.resolve(), unsaved: 0 });
-    // What the next drag makes: the last mark that was edited sets it.
-    Object.assign(this, { text: "Seizure", seizure: true, onSomeChannels: false });
+    Object.assign(this, { session, saving: Promise.resolve(), unsaved: 0 });
+    this.editor = new fe.MarkEditor(this);
     this.search = fe.element("input", { type: "search", placeholder: "Search", className: "field", "aria-label": "Search marks" });
     this.search.oninput = () => this.renderList();
     document.getElementById("mark-search").replaceChildren(this.search);
     this.otherTabs = new BroadcastChannel("marks");
     this.otherTabs.onmessage = () => this.load();
-    this.renderEditor();
   }
 
   close() {
@@ -43,6 +42,7 @@ fe.Marks = class Marks {
   }
 
   choose(mark) {
+    this.editor.commit();
     this.chosenId = mark?.id;
     if (mark) this.session.showTab("marks");
     this.session.panes.forEach((pane) => pane.paint());
@@ -66,11 +66,13 @@ fe.Marks = class Marks {
       try {
         const { id, marks } = await fe.json(`recordings/${recording}/marks`, options);
         const stored = marks.find((mark) => mark.id === id);
-        if (!undoing) this.done.push({ recording, before: stored, after: before });
+        if (!undoing) Marks.done.push({ recording, before: stored, after: before });
         // A mark that undo brings back has a new id, and earlier steps must follow it.
-        else if (!before) for (const step of this.done) for (const mark of [step.before, step.after]) if (mark?.id === after.id) mark.id = id;
-        this.chosenId = stored?.id;
-        this.session.say("");
+        else if (!before) for (const step of Marks.done) for (const mark of [step.before, step.after]) if (mark?.id === after.id) mark.id = id;
+        if (!before || undoing) this.chosenId = stored?.id;
+        const uncounted = before?.seizure && stored?.seizure === false && "It no longer counts as a seizure.";
+        const told = stored ? uncounted : `Deleted “${before.text}” at ${fe.elapsed(before.onset)}.`;
+        this.session.say(told && !undoing ? `${told} Ctrl+Z undoes that.` : "", "plain");
         this.took(recording, structuredClone(marks));
         if (this.session.open) this.otherTabs.postMessage("changed");
       } catch (error) {
@@ -82,22 +84,27 @@ fe.Marks = class Marks {
   }
 
   add(pane, times, rows) {
-    const after = { ...times, text: this.text, seizure: this.seizure, channels: this.onSomeChannels ? rows : [] };
+    this.editor.commit();
+    const after = { ...times, ...this.editor.newMark, channels: this.editor.onSomeChannels ? rows : [] };
     this.session.showTab("marks");
     this.save(() => ({ recording: pane.facts.id, after }));
   }
 
-  /** Change the chosen mark, or with null delete it. */
-  edit(changes) {
-    const [pane, id] = [this.session.pane, this.chosenId];
+  /** Change a mark by what `make` gives for it, or with null delete it. By default the chosen one. */
+  edit(make, pane = this.session.pane, id = this.chosenId) {
     this.save(() => {
       const before = pane.marks.find((mark) => mark.id === id);
-      return before && { recording: pane.facts.id, before, after: changes && { ...before, ...changes, source: "user" } };
+      return before && { recording: pane.facts.id, before, after: make && { ...before, ...make(before), source: "user" } };
     });
   }
 
+  /** The latest step in a recording that is on the screen, or -1. */
+  get undoable() {
+    return Marks.done.findLastIndex((step) => this.session.panes.some(({ facts }) => facts.id === step.recording));
+  }
+
   undo() {
-    this.save(() => this.done.pop(), true);
+    this.save(() => this.undoable >= 0 && Marks.done.splice(this.undoable, 1)[0], true);
   }
 
   /** The marks that the search leaves. Next and previous step through these. */
@@ -122,7 +129,7 @@ fe.Marks = class Marks {
   }
 
   render() {
-    this.renderEditor();
+    this.editor.render();
     this.renderList();
   }
 
@@ -133,67 +140,14 @@ fe.Marks = class Marks {
     const items = listed.map((mark) => {
       const facts = [pane.write(mark.onset), mark.duration && `${+mark.duration.toFixed(2)} s`, mark.channels.join(" ")];
       const properties = { className: `mark${mark.seizure ? " seizure" : ""}`, "aria-current": mark.id === this.chosenId, onclick: () => this.jumpTo(mark) };
+      // A save may draw the list again before the button is released.
+      properties.onpointerdown = properties.onclick;
       return fe.element("button", properties, fe.element("span", {}, mark.text || "(no text)"), fe.element("small", {}, facts.filter(Boolean).join(" · ")));
     });
     const none = pane.marks.length ? "No mark matches." : "No marks yet. Choose Mark above, and drag over the traces.";
     const remark = found.length > listed.length ? `${found.length - listed.length} more: search to narrow them.` : found.length ? "" : none;
     document.getElementById("mark-list").replaceChildren(...items, fe.element("p", { className: "muted" }, remark));
-    document.querySelector("[data-command=undo]").disabled = !this.done.length;
+    document.querySelector("[data-command=undo]").disabled = this.undoable < 0;
     document.querySelector("[data-command=remove]").disabled = !this.chosenIn(pane);
-  }
-
-  /** The chosen mark's fields, or in the Mark tool those of the next mark. */
-  renderEditor() {
-    const { pane, tool } = this.session;
-    const mark = pane && this.chosenIn(pane);
-    const holder = document.getElementById("mark-editor");
-    const focused = holder.contains(document.activeElement) && document.activeElement;
-    const typed = focused && focused.type === "text" && focused.value !== focused.defaultValue && focused.value;
-    const fields = [];
-    const field = (name, label, value, apply) => {
-      const type = typeof value === "boolean" ? "checkbox" : "text";
-      const input = fe.element("input", { name, type, autocomplete: "off", ...(type === "text" ? { defaultValue: value, className: "field" } : { checked: value }) });
-      input.onchange = () => {
-        input.defaultValue = input.value;
-        apply(type === "text" ? input.value : input.checked);
-      };
-      fields.push(fe.element("label", { className: `${type} ${name}` }, fe.element("span", {}, label), input));
-      return input;
-    };
-    const set = (changes) => {
-      Object.assign(this, changes);
-      if (mark) this.edit(changes);
-      else this.renderEditor();
-    };
-    const retime = (onset, end) => {
-      if (Number.isNaN(onset + end)) return this.session.say("That is no time. Give seconds or h:mm:ss.");
-      this.edit({ onset: +onset.toFixed(6), duration: +(end - onset).toFixed(6) });
-    };
-    if (mark || tool === "mark") {
-      const { text, seizure } = mark ?? this;
-      const known = (value) => pane.marks.find((other) => other.text === value && other !== mark)?.seizure;
-      const isSeizure = (value) => known(value) ?? (/^(\w+ )?(seizure|sz)\b/i.test(value) && !/^(no|not|non|pre|post)\b/i.test(value));
-      field("text", mark ? "Label" : "Label of the next mark", text, (value) => set({ text: value, seizure: isSeizure(value) })).setAttribute("list", "mark-labels");
-      const labels = new Set([...Marks.LABELS, ...pane.marks.slice(0, Marks.LISTED).map((other) => other.text)]);
-      fields.push(fe.element("datalist", { id: "mark-labels" }, ...[...labels].map((value) => fe.element("option", { value }))));
-      if (mark) {
-        const end = mark.onset + mark.duration;
-        field("onset", "Onset", pane.write(mark.onset, 3), (value) => retime(pane.read(value), end));
-        field("end", "End", pane.write(end, 3), (value) => retime(mark.onset, pane.read(value)));
-        const split = (value) => value.split(",").map((label) => label.trim()).filter(Boolean);
-        field("channels", "Channels", mark.channels.join(", "), (value) => this.edit({ channels: split(value) })).placeholder = "all";
-      }
-      field("seizure", "Counts as a seizure", seizure, (value) => set({ seizure: value }));
-      if (tool === "mark") field("some", "Mark only the rows dragged over", this.onSomeChannels, (value) => (this.onSomeChannels = value));
-    }
-    // Taking a focused field away would fire its change, with half of what was to be typed.
-    if (focused) focused.onchange = null;
-    holder.replaceChildren(...fields);
-    const again = focused && holder.querySelector(`[name=${focused.name}]`);
-    again?.focus?.();
-    if (again && typed) {
-      again.value = typed;
-      again.onblur = () => again.value !== again.defaultValue && again.onchange?.();
-    }
   }
 };

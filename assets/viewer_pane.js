@@ -83,7 +83,7 @@ fe.Pane = class Pane {
 
   /** All rows in the user's order, hidden ones too. */
   get orderedRows() {
-    const place = new Map(this.settings.order.map((key, n) => [key, n]));
+    const place = new Map(this.settings.sequence.map((key, n) => [key, n]));
     return [...(this.described?.rows ?? [])].sort((a, b) => (place.get(a.key) ?? 1e6 + a.number) - (place.get(b.key) ?? 1e6 + b.number));
   }
 

@@ -13,9 +13,9 @@ fe.Channels = class Channels {
     const rows = pane.orderedRows;
     const small = (text, title, onclick) => fe.element("button", { className: "small", title, "aria-label": title, onclick }, text);
     const move = (from, to) => {
-      const order = rows.map((row) => row.key);
-      order.splice(fe.clamp(to, 0, rows.length - 1), 0, ...order.splice(from, 1));
-      session.set({ order });
+      const sequence = rows.map((row) => row.key);
+      sequence.splice(fe.clamp(to, 0, rows.length - 1), 0, ...sequence.splice(from, 1));
+      session.set({ sequence });
     };
     const items = rows.map((row, n) => {
       const hide = settings.hide.filter((key) => key !== row.key);
@@ -45,7 +45,7 @@ fe.Channels = class Channels {
     const chips = pane.described.electrodes.map(({ index, label, bad }) =>
       fe.element("button", { className: "chip", "aria-pressed": bad, "aria-label": `${label} is bad`, onclick: () => this.markBad(index, !bad) }, label),
     );
-    const reset = fe.element("button", { className: "button", onclick: () => session.set({ hide: [], order: [], gains: {} }) }, "Reset");
+    const reset = fe.element("button", { className: "button", onclick: () => session.set({ hide: [], sequence: [], gains: {} }) }, "Reset");
     const none = fe.element("button", { className: "button", onclick: () => session.set({ hide: rows.map((row) => row.key) }) }, "Hide all");
     const focused = document.activeElement?.getAttribute("aria-label");
     const list = document.getElementById("channel-list");
@@ -151,9 +151,13 @@ fe.Exports = class Exports {
     whole.toBlob((blob) => Exports.save(blob, `page_${pane.start}s.png`));
   }
 
-  render() {
+  /** What the user has typed or ticked stays, unless a new stretch was `measured`. */
+  render(measured = false) {
     const { pane, marks, settings, tab } = this.session;
-    if (tab !== "export") return;
+    if (tab !== "export" || measured || pane !== this.pane) this.touched = false;
+    if (tab !== "export" || this.touched) return;
+    this.pane = pane;
+    document.getElementById("export-panel").oninput = () => (this.touched = true);
     const button = (text, onclick) => fe.element("button", { className: "button", onclick }, text);
     const mark = marks.chosenIn(pane);
     const page = [pane.start, Math.min(pane.start + settings.seconds, pane.facts.span)];

@@ -69,8 +69,9 @@ fe.Pointer = class Pointer {
     const clicked = Math.abs(to.x - from.x) < 3;
     if (kind !== "measure" || clicked) this.drag = null;
     if (clicked) pane.session.marks.chooseAt(pane, to.t, (Pointer.NEAR / (this.frame.right - this.frame.left)) * pane.page.seconds);
-    else if (kind === "edge") pane.session.marks.edit(times);
+    else if (kind === "edge") pane.session.marks.edit(() => times);
     else if (kind === "mark") pane.session.marks.add(pane, times, this.labelsOf(drag));
+    else pane.session.exports.render(true);
     this.paint();
   }
 
@@ -109,7 +110,7 @@ fe.Pointer = class Pointer {
     let text = `${row.label}   ${pane.write(times[0], 3)}   ${amount(values[this.indexAt(n, times[0])])}`;
     if (drag) {
       const [a, b] = times.sort((p, q) => p - q);
-      const some = drag.kind === "mark" && pane.session.marks.onSomeChannels;
+      const some = drag.kind === "mark" && pane.session.marks.editor.onSomeChannels;
       const [first, last] = [drag.from.row, drag.to.row].sort((p, q) => p - q);
       const [y0, y1] = some ? [frame.middle(first - 0.5), frame.middle(last + 0.5)] : [frame.top, frame.bottom];
       pen.globalAlpha = 0.12;

@@ -99,11 +99,18 @@ fe.traces = (() => {
     return places;
   }
 
-  /** A mark on some channels shades the rows that bear one of their labels or electrodes. */
+  /** A mark on some channels shades their rows, or in another montage those of their electrodes. */
   function rowsOf(mark, rows) {
-    const names = new Set(mark.channels.map((label) => label.toUpperCase()));
-    const touches = ({ label }) => [label, ...label.split("-")].some((name) => names.has(name.toUpperCase()));
-    return rows.flatMap((row, n) => (touches(row) ? [n] : []));
+    const where = (test) => rows.flatMap((row, n) => (test(row.label) ? [n] : []));
+    const exact = where((label) => mark.channels.includes(label));
+    const marked = new Set(mark.channels.flatMap(electrodes));
+    return exact.length ? exact : where((label) => electrodes(label).some((name) => marked.has(name)));
+  }
+
+  function electrodes(label) {
+    const renamed = { T3: "T7", T4: "T8", T5: "P7", T6: "P8" };
+    const names = label.toUpperCase().replace(/^EEG /, "").split("-");
+    return names.filter((name, n) => !n || !/^(REF|LE|AVG|[AM][12])$/.test(name)).map((name) => renamed[name] ?? name);
   }
 
   function paintMarks(frame, page, marks, chosen) {

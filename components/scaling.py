@@ -27,7 +27,12 @@ def window_name(scaling: WindowScaling) -> str:
 
 
 def _hz(scaling: WindowScaling, octave: float) -> str:
-    return f"{scaling.reading.centre * scaling.sfreq / 2**octave:.3g} Hz"
+    return f"{min(scaling.reading.centre / 2**octave, 0.5) * scaling.sfreq:.3g} Hz"
+
+
+def _tick(scaling: WindowScaling, octave: int, between: str) -> str:
+    """A single sample is no frequency that the recording holds."""
+    return f"{octave}{between}{_hz(scaling, octave) if octave else '1 sample'}"
 
 
 def verdict(scaling: WindowScaling) -> str:
@@ -63,9 +68,10 @@ def log_log(windows: Windows, number: int) -> Spec:
     for scaling, colour in zip(windows, WINDOWS, strict=False):
         diagram = scaling.reading.diagrams[number]
         n = len(diagram.names)
+        shift = math.log2(windows[0].sfreq / scaling.sfreq)  # onto the first window's frequencies
         data += [
             {
-                "x": diagram.octaves,
+                "x": diagram.octaves + shift,
                 "y": diagram.values[:, line],
                 "name": plain(name),
                 "mode": "lines+markers",
@@ -79,7 +85,7 @@ def log_log(windows: Windows, number: int) -> Spec:
         ends = np.array([*diagram.fitted, np.nan])
         data.append(
             {
-                "x": np.tile(ends, n),
+                "x": np.tile(ends, n) + shift,
                 "y": (np.outer(diagram.fit.slope, ends) + diagram.fit.intercept[:, None]).ravel(),
                 "name": "fits",
                 "showlegend": scaling is windows[0],
@@ -93,7 +99,7 @@ def log_log(windows: Windows, number: int) -> Spec:
     x = {
         "title": {"text": "octave, and its frequency"},
         "tickvals": ticks,
-        "ticktext": [f"{j}<br>{_hz(windows[0], j)}" for j in ticks],
+        "ticktext": [_tick(windows[0], j, "<br>") for j in ticks],
         "tickangle": 0,
     }
     band = {
@@ -125,9 +131,25 @@ def range_slider(scaling: WindowScaling) -> Component:
         minRange=1,
         step=1,
         size="sm",
-        marks=[{"value": j, "label": f"{j}\n{_hz(scaling, j)}"} for j in octaves],
+        marks=[{"value": j, "label": _tick(scaling, j, "\n")} for j in octaves],
         thumbFromLabel="First octave of the fit",
         thumbToLabel="Last octave of the fit",
+    )
+    return html.Div(slider, className="range")
+
+
+def kmax_slider(scaling: WindowScaling, kmax: int) -> Component:
+    """Higuchi's fit always starts at a step of one sample, so only its end can move."""
+    most = round(2 ** scaling.reading.diagrams[0].octaves.max())
+    steps = [k for k in (2, 8, 16, 32, 64) if k <= most]
+    slider: Any = dmc.Slider(
+        id={"param": "kmax", "was": str(kmax), "clears": ""},
+        value=kmax,
+        min=2,
+        max=most,
+        size="sm",
+        marks=[{"value": k, "label": f"k = {k}\n{_hz(scaling, math.log2(k))}"} for k in steps],
+        thumbLabel="Longest step of the fit",
     )
     return html.Div(slider, className="range")
 

@@ -13,7 +13,8 @@ from ..routes.services import services
 from .page import Address
 
 # What the links between Viewer and Scaling take along.
-CARRIED = ",".join(["subject", "recording", "t", "beside", "t2", "window"])
+DISPLAY = ("montage", "highpass", "lowpass", "notch", "seconds", "gain", "flip", "clock")
+CARRIED = ",".join(["subject", "recording", "t", "beside", "t2", "window", *DISPLAY])
 
 
 def chosen_entry(address: Address) -> Entry | None:

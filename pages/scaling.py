@@ -12,11 +12,12 @@ from ..components.colours import WINDOWS
 from ..components.graphs import graph
 from ..components.links import href
 from ..engine.errors import InputError, SettingError
+from ..engine.features.higuchi import Higuchi
 from ..engine.features.method import Method
 from ..engine.features.methods import METHODS
 from ..engine.features.stationplot import StationPlot
 from ..engine.library.records import Entry
-from ..engine.studies.scaling import WindowScaling, window_scaling
+from ..engine.studies.scaling import WindowScaling, second_window, window_scaling
 from ..engine.studies.scaling_parts import Looking
 from ..engine.studies.scaling_readings import READERS
 from ..engine.wording import elapsed, listing
@@ -44,9 +45,11 @@ def layout(address: Address) -> Component:
     try:
         method = METHODS[name].from_values(address.among(METHODS[name].declared()))
         looking = Looking.from_values(address.among(Looking.declared()))
-        for each, t in places:
-            channel = windows[0].channel if windows else address.get("channel")
-            windows.append(window_scaling(services().library, each, t, method, looking, channel))
+        library = services().library
+        windows.append(window_scaling(library, *places[0], method, looking, address.get("channel")))
+        windows += [
+            second_window(library, *place, method, looking, windows[0]) for place in places[1:]
+        ]
         body = [
             _verdicts(windows),
             html.Div(_cards(windows, method, looking), className="two-columns"),
@@ -141,6 +144,12 @@ def _verdicts(windows: list[WindowScaling]) -> Component:
     return html.Section([*content, widgets.notes(notes)], className="card")
 
 
+def _slider(scaling: WindowScaling, method: Method) -> Component:
+    if isinstance(method, Higuchi):
+        return figures.kmax_slider(scaling, method.kmax)
+    return figures.range_slider(scaling)
+
+
 def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> list[Component]:
     reading = windows[0].reading
     cards = [
@@ -148,7 +157,7 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
             diagram.title,
             "Drag the slider to fit another range." if n == 0 else "Over the same range.",
             graph(diagram.key, figures.log_log(windows, n)),
-            figures.range_slider(windows[0]) if n == 0 else None,
+            None if n else _slider(windows[0], method),
         )
         for n, diagram in enumerate(reading.diagrams)
     ]

@@ -21,7 +21,15 @@ from ..engine.studies.scaling_readings import READERS
 from ..engine.wording import count
 from ..routes.services import services
 from .actions import FOCUS, Dialog, Values, action, field
-from .choosing import CARRIED, beside_picker, chosen_entry, entry_beside, nothing_yet, pickers
+from .choosing import (
+    CARRIED,
+    DISPLAY,
+    beside_picker,
+    chosen_entry,
+    entry_beside,
+    nothing_yet,
+    pickers,
+)
 from .page import Address, Page
 
 VIEW = "viewer-view"
@@ -57,9 +65,11 @@ def layout(address: Address) -> Component:
     if entry is None:
         return nothing_yet("Viewer", "What does the EEG look like?")
     catalog = services().library.catalog
-    window = EigenWavelet.from_values(
-        {"window": _usual_window(entry)} | address.among(["window"])
-    ).window
+    grid = EigenWavelet.from_values(
+        {"window": _usual_window(entry)} | address.among(["window", "epoch"])
+    )
+    sfreq = next((c.sfreq for c in entry.header.channels if c.kind == "eeg"), 1.0)
+    window = round(grid.epoch / sfreq, 3) if grid.epoch else grid.window
     shown = [(entry, address.t)]
     shown += filter(None, [entry_beside(address)])
     token = secrets.token_hex(4)  # tells this view's canvas from the last one's
@@ -67,6 +77,7 @@ def layout(address: Address) -> Component:
         "token": token,
         "recordings": [_facts(*each) for each in shown],
         "window": window,
+        "display": DISPLAY,
         "carried": sorted({name for method in METHODS.values() for name in method.declared()}),
         "methods": {f: name for name in READERS for f in METHODS[name].features},
         "keys": {key: name for name, c in controls.COMMANDS.items() for key in c.keys},

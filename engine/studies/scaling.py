@@ -1,5 +1,6 @@
 """One window of a recording under one estimator, with all that the Scaling page shows of it."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -125,3 +126,17 @@ def window_scaling(
         power=power_spectrum(samples, sfreq, reading.band(sfreq)),
         notes=(*notes, *(selection.notes() if method.needs_independent_channels else ())),
     )
+
+
+def second_window(
+    library: Library, entry: Entry, t: float, method: Method, looking: Looking, first: WindowScaling
+) -> WindowScaling:
+    """A window to lay over `first`: its channel if there is one, and its frequencies."""
+    selection = select_for(library.cache, library.catalog.entries(entry.subject_id), entry, method)
+    if looking.fit:
+        sfreq = entry.header.channels[selection.indices[entry.id][0]].sfreq
+        low, high = (octave + round(math.log2(sfreq / first.sfreq)) for octave in looking.fit)
+        low = max(low, min(1, looking.fit[0]))
+        looking = replace(looking, fit=(low, max(high, low + 1)))
+    shared = normalise(first.channel) in map(normalise, selection.labels)
+    return window_scaling(library, entry, t, method, looking, first.channel if shared else "")

@@ -29,18 +29,19 @@ def test_marks_are_dragged_edited_deleted_and_undone(page, stored):
     assert stored() == [(12, 16, "Seizure", True, ()), *own]
     drag(page, at(page, 6), at(page, 8))
     assert stored()[0][:2] == (12, 18)
-    page.get_by_label("Label", exact=True).fill("<i>Spike</i>")
+    page.get_by_label("Label", exact=True).fill("Spike")
     page.keyboard.press("Enter")
-    settled(page)
+    expect(page.locator("#viewer-message")).to_contain_text("no longer counts as a seizure")
     page.get_by_label("Onset").fill("0:00:13.5")
     page.keyboard.press("Enter")
     edited = stored()
-    assert edited[0] == (13.5, 18, "<i>Spike</i>", False, ())
-    expect(page.locator("#mark-list .mark span").first).to_have_text("<i>Spike</i>")
+    assert edited[0] == (13.5, 18, "Spike", False, ())
 
+    page.get_by_label("Label of new marks").fill("<i>Spike</i>")
     page.get_by_label("Mark only the rows dragged over").check()
     drag(page, at(page, 0.5, 0.4), at(page, 1.5, 0.6))
     assert stored()[0] == (10.5, 11.5, "<i>Spike</i>", False, ("F3", "C3"))
+    expect(page.locator("#mark-list .mark span").first).to_have_text("<i>Spike</i>")
     page.keyboard.press("Control+z")
     assert stored() == edited
     page.mouse.click(*at(page, 5))
@@ -104,3 +105,35 @@ def test_marks_a_clip_and_the_page_are_exported(page, stored):
     picture = export("PNG")[1].read_bytes()
     width = page.locator("#traces").bounding_box()["width"]
     assert (picture[1:4], int.from_bytes(picture[16:20])) == (b"PNG", width)
+
+
+def test_what_is_typed_reaches_its_own_mark_and_undo_outlives_the_view(page, stored):
+    page.locator(".mark.seizure").click()
+    page.get_by_label("Onset").fill("49")
+    page.keyboard.press("Tab")
+    settled(page)
+    page.keyboard.type("57")
+    page.get_by_label("Label", exact=True).fill("right temporal, with head version")
+    page.locator("#mark-list .mark").first.click(delay=200)
+    edited = stored()
+    assert edited[1] == (49, 57, "right temporal, with head version", True, ())
+    page.keyboard.press("Delete")
+    expect(page.locator("#viewer-message")).to_contain_text("Deleted “eyes open”")
+    page.keyboard.press("b")
+    expect(page.locator("#traces-beside[data-start]")).to_be_visible()
+    page.keyboard.press("Control+z")
+    assert stored() == edited
+    page.get_by_label("Label", exact=True).fill("blink")
+    page.mouse.click(*at(page, 9, canvas="#traces-beside"))
+    assert stored()[0][2] == "blink"
+
+
+def test_a_clip_follows_a_measurement_and_keeps_typed_times(page, stored):
+    page.get_by_role("button", name="Export").click()
+    drag(page, at(page, 2), at(page, 4))
+    start = page.locator("#export-panel .field").first
+    assert start.input_value().startswith(("0:00:12", "0:00:11.99"))
+    start.fill("3")
+    page.get_by_role("button", name="Next page").click()
+    shows(page, 20)
+    expect(start).to_have_value("3")

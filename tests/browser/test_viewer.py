@@ -249,8 +249,11 @@ def test_the_overview_and_the_unusual_windows_lead_to_the_eeg_and_its_scaling(
     expect(page.locator("aside")).to_contain_text("places to look, not detections")
     page.keyboard.press("o")
     expect(page.locator(".overview")).to_be_hidden()
-    page.keyboard.press("s")
+    page.get_by_label("Notch").select_option("50")
+    page.get_by_role("button", name="Scaling here").click()
     expect(page.locator(".page-heading output")).to_have_text("0:02:30 – 0:02:35")
+    page.get_by_role("link", name="See the EEG").click()
+    expect(page.get_by_label("Notch")).to_have_value("50")
 
 
 def test_two_recordings_side_by_side_share_settings_and_page_locked_or_free(

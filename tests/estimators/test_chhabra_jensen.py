@@ -1,6 +1,5 @@
 """The Chhabra-Jensen spectrum against reference values, the p-model and its definition."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given, settings

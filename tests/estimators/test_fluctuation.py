@@ -1,6 +1,5 @@
 """DFA, MF-DFA and MF-DMA against reference values, known answers and their definitions."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given, settings

@@ -1,6 +1,5 @@
 """Higuchi's dimension against reference values, known answers and its definition."""
 
-
 import numpy as np
 import pytest
 from hypothesis import given, settings

@@ -1,6 +1,5 @@
 """Agreement with the authors' leader toolboxes, whose output is kept in tests/data/reference."""
 
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

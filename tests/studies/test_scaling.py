@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from making import write_edf
+from making import eeg_like, write_edf
 
 import fractaleeg as fe
+from fractaleeg.components.scaling import log_log
 from fractaleeg.engine.features.methods import METHODS
-from fractaleeg.engine.studies.scaling import window_scaling
+from fractaleeg.engine.studies.scaling import second_window, window_scaling
 from fractaleeg.engine.studies.scaling_parts import Looking
 
 N = 2**14
@@ -59,3 +60,23 @@ def test_a_rhythm_is_a_poor_fit_and_white_noise_too_rough_for_leaders(look):
     assert not any(
         "h_min" in text for text in look(noise, "wavelet_leaders", gamma=1).reading.warnings
     )
+
+
+def test_a_second_window_at_another_rate_is_fitted_and_drawn_at_the_same_frequencies(
+    library, tmp_path
+):
+    entries = [
+        library.add(
+            write_edf(
+                tmp_path / f"{label}.edf", eeg_like(1, 20, sfreq=sfreq), [label], sfreq=sfreq
+            ),
+            label,
+        ).entry
+        for label, sfreq in [("C3", 512), ("C4", 256)]
+    ]
+    method, looking = METHODS["wavelet_leaders"](window=16), Looking(fit=(3, 6))
+    first = window_scaling(library, entries[0], 0, method, looking)
+    second = second_window(library, entries[1], 0, method, looking, first)
+    assert (second.channel, second.reading.band(256)) == ("C4", (6, 48))
+    fits = [trace["x"][:2].tolist() for trace in log_log([first, second], 0)["data"][1::2]]
+    assert fits == [[3, 6], [3, 6]]
