@@ -34,7 +34,7 @@ def main(data: Path) -> None:
             page.goto("/viewer?recording=chb01_16_onset.edf&t=7")
             capture(page, "viewer", "#trend-status:has-text('19 channels')")
             page.goto("/scaling?recording=chb01_16_onset.edf")
-            capture(page, "scaling", ".graph-eigenvalues .trace")
+            capture(page, "scaling", ".graph-power .trace", "Eigenvalues", "Eigenvalue exponents")
             page.goto(f"/compare?{patients}&window=5&states=interictal,ictal")
             capture(page, "siena", ".summary tbody tr:nth-child(8)", "ROC curves", "Summary")
             page.goto("/")
