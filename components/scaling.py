@@ -115,7 +115,7 @@ def log_log(windows: Windows, number: int) -> Spec:
         "x1": diagram.fitted[1] + 0.1,
         "fillcolor": faded(GUIDE, 0.1),
     }
-    band["label"] = {"text": "fitted range", "textposition": "top left", "font": {"color": MUTED}}
+    band["label"] = {"text": "fitted range", "textposition": "top center", "font": {"color": MUTED}}
     return {"data": data, "layout": _layout(x, diagram.axis, 400) | {"shapes": [band]}}
 
 
@@ -193,21 +193,23 @@ def multifractal_spectra(windows: Windows) -> Spec:
 
 def exponents(windows: Windows, kind: str) -> Spec:
     """The eigen-wavelet's "eigen" or "univariate" exponents, with their intervals."""
+    labels: list[Spec] = []
     data: list[Spec] = []
     for place, (scaling, colour) in enumerate(zip(windows, WINDOWS, strict=False)):
         result: Any = scaling.reading.eigen
         h, interval = getattr(result, f"h_{kind}"), getattr(result.bootstrap, f"interval_{kind}")
         names = [str(rank + 1) for rank in range(len(h))] if kind == "eigen" else scaling.labels
         groups = result.bootstrap.groups[np.argsort(np.argsort(h))]
-        grouped = kind == "eigen" and groups.max() > 1 and len(windows) == 1
+        if kind == "eigen" and groups.max() > 1 and len(windows) == 1:
+            labels = [
+                {"x": x, "y": top, "text": f"g{group}", "yanchor": "bottom", "showarrow": False}
+                for x, (group, top) in enumerate(zip(groups, interval[:, 1], strict=True))
+            ]
         data.append(
             {
                 "x": list(map(plain, names)),
                 "y": h,
-                "mode": "markers+text" if grouped else "markers",
-                "text": [f"  g{group}" for group in groups] if grouped else None,
-                "textposition": "top right",
-                "textfont": {"size": 10, "color": GUIDE},
+                "mode": "markers",
                 "marker": {"color": colour, "size": 7 - 2 * place},
                 "error_y": {
                     "array": interval[:, 1] - h,
@@ -221,7 +223,10 @@ def exponents(windows: Windows, kind: str) -> Spec:
     title = "eigenvalue rank, smallest first" if kind == "eigen" else "channel"
     x = {"title": {"text": title}, "type": "category", "showgrid": False}
     x["tickangle"] = 0 if kind == "eigen" else -45
-    return {"data": data, "layout": _layout(x, "H", 300) | {"margin": {"t": 16, "b": 80}}}
+    return {
+        "data": data,
+        "layout": _layout(x, "H", 300) | {"margin": {"t": 16, "b": 80}, "annotations": labels},
+    }
 
 
 def _difference(order: int) -> str:
