@@ -53,6 +53,7 @@ def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_p
     assert query(page) == {
         "recording": "2",
         "t": "30",
+        "gain": "7",
         "window": "5",
         "octaves": "2,3",
     }
