@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError, SettingError
+from ..errors import InputError
 from . import RangeWarning
 from .eigenwavelet_bootstrap import EigenWaveletBootstrap, block_bootstrap
 from .eigenwavelet_plan import Plan, fitted_octaves, make_plan, minimum_samples
 from .eigenwavelet_spectra import log_spectra
 from .regression import LineFit
-from .signals import FLAT, NOT_FINITE, Floats, as_signals, whole_number
+from .signals import FLAT, NOT_FINITE, Floats, as_signals, bootstrap_options
 
 __all__ = [
     "EigenWaveletBootstrap",
@@ -155,10 +155,7 @@ def estimate_quietly(
     n_channels, n_times = signals.shape[-2:]
     if n_channels == 0:
         raise InputError(f"The signal of shape {signals.shape} has no channel. Pass at least one.")
-    resamples = whole_number("resamples", resamples, least=0)
-    if resamples == 1:
-        raise SettingError("resamples is 1, which has no spread. Use 0 for none, or at least 2.")
-    seed = whole_number("seed", seed, least=0)
+    resamples, seed = bootstrap_options(resamples, seed)
     plan = make_plan(
         n_channels,
         n_times,

@@ -13,14 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import SettingError
 from . import RangeWarning
 from .leaders_bootstrap import LeaderBootstrap, resample, summarise
 from .leaders_kernel import log_leaders, log_units
 from .leaders_plan import Plan, fitted_octaves, make_plan, minimum_samples
 from .leaders_spectrum import moment_orders, spectrum
 from .regression import LineFit
-from .signals import NOT_FINITE, Floats, as_signals, whole_number
+from .signals import NOT_FINITE, Floats, as_signals, bootstrap_options
 
 __all__ = [
     "LeaderBootstrap",
@@ -160,10 +159,7 @@ def estimate_quietly(
     `all_octaves` adds the cumulants of the octaves before the fit, and changes nothing else.
     """
     signals = as_signals(x)
-    resamples = whole_number("resamples", resamples, least=0)
-    if resamples == 1:
-        raise SettingError("resamples is 1, which has no spread. Use 0 for none, or at least 2.")
-    seed = whole_number("seed", seed, least=0)
+    resamples, seed = bootstrap_options(resamples, seed)
     orders = None if q is None else moment_orders(q)
     plan = make_plan(
         signals.shape[-1],

@@ -42,6 +42,14 @@ def whole_number(name: str, value: object, *, least: int) -> int:
     return int(value)
 
 
+def bootstrap_options(resamples: object, seed: object) -> tuple[int, int]:
+    """The number of replicates, which is 0 or at least 2, and the seed of their draws."""
+    count = whole_number("resamples", resamples, least=0)
+    if count == 1:
+        raise SettingError("resamples is 1, which has no spread. Use 0 for none, or at least 2.")
+    return count, whole_number("seed", seed, least=0)
+
+
 def rounding_noise(signals: NDArray[Any]) -> Floats:
     """For each signal, the amplitude below which a fluctuation is only rounding error.
 
