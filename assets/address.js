@@ -9,7 +9,7 @@ fe.address = (() => {
   const current = () => ({ path: location.pathname, search: location.search, visit: ++visit });
 
   function show() {
-    const name = location.pathname.slice(1) || "library";
+    const name = location.pathname.slice(1).replace("longterm", "long-term") || "library";
     document.title = `${name[0].toUpperCase()}${name.slice(1)} · FractalEEG`;
     dash_clientside.set_props("address", { data: current() });
   }
@@ -99,11 +99,24 @@ fe.address = (() => {
     if (!point) return;
     const figure = context.states_list[0].find((state) => state.id.graph === context.triggered_id.graph);
     const trace = figure.value.data[point.curveNumber];
-    // A box reports where it stands, not which one it is.
-    const index = trace.type === "box" ? trace.x.findIndex((x) => Math.abs(x - point.x) < 0.1) : point.pointNumber;
-    const link = trace.meta?.links?.[index];
-    if (link) go(link);
+    const { link, links, rows } = trace.meta ?? {};
+    // A box or a cell reports where it stands, not which one it is.
+    let index = point.pointNumber;
+    if (trace.type === "box") index = trace.x.findIndex((x) => Math.abs(x - point.x) < 0.1);
+    if (trace.type === "heatmap") index = trace.x.indexOf(point.x);
+    const target = link ?? links?.[index];
+    if (target) go(target + (rows?.[trace.y.indexOf(point.y)] ?? ""));
   }
 
-  return { changed, current, go, note, onReply, onSelect, onGraphClick };
+  // Plotly reports a shape's two ends, and a drag on one end moves that one alone.
+  function onGraphDrag(context) {
+    const moved = context.triggered[0]?.value;
+    if (moved?.["shapes[0].x0"] === undefined) return;
+    const figure = context.states_list[0].find((state) => state.id.graph === context.triggered_id.graph);
+    const [name, ...cleared] = figure.value.layout.meta;
+    const x = Math.max(0, (moved["shapes[0].x0"] + moved["shapes[0].x1"]) / 2);
+    go(changed({ ...Object.fromEntries(cleared.map((other) => [other, null])), [name]: +x.toPrecision(4) }));
+  }
+
+  return { changed, current, go, note, onReply, onSelect, onGraphClick, onGraphDrag };
 })();

@@ -47,11 +47,16 @@ def print_times(times: Mapping[str, float]) -> None:
         print(f"  {name:{width}}  {1000 * seconds:8.1f} ms")
 
 
-def print_ratio(label: str, ratio: float, *, target: float | None = None) -> None:
-    verdict = (
-        "" if target is None else f" (target {target:g}x: {'met' if ratio >= target else 'MISSED'})"
-    )
-    print(f"{label}: {ratio:.1f}x{verdict}")
+def print_ratio(
+    label: str, ratio: float, *, target: float | None = None, limit: float | None = None
+) -> None:
+    """A `target` is to be reached, and a `limit` not to be passed."""
+    verdict = ""
+    if target is not None:
+        verdict = f" (target {target:g}x: {'met' if ratio >= target else 'MISSED'})"
+    if limit is not None:
+        verdict = f" (limit {limit:g}x: {'met' if ratio <= limit else 'MISSED'})"
+    print(f"{label}: {ratio:.{1 if ratio > 2 else 2}f}x{verdict}")
 
 
 def print_hardware(*packages: str) -> None:

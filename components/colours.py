@@ -1,5 +1,9 @@
 """One colour for each state and each estimate, safe for colour-blind readers (Okabe and Ito)."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 INK, MUTED, GRID = "#1b2430", "#5c6675", "#e8ebf0"
 GUIDE = "#808894"  # shows on light and on dark
 
@@ -16,6 +20,36 @@ _ESTIMATES = {
 }
 # A window, and the one laid over it.
 WINDOWS = ("#0072B2", "#D55E00")
+_CATEGORIES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8E5FD0")
+_STAGES = {
+    "W": "#E69F00",
+    "REM": "#CC79A7",
+    "N1": "#009E73",
+    "N2": "#56B4E9",
+    "N3": "#0072B2",
+    "N4": "#8E5FD0",
+}
+_VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
+SEQUENTIAL = [[n / (len(_VIRIDIS) - 1), colour] for n, colour in enumerate(_VIRIDIS)]
+
+
+def category_colour(place: int) -> str:
+    return _CATEGORIES[place % len(_CATEGORIES)]
+
+
+def state_colours(states: Sequence[str]) -> dict[str, str]:
+    """Stages and seizure states keep their own, and other labels take those that are left."""
+    known = {s: own for s in states if (own := _STAGES.get(s) or _STATES.get(s.casefold()))}
+    left = [colour for colour in _CATEGORIES if colour not in known.values()] or [GUIDE]
+    others = [state for state in states if state not in known]
+    return {s: known.get(s) or left[others.index(s) % len(left)] for s in states}
+
+
+def sequential(share: float) -> str:
+    """The colour of `SEQUENTIAL` at a place from 0 to 1."""
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in _VIRIDIS]).T
+    places = np.linspace(0, 1, len(_VIRIDIS))
+    return "#" + bytes(round(np.interp(share, places, primary)) for primary in stops).hex()
 
 
 def state_colour(state: str, place: int = 1) -> str:

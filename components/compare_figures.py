@@ -11,14 +11,13 @@ from ..engine.features.method import Column, Estimate
 from ..engine.studies.compare_result import CONTROL, Comparison
 from ..engine.studies.detection import FALSE_ALARM_GRID
 from ..engine.wording import elapsed
-from .colours import GUIDE, INK, MUTED, estimate_colour, faded, state_colour
+from .colours import INK, MUTED, estimate_colour, faded, state_colour
 from .graphs import Panels, Spec, plain
 from .links import viewer_href
+from .marks import MOST_POINTS, boxes, categories, guide, scattered, spread_over
 
 Floats = NDArray[np.float64]
 Carried = Mapping[str, Any]  # the settings that a link to the EEG takes along
-
-MOST_POINTS = 4000  # in one figure: SVG grows slow beyond
 
 
 def _link(part: Comparison, state: int, row: int, carried: Carried) -> str:
@@ -33,25 +32,8 @@ def _typical_links(part: Comparison, state: int, values: Floats, carried: Carrie
 
 
 def _boxes(part: Comparison, state: int, x: Floats, values: Floats, carried: Carried) -> Spec:
-    """A box for each column of `values`. Whiskers reach the last value within 1.5 box lengths."""
-    q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75], axis=0)
-    reach = 1.5 * (q3 - q1)
-    colour = state_colour(part.states[state], state)
-    return {
-        "type": "box",
+    return boxes(x, values, state_colour(part.states[state], state)) | {
         "name": plain(part.states[state]),
-        "x": x,
-        "q1": q1,
-        "median": median,
-        "q3": q3,
-        "lowerfence": np.where(values >= q1 - reach, values, np.inf).min(axis=0),
-        "upperfence": np.where(values <= q3 + reach, values, -np.inf).max(axis=0),
-        "width": 0.34,
-        "whiskerwidth": 0,
-        "line": {"color": colour, "width": 1.3},
-        "fillcolor": faded(colour, 0.25),
-        "hoverinfo": "y",
-        "yhoverformat": ".3f",
         "meta": {"links": _typical_links(part, state, values, carried)},
     }
 
@@ -63,11 +45,9 @@ def state_boxes(
     columns = 4 if len(parts) <= 2 else 2 if len(parts) <= 8 else 1
     letters = max(5, 150 // (columns * len(parts)))
     names = ["<br>".join(map(plain, textwrap.wrap(p.subject.title, letters))) for p in parts]
-    x_axis: Spec = {"title": "", "tickvals": list(range(len(parts))), "ticktext": names}
-    x_axis |= {"range": [-0.55, len(parts) - 0.45], "showgrid": False, "tickangle": 0}
     panels = Panels(
         [e.title + (" (control)" if e.key == CONTROL else "") for e in estimates],
-        x_axis,
+        categories(names) | {"tickangle": 0},
         {"title": ""},
         height=220,
         columns=columns,
@@ -86,13 +66,11 @@ def state_boxes(
 def _points(
     part: Comparison, state: int, x: float, mean: Floats, most: int, carried: Carried
 ) -> Spec:
-    # Spread evenly over the sorted values, so that the extremes are always among them.
-    picked = np.linspace(0, len(mean) - 1, min(most, len(mean))).round().astype(int)
-    rows = np.sort(np.argsort(mean)[picked])
+    rows = spread_over(mean, most)
     windows = part.windows[state]
     places = zip(windows.recording[rows].tolist(), windows.start[rows].tolist(), strict=True)
     return {
-        "x": np.round(x + np.linspace(-0.13, 0.13, len(rows) + 2)[1:-1], 4),
+        "x": scattered(x, len(rows), 0.26),
         "y": mean[rows].round(4),
         "mode": "markers",
         "legendgroup": plain(part.states[state]),
@@ -157,14 +135,9 @@ def p_values(parts: Sequence[Comparison], carried: Carried) -> Spec:
             }
             panels.add(index, trace)
         shares = np.geomspace(1 / max(2, *(len(r.columns) for r in part.estimates.values())), 1, 40)
-        line = _guide(f"Benjamini-Hochberg line at {part.alpha:g}")
+        line = guide(f"Benjamini-Hochberg line at {part.alpha:g}")
         panels.add(index, line | {"x": shares, "y": np.log10(part.alpha * shares)})
     return panels.figure()
-
-
-def _guide(name: str) -> Spec:
-    line = {"color": GUIDE, "width": 1, "dash": "dash"}
-    return {"name": name, "mode": "lines", "line": line, "hoverinfo": "skip"}
 
 
 def roc_curves(parts: Sequence[Comparison], *, held_out: bool) -> Spec:
@@ -202,7 +175,7 @@ def roc_curves(parts: Sequence[Comparison], *, held_out: bool) -> Spec:
             }
             panels.add(index, trace)
             areas.append(f"<span style='color:{colour}'>●</span> {area:.2f}")
-        panels.add(index, _guide("Chance") | {"x": [0, 1], "y": [0, 1]})
+        panels.add(index, guide("Chance") | {"x": [0, 1], "y": [0, 1]})
         panels.note(
             index,
             "<br>".join(["AUC", *areas]) if areas else "one block: nothing to hold out",

@@ -32,7 +32,14 @@ TEMPLATE: Spec = {
         "margin": {"l": 60, "r": 16, "t": 56, "b": 52},
         "hovermode": "closest",
         "hoverlabel": {"font": {"family": FONT}},
-        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+        "legend": {
+            "orientation": "h",
+            "itemsizing": "constant",
+            "x": 0,
+            "yref": "container",
+            "y": 1,
+            "yanchor": "top",
+        },
         "xaxis": AXIS,
         "yaxis": AXIS,
     }
@@ -50,17 +57,35 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;")
 
 
-def graph(name: str, figure: Spec) -> dcc.Graph:
-    """A trace whose `meta` has `links`, one for each point or box, opens them on a click."""
-    figure = {**figure, "layout": {"template": TEMPLATE, **figure["layout"]}}
+def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> dcc.Graph:
+    """A click on a trace opens the `link` of its `meta`, or that point's among its `links`.
+
+    A heat map has links for its columns, and may have `rows` to append to them. With `drags`,
+    the figure's first shape can be dragged: its x goes into the address under the first of those
+    names, and the others are taken out.
+    """
+    figure = {**figure, "layout": {"template": TEMPLATE, "meta": list(drags), **figure["layout"]}}
     return dcc.Graph(
         id={"graph": name},
         className=f"graph graph-{name}",
         figure=figure,
-        config=CONFIG,
+        config=CONFIG | {"edits": {"shapePosition": bool(drags)}},
         responsive=True,
         style={"height": figure["layout"]["height"]},
     )
+
+
+def single(traces: Sequence[Spec], x: Spec, y: Spec, *, height: int) -> Spec:
+    """One pair of axes. The traces with a name are in the legend."""
+    legend = any("name" in trace for trace in traces)
+    layout = {
+        "height": height,
+        "showlegend": legend,
+        "margin": {"t": 44 if legend else 24},
+        "xaxis": x | {"title": {"text": x["title"]}},
+        "yaxis": y | {"title": {"text": y["title"]}},
+    }
+    return {"data": [{"showlegend": "name" in t} | t for t in traces], "layout": layout}
 
 
 class Panels:
@@ -91,7 +116,7 @@ class Panels:
                 "domain": [left, min(1, left + width)],
                 "anchor": f"y{suffix}",
                 "title": {"text": x["title"] if lowest else ""},
-                **({"matches": "x"} if index else {}),
+                **({"matches": "x"} if index and "matches" not in x else {}),
             }
             self.layout[f"yaxis{suffix}"] = y | {
                 "domain": [max(0, top - height / total), top],
@@ -115,6 +140,13 @@ class Panels:
             {"showlegend": False, "xaxis": f"x{suffix}", "yaxis": f"y{suffix}"} | trace
         )
 
+    def axis(self, index: int, letter: str) -> Spec:
+        found: Spec = self.layout[f"{letter}axis{self._suffix(index)}"]
+        return found
+
+    def share_y(self, index: int, other: int) -> None:
+        self.axis(index, "y")["matches"] = f"y{self._suffix(other)}"
+
     def every_x(self, **changes: Any) -> None:
         for name, axis in self.layout.items():
             if name.startswith("xaxis"):
@@ -136,7 +168,8 @@ class Panels:
                 trace[key] for key in ("y", "lowerfence", "upperfence") if key in trace
             )
         for name, axis in axes.items():
-            shown = np.concatenate(values[axis.get("matches", name)])
+            shown = np.concatenate([[], *values.get(axis.get("matches", name), [])])
+            shown = shown[np.isfinite(shown)] if np.isfinite(shown).any() else np.zeros(1)
             margin = 0.05 * (np.ptp(shown) or 1)
             axis.setdefault("range", [shown.min() - margin, shown.max() + margin])
         return {"data": self.data, "layout": self.layout}

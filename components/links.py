@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import urlencode
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from ..engine.settings import Settings, as_text
 
 
@@ -29,3 +32,13 @@ def viewer_href(recording_id: int, t: float = 0, values: Mapping[str, Any] | Non
     return href(
         "/viewer", {"recording": int(recording_id), "t": round(float(t), 6), **(values or {})}
     )
+
+
+def viewer_hrefs(
+    recording_ids: ArrayLike, times: ArrayLike, values: Mapping[str, Any]
+) -> list[str]:
+    """`viewer_href` for thousands of points."""
+    rest = href("", values).replace("?", "&", 1)
+    ids, seconds = np.broadcast_arrays(recording_ids, np.asarray(times, float).round(6))
+    places = zip(ids.tolist(), seconds.tolist(), strict=True)
+    return [f"/viewer?recording={id_}&t={as_text(t)}{rest}" for id_, t in places]

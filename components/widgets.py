@@ -1,6 +1,7 @@
 """The parts that all pages are built from. `assets/address.js` gives the `data-` names life."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -31,7 +32,7 @@ def heading(title: str, question: str, *controls: Component) -> Component:
 
 
 def card(
-    title: str, caption: str, *content: Any, controls: Sequence[Component] = (), style: str = ""
+    title: str, caption: str, *content: Any, controls: Sequence[Any] = (), style: str = ""
 ) -> Component:
     text = html.Div([html.H2(title), html.P(caption, className="muted") if caption else None])
     top = html.Div([text, html.Div(controls, className="row")], className="card-heading")
@@ -123,8 +124,9 @@ def setting_input(setting: Setting, value: str, **more: Any) -> Any:
         "size": "xs",
         "value": value or default,
     } | more
-    if setting.choices:
-        return dmc.Select(data=list(setting.choices), allowDeselect=False, **common)
+    choices = ["no", "yes"] if setting.kind is bool else list(setting.choices)
+    if choices and setting.length == 1:
+        return dmc.Select(data=choices, allowDeselect=False, **common)
     return dmc.TextInput(**common)
 
 
@@ -147,12 +149,50 @@ def settings_fold(
     return html.Details([summary, form], className="card settings", open=opened)
 
 
+def main_settings(
+    declared: Mapping[str, Setting], labels: Mapping[str, str], values: Mapping[str, str]
+) -> Component:
+    """The few settings that stay unfolded, under their `labels`."""
+    fields = [
+        setting_input(
+            declared[name],
+            values.get(name, ""),
+            label=label,
+            description=None,
+            placeholder="automatic",
+            w=130,
+        )
+        for name, label in labels.items()
+    ]
+    defaults = {name: as_text(declared[name].default) for name in labels}
+    return address_form(defaults, *fields, submit("Apply"), className="row")
+
+
+def inline_field(name: str, label: str, value: str) -> Component:
+    return html.Label(
+        [label, dmc.TextInput(name=name, value=value, size="xs", w=56)], className="row"
+    )
+
+
+def hidden(name: str) -> Any:
+    """Empty, so that its form takes the name out of the address."""
+    return dmc.TextInput(name=name, value="", display="none")
+
+
 def address_form(defaults: Mapping[str, str], *content: Any, className: str = "") -> Component:
     return html.Form(content, className=className, **data(defaults=json.dumps(defaults)))
 
 
 def submit(text: str, style: str = "primary") -> Component:
     return html.Button(text, type="submit", className=f"button {style}")
+
+
+def number(value: Any, spec: str, style: str = "") -> Component:
+    """A table's cell. It shows the number rounded, and keeps it whole for a download."""
+    if value is None or not math.isfinite(value):
+        return html.Data("–", value="")
+    text = f"{value:{spec if spec.endswith('d') else f'z{spec}'}}".replace("-", "−")
+    return html.Data(text, value=str(value), className=style)
 
 
 def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, name: str = "") -> Component:

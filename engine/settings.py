@@ -10,12 +10,16 @@ from typing import Any, Self
 from .errors import SettingError
 from .wording import listing
 
+_TRUTHS = dict.fromkeys(["yes", "true", "on", "1"], True) | dict.fromkeys(
+    ["no", "false", "off", "0"], False
+)
+
 
 @dataclass(frozen=True)
 class Setting:
     name: str
-    kind: type  # of one item: float, int or str
-    length: int  # 1 for a single value, else the number of items in the list
+    kind: type  # of one item: float, int, bool or str
+    length: int  # 1 for a single value, else the number of items in the list; 0 for any number
     default: Any  # None makes the setting optional
     help: str
     unit: str
@@ -29,14 +33,20 @@ class Setting:
         if self.length == 1:
             return self._item(value)
         items = value.split(",") if isinstance(value, str) else value
-        if not isinstance(items, Iterable) or len(items := list(items)) != self.length:
-            raise self._refusal(value, f"{self.length} values with a comma between them")
+        items = list(items) if isinstance(items, Iterable) else []
+        if not items or self.length not in (0, len(items)):
+            many = self.length or "one or more"
+            raise self._refusal(value, f"{many} values with a comma between them")
         parsed = tuple(self._item(item) for item in items)
         if self.kind is not str and parsed[0] >= parsed[-1]:
             raise self._refusal(value, "the lower number first")
         return parsed
 
     def _item(self, value: Any) -> Any:
+        if self.kind is bool:
+            if (word := str(value).strip().casefold()) not in _TRUTHS:
+                raise self._refusal(value, "yes or no")
+            return _TRUTHS[word]
         if self.kind is str:
             text = str(value).strip()
             if not text or (self.choices and text not in self.choices):
@@ -60,6 +70,8 @@ def as_text(value: Any) -> str:
     """A setting's value as it is typed."""
     if isinstance(value, tuple | list):
         return ",".join(map(as_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     return "" if value is None else str(value)
@@ -88,8 +100,9 @@ def _read_declarations(cls: type) -> dict[str, Setting]:
         if member.default is None:
             hint = typing.get_args(hint)[0]
         items = typing.get_args(hint) or (hint,)
+        length = 0 if items[-1] is ... else len(items)
         found[member.name] = Setting(
-            member.name, items[0], len(items), member.default, **member.metadata
+            member.name, items[0], length, member.default, **member.metadata
         )
     return found
 

@@ -1,5 +1,6 @@
 """Numbers and lists as they read in a sentence."""
 
+import math
 import re
 from collections.abc import Iterable
 
@@ -8,7 +9,8 @@ from .errors import InputError
 
 def count(n: int, noun: str) -> str:
     """``count(2, "window")`` is "2 windows"."""
-    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+    plural = "es" if noun.endswith(("tch", "ss")) else "s"
+    return f"{n:,} {noun}{'' if n == 1 else plural}"
 
 
 def listing(names: Iterable[str], *, most: int = 8, joiner: str = "and") -> str:
@@ -28,7 +30,13 @@ def duration(seconds: float) -> str:
     return f"{round(seconds / 3600, 1):g} h"
 
 
+def signed(value: float) -> str:
+    return f"{value:+z.2f}".replace("-", "−")
+
+
 def p_value(p: float) -> str:
+    if math.isnan(p):
+        return "p is undefined"
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 

@@ -9,10 +9,10 @@ from dash.development.base_component import Component
 
 from ..components import compare_figures as figures
 from ..components import widgets
-from ..components.compare_text import summary_table, verdicts
+from ..components.compare_table import summary_table
 from ..components.graphs import graph
 from ..components.links import changed
-from ..engine.errors import SettingError
+from ..components.verdicts import subject_rows
 from ..engine.library.records import Subject
 from ..engine.settings import Setting, as_text
 from ..engine.studies.compare import Compare
@@ -21,13 +21,9 @@ from ..engine.studies.labelling import states_on_offer
 from ..routes.services import services
 from .choosing import nothing_yet
 from .page import Address, Page
-from .studying import VIEWS, StudyView, chosen_subjects, study_body, subject_chips
+from .studying import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_chips, tabs
 
 QUESTION = "Does the scaling differ between two states, and by more than chance?"
-
-
-def _study(address: Address) -> Compare:
-    return Compare.from_values(address.among(Compare.declared(address.among(["method"]))))
 
 
 def layout(address: Address) -> Component:
@@ -35,21 +31,13 @@ def layout(address: Address) -> Component:
     if not everyone:
         return nothing_yet("Compare", QUESTION)
     chosen = chosen_subjects(address)
-    declared = dict(Compare.declared(address.among(["method"])))
-    refused = False
-    try:
-        body = study_body(address)
-    except SettingError as error:
-        body, refused = [widgets.problem(str(error))], True
-    reset = address.href(**dict.fromkeys(declared))
+    length = _length_setting(Compare.declared(address.among(["method"])))
     choices = [subject_chips(address, everyone, chosen), _main_settings(address, chosen)]
-    del declared["states"], declared[_length_setting(declared)]
     return html.Div(
         [
             widgets.heading("Compare", QUESTION),
             html.Section(choices, className="card choices"),
-            widgets.settings_fold(declared, address.among(declared), reset, opened=refused),
-            *body,
+            *settings_and_body(address, elsewhere=["states", length]),
         ],
         className="content",
     )
@@ -92,7 +80,7 @@ def _results(address: Address, study: Compare, result: CompareResult) -> list[An
         "Verdicts",
         "They follow our controls for chance, which the paper does not have: a null from other "
         "recordings, and sham events.",
-        verdicts(result),
+        html.Div(subject_rows(result.comparisons, result.refusals), className="verdicts"),
         widgets.notes(result.cautions()),
     )
     if not result.empty:
@@ -110,15 +98,9 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
     if (trend := result.estimates[0].features[0]) != "h_eigen":
         carried["trend"] = trend
     by_key = {estimate.key: estimate for estimate in result.estimates}
-    estimate = by_key.get(address.get("estimate"), result.estimates[0])
-    held_out = address.get("roc") == "held_out"
-
-    def tabs(name: str, options: dict[str, str], chosen: str) -> list[Component]:
-        return [
-            widgets.tabs(options, chosen, {key: address.href(**{name: key}) for key in options})
-        ]
-
-    protocols = {"paper": "The paper's protocol", "held_out": "Held out"}
+    key, estimates = tabs(address, "estimate", {key: e.title for key, e in by_key.items()})
+    roc, protocols = tabs(address, "roc", {"paper": "The paper's protocol", "held_out": "Held out"})
+    estimate, held_out = by_key[key], roc == "held_out"
     return [
         widgets.card(
             "By state",
@@ -130,7 +112,7 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
             "By component",
             "A change in a few components can vanish in their mean. Here each has its own boxes.",
             graph("components", figures.component_boxes(parts, estimate, carried)),
-            controls=tabs("estimate", {k: e.title for k, e in by_key.items()}, estimate.key),
+            controls=[estimates],
         ),
         widgets.card(
             "Rank-sum tests",
@@ -145,7 +127,7 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
             else f"The mean of {study.repeats} draws, with a 95% band for the first estimate. Null "
             "and test windows can be neighbours here, so slow drift can pass for an effect.",
             graph("roc", figures.roc_curves(parts, held_out=held_out)),
-            controls=tabs("roc", protocols, "held_out" if held_out else "paper"),
+            controls=[protocols],
         ),
         widgets.card(
             "Summary",
@@ -157,4 +139,4 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
 
 
 PAGE = Page("/compare", "Compare", layout)
-VIEWS[PAGE.path] = StudyView(_study, _results)
+VIEWS[PAGE.path] = StudyView(lambda address: Compare, _results)

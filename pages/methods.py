@@ -7,10 +7,10 @@ from dash.development.base_component import Component
 
 from ..components import methods as figures
 from ..components import widgets
-from ..components.compare_text import verdict_row
 from ..components.graphs import graph
 from ..components.links import href
-from ..engine.errors import InputError, SettingError
+from ..components.verdicts import subject_rows
+from ..engine.errors import InputError
 from ..engine.studies.redundancy import RedundancyResult
 from ..engine.studies.stability import StabilityResult
 from ..engine.studies.studies import STUDIES
@@ -18,7 +18,7 @@ from ..engine.studies.study import Study, StudyResult
 from ..engine.studies.sweep import SweepResult
 from ..routes.services import services
 from .page import Address, Page
-from .studying import VIEWS, StudyView, chosen_subjects, study_body, subject_chips
+from .studying import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_chips
 
 QUESTIONS = {
     "stability": "How close does each estimator come to the truth, on simulated signals?",
@@ -31,11 +31,6 @@ def _name(address: Address) -> str:
     if (name := address.get("study", "stability")) not in QUESTIONS:
         raise InputError(f"This page has no study {name!r}. Choose stability, redundancy or sweep.")
     return name
-
-
-def _study(address: Address) -> Study[Any]:
-    kind = STUDIES[_name(address)]
-    return kind.from_values(address.among(kind.declared()))
 
 
 def layout(address: Address) -> Component:
@@ -53,14 +48,7 @@ def layout(address: Address) -> Component:
     if kind.takes_subjects:
         chips = subject_chips(address, everyone, chosen_subjects(address))
         content.append(html.Section(chips, className="card choices"))
-    try:
-        body, refused = study_body(address), False
-    except SettingError as error:
-        body, refused = [widgets.problem(str(error))], True
-    declared = kind.declared()
-    reset = address.href(**dict.fromkeys(declared))
-    content.append(widgets.settings_fold(declared, address.among(declared), reset, opened=refused))
-    return html.Div([*content, *body], className="content")
+    return html.Div([*content, *settings_and_body(address)], className="content")
 
 
 def _stability(result: StabilityResult) -> list[Any]:
@@ -95,14 +83,7 @@ def _redundancy(result: RedundancyResult) -> list[Any]:
 
 
 def _sweep(result: SweepResult) -> list[Any]:
-    rows = [
-        verdict_row(s.subject.name, s.subject.simulated, "", s.verdict, s.notes)
-        for s in result.sweeps
-    ]
-    rows += [
-        verdict_row(r.subject.name, r.subject.simulated, "not studied", r.message, ())
-        for r in result.refusals
-    ]
+    rows = subject_rows(result.sweeps, result.refusals)
     caution = "Channels and epoch sizes are not independent, so the ANOVA's p is too small."
     caption = (
         "D = (ictal mean − mean outside seizures) / SD outside seizures, of the multifractal "
@@ -125,4 +106,4 @@ def _draw(address: Address, study: Study[Any], result: StudyResult) -> list[Any]
 
 
 PAGE = Page("/methods", "Methods", layout)
-VIEWS[PAGE.path] = StudyView(_study, _draw)
+VIEWS[PAGE.path] = StudyView(lambda address: STUDIES[_name(address)], _draw)

@@ -12,7 +12,19 @@ from ..components.graphs import FONT
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.version import VERSION
-from . import compare, intake_actions, library, library_actions, methods, scaling, viewer
+from . import (
+    classify,
+    compare,
+    intake_actions,
+    library,
+    library_actions,
+    longterm,
+    methods,
+    scaling,
+    seizures,
+    states,
+    viewer,
+)
 from .actions import ACTIONS, Dialog
 from .page import Address, Shell
 
@@ -23,6 +35,10 @@ PAGES = {
         viewer.PAGE,
         scaling.PAGE,
         compare.PAGE,
+        seizures.PAGE,
+        classify.PAGE,
+        states.PAGE,
+        longterm.PAGE,
         methods.PAGE,
     )
 }
@@ -140,5 +156,10 @@ clientside_callback(
 clientside_callback(
     "() => fe.address.onGraphClick(dash_clientside.callback_context)",
     Input({"graph": ALL}, "clickData"),
+    State({"graph": ALL}, "figure"),
+)
+clientside_callback(
+    "() => fe.address.onGraphDrag(dash_clientside.callback_context)",
+    Input({"graph": ALL}, "relayoutData"),
     State({"graph": ALL}, "figure"),
 )

@@ -1,6 +1,6 @@
 """What the pages of all studies share: the choice of subjects, and results that fill in."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +8,16 @@ from dash import Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from ..components import widgets
-from ..engine.library.records import Subject
+from ..components.links import changed, href
+from ..engine.errors import SettingError
+from ..engine.library.demo import add_demo
+from ..engine.library.records import Entry, Subject
+from ..engine.studies.method_study import MethodStudy
 from ..engine.studies.study import Study
 from ..engine.wording import count
 from ..routes.services import services
-from .page import Address, Poll, Shell
+from .actions import ACTIONS
+from .page import Address, Page, Poll, Shell
 
 RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
 POLL = Poll("study-poll")
@@ -24,19 +29,34 @@ LISTED_JOBS = 8
 
 @dataclass(frozen=True)
 class StudyView:
-    study: Callable[[Address], Study[Any]]
+    kind: Callable[[Address], type[Study[Any]]]
     draw: Callable[[Address, Any, Any], list[Any]]  # from the address, the study and its result
+    # How well a subject suits the study, from 0. Unasked, the page takes those that suit best.
+    suits: Callable[[Sequence[Entry]], int] | None = None
+
+    def study(self, address: Address) -> Study[Any]:
+        kind = self.kind(address)
+        return kind.from_values(address.among(kind.declared(address.among(address.values))))
 
 
 VIEWS: dict[str, StudyView] = {}  # by the path of their page
 
 
-def chosen_subjects(address: Address) -> list[Subject]:
-    catalog = services().library.catalog
-    if address.subjects:
-        return [catalog.subject(name) for name in address.subjects]
+def _suited(address: Address) -> list[Subject]:
+    catalog, suits = services().library.catalog, VIEWS[address.path].suits
     everyone = catalog.subjects()
-    return everyone if len(everyone) <= MOST_UNASKED else []
+    if not suits:
+        return everyone
+    # Real subjects come before simulated ones, and the two are never mixed unasked.
+    ranks = {s: (not s.simulated, rank) for s in everyone if (rank := suits(catalog.entries(s.id)))}
+    return [subject for subject, rank in ranks.items() if rank == max(ranks.values())]
+
+
+def chosen_subjects(address: Address) -> list[Subject]:
+    if address.subjects:
+        return [services().library.catalog.subject(name) for name in address.subjects]
+    suited = _suited(address)
+    return suited if len(suited) <= MOST_UNASKED else []
 
 
 def subject_chips(
@@ -53,15 +73,103 @@ def subject_chips(
                 **widgets.aria(current="true" if subject in chosen else "false"),
             )
         )
-    if len(chosen) < len(everyone):
-        chips.append(html.A("All", href=address.href(subject=[s.name for s in everyone])))
+    if (suited := _suited(address)) and not set(suited) <= set(chosen):
+        text = "All" if len(suited) == len(everyone) else f"The {len(suited)} that suit"
+        chips.append(html.A(text, href=address.href(subject=[s.name for s in suited])))
     return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
 
 
-def study_body(address: Address) -> list[Any]:
+def tabs(address: Address, name: str, options: Mapping[str, str]) -> tuple[str, Component]:
+    """The option that the address names, else the first; and the control that changes it."""
+    chosen = address.get(name) if address.get(name) in options else next(iter(options))
+    return chosen, widgets.tabs(options, chosen, {o: address.href(**{name: o}) for o in options})
+
+
+def chooser(
+    address: Address, name: str, label: str, options: Mapping[str, str], width: int | str = 220
+) -> tuple[str, Any]:
+    """Like `tabs`, for a long list. With one option there is no control."""
+    chosen = address.get(name) if address.get(name) in options else next(iter(options))
+    items = [{"value": value, "label": text} for value, text in options.items()]
+    control = widgets.address_select(name, label, chosen, items, w=width, searchable=True)
+    return chosen, control if len(options) > 1 else None
+
+
+def channel_chooser(address: Address, channels: Sequence[Sequence[str]]) -> tuple[str, str, Any]:
+    """Of the channels that all the subjects have: the chosen one, it in words, and the list."""
+    shared = [label for label in channels[0] if all(label in each for each in channels)]
+    options = {label: label for label in shared}
+    if max(map(len, channels)) > 1 or not shared:
+        options = {"(median)": "Median over channels"} | options
+    chosen, control = chooser(address, "channel", "Channel", options, 180)
+    return (
+        chosen,
+        f"in channel {chosen}" if chosen in shared else "as the median over channels",
+        control,
+    )
+
+
+def carried_by(study: MethodStudy[Any], trend: str) -> dict[str, Any]:
+    """What a link takes along, so that the viewer shows the study's own feature."""
+    return {**changed(study.features), **study.features.grid, "trend": trend}
+
+
+def settings_and_body(address: Address, *, elsewhere: Sequence[str] = ()) -> list[Any]:
+    """The folded settings, less those that have a field `elsewhere`, and the results."""
+    declared = VIEWS[address.path].kind(address).declared(address.among(address.values))
+    try:
+        body, refused = _body(address), False
+    except SettingError as error:
+        body, refused = [widgets.problem(str(error))], True
+    reset = address.href(**dict.fromkeys(declared))
+    folded = {name: setting for name, setting in declared.items() if name not in elsewhere}
+    return [widgets.settings_fold(folded, address.among(folded), reset, opened=refused), *body]
+
+
+def study_page(
+    path: str,
+    title: str,
+    question: str,
+    view: StudyView,
+    *,
+    needs: str,
+    demo: str,
+    fields: Mapping[str, str] | None = None,
+) -> Page:
+    """`needs` and `demo` are for an empty page. The settings in `fields` stay unfolded."""
+    kind, labels = view.kind(Address(path, {})), dict(fields or {})
+    VIEWS[path] = view
+    ACTIONS[f"demo-{kind.name}"] = lambda target, values: href(
+        path, {"subject": add_demo(services().library, kind.name)}
+    )
+
+    def layout(address: Address) -> Component:
+        everyone, chosen = services().library.catalog.subjects(), chosen_subjects(address)
+        anything = bool(chosen or _suited(address))
+        offer = widgets.action_button(
+            "Try the simulated demo", f"demo-{kind.name}", style="quiet" if anything else "primary"
+        )
+        if not anything:
+            library = widgets.link_button("Go to the Library", "/")
+            advice = widgets.empty("Nothing to study yet", f"{needs} {demo}", library, offer)
+            return html.Div([widgets.heading(title, question), advice], className="content")
+        choices = [subject_chips(address, everyone, chosen)]
+        if labels:
+            choices.append(widgets.main_settings(kind.declared(), labels, address.among(labels)))
+        content = [
+            widgets.heading(title, question, offer),
+            html.Section(choices, className="card choices"),
+            *settings_and_body(address, elsewhere=list(labels)),
+        ]
+        return html.Div(content, className="content")
+
+    return Page(path, title, layout)
+
+
+def _body(address: Address) -> list[Any]:
     """The results so far, with the jobs that they wait for."""
     if VIEWS[address.path].study(address).takes_subjects and not chosen_subjects(address):
-        return [widgets.empty("Choose subjects above", "Each is analysed on its own.")]
+        return [widgets.empty("Choose subjects above", "Nothing is computed until you do.")]
     results, jobs, shown = _progress(address, None)
     return [
         html.Div(jobs, id=JOBS),
@@ -79,14 +187,16 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
     standing = services().studies.standing(study, subjects)
     results: Any = no_update
     if standing.n_ready != shown:
-        nothing = standing.result.empty and not standing.result.refusals
-        results = [] if nothing else view.draw(address, study, standing.result)
+        result = standing.result
+        nothing = result is None or (standing.jobs and result.empty and not result.refusals)
+        results = [] if nothing else view.draw(address, study, result)
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.
     jobs = sorted(standing.jobs, key=lambda job: job.state == "running")
-    caption = f"{count(len(jobs), 'job')} to go. Subjects appear below as they finish."
-    card = widgets.card("Computing features", caption, *widgets.job_rows(jobs[:LISTED_JOBS]))
+    then = "The result follows." if study.pools_subjects else "Subjects appear as they finish."
+    caption = f"{count(len(jobs), 'job')} to go. {then}"
+    card = widgets.card("Computing", caption, *widgets.job_rows(jobs[:LISTED_JOBS]))
     return results, card, standing.n_ready
 
 

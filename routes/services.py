@@ -10,7 +10,7 @@ from ..engine.library.jobs import Jobs
 from ..engine.library.library import Library
 from ..engine.library.scheduler import Scheduler
 from ..engine.library.workers import default_workers, processes
-from ..engine.studies.running import BackgroundStudies
+from ..engine.studies.background import BackgroundStudies
 
 KEY = "fractaleeg"
 

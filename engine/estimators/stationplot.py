@@ -45,6 +45,17 @@ def station_points(x: NDArray[Any], order: int, dimensions: int) -> Floats:
     return np.column_stack([np.diff(signal, n)[last - n :] for n in range(order, last + 1)])
 
 
+def hull_outline(points: Floats) -> Floats:
+    """The corners of a plane cloud's hull, back to the first. None for points on a line."""
+    from scipy.spatial import ConvexHull, QhullError
+
+    try:
+        corners = ConvexHull(points).vertices
+    except QhullError:
+        return points[:0]
+    return np.asarray(points[np.append(corners, corners[0])])
+
+
 def stationplot(x: ArrayLike, *, order: int = 0, dimensions: int = 2) -> StationPlotResult:
     """The convex hull of a signal's differences of `order` against those of the next orders.
 

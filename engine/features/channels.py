@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
-from ..recordings.labels import normalise
+from ..recordings.labels import bipolar, normalise
+from ..recordings.montages import form_montage
 from ..recordings.recording import Header
 from ..wording import count, listing
 from .dependence import Probe, closing_a_cycle, dependent_in_numbers
@@ -25,6 +26,8 @@ class Selection:
     indices: dict[int, tuple[int, ...]]  # of those labels, in each recording that is used
     dropped: tuple[Dropped, ...]
     left_out: dict[int, str]  # a sentence for each recording that is not used
+    # For a bipolar montage: each label is the difference of these two places in `indices`.
+    pairs: tuple[tuple[int, int], ...] = ()
 
     def notes(self) -> list[str]:
         by_reason: dict[str, list[str]] = {}
@@ -140,6 +143,27 @@ def select_channels(
         dropped=tuple(dropped),
         left_out=left_out,
     )
+
+
+def as_bipolar(selection: Selection, headers: Mapping[int, Header]) -> Selection:
+    """Referential channels as a longitudinal montage, or as neighbouring contacts.
+
+    They stay as they are where most are bipolar already, or where neither montage would use
+    half of them.
+    """
+    id_, indices = next(iter(selection.indices.items()))
+    channels = [headers[id_].channels[index] for index in indices]
+    if 2 * sum(bipolar(channel.label) is not None for channel in channels) > len(channels):
+        return selection
+    for name in ("longitudinal", "neighbours"):
+        rows = [
+            r for r in form_montage(channels, name).rows if sorted(r.weights.values()) == [-1, 1]
+        ]
+        if 2 * len({place for row in rows for place in row.weights}) >= len(channels):
+            ends = [sorted(row.weights, key=row.weights.__getitem__) for row in rows]
+            pairs = tuple((plus, minus) for minus, plus in ends)
+            return replace(selection, labels=tuple(row.label for row in rows), pairs=pairs)
+    return selection
 
 
 def _strangers(

@@ -65,6 +65,10 @@ class Method(Settings, ABC):
         return count(self.epoch, "sample") if self.epoch else duration(self.window)
 
     @property
+    def job_title(self) -> str:
+        return f"{self.title[0].lower()}{self.title[1:]}, windows of {self.length}"
+
+    @property
     def grid(self) -> dict[str, Any]:
         """The settings that give another method the same windows."""
         return {"epoch": self.epoch} if self.epoch else {"window": self.window}

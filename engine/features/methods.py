@@ -12,6 +12,7 @@ from .leaders import Leaders
 from .line_length import LineLength
 from .method import Method
 from .moments import Moments
+from .segments import Segments
 from .spectrogram import Spectrogram
 from .stationplot import StationPlot
 from .wavelet_energy import WaveletEnergy
@@ -35,7 +36,7 @@ METHODS: dict[str, type[Method]] = {
 }
 
 # Jobs also run what only the viewer or one study uses.
-JOB_METHODS = METHODS | {method.name: method for method in (Spectrogram, DecimatedWidth)}
+JOB_METHODS = METHODS | {method.name: method for method in (Spectrogram, DecimatedWidth, Segments)}
 
 # The title of every feature.
 FEATURES = {name: title for method in METHODS.values() for name, title in method.features.items()}

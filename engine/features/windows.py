@@ -1,5 +1,6 @@
 """The grid of windows, and its computation in chunks."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -32,25 +33,45 @@ def grid(header: Header, sfreq: float, n_times: int) -> Iterator[Run]:
             yield Run(first, stop - first)
 
 
-def chunks(header: Header, sfreq: float, n_times: int, n_channels: int) -> Iterator[Run]:
-    """The grid, in pieces of bounded memory."""
+def chunks(
+    header: Header,
+    sfreq: float,
+    n_times: int,
+    n_channels: int,
+    spans: Sequence[tuple[float, float]] = ((0, math.inf),),
+) -> Iterator[Run]:
+    """The grid, in pieces of bounded memory. Only windows wholly inside one of the `spans`."""
     size = max(1, CHUNK_SAMPLES // (n_times * n_channels))
+    per_second = sfreq / n_times
     for run in grid(header, sfreq, n_times):
-        for offset in range(0, run.size, size):
-            yield Run(run.first + offset, min(size, run.size - offset))
+        for low, high in spans:
+            first = max(run.first, math.ceil(low * per_second - 1e-6))
+            stop = math.floor(min(run.first + run.size, high * per_second + 1e-6))
+            while first < stop:
+                # Cut where the whole run is cut, so that a longer span finds its pieces cached.
+                end = min(stop, first + size - (first - run.first) % size)
+                yield Run(first, end - first)
+                first = end
 
 
 def compute_run(
-    recording: Recording, channels: Sequence[int], method: Method, run: Run
+    recording: Recording,
+    channels: Sequence[int],
+    method: Method,
+    run: Run,
+    pairs: Sequence[tuple[int, int]] = (),
 ) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
     """The values (windows × columns) and the flags of a run. A flagged window has no values."""
     sfreq = recording.header.channels[channels[0]].sfreq
     n_times = method.n_times(sfreq)
     block = recording.block_at(channels, run.first * n_times, run.size * n_times)
     block = block.reshape(len(channels), run.size, n_times)
-    windows, flags = block.swapaxes(0, 1), flag_windows(block, sfreq).max(axis=0)
-    sound = flags == Flag.NONE
-    values = np.full((run.size, len(method.columns([""] * len(channels)))), np.nan)
+    flags = flag_windows(block, sfreq).max(axis=0)
+    if pairs:
+        plus, minus = np.transpose(pairs)
+        block = block[plus] - block[minus]
+    windows, sound = block.swapaxes(0, 1), flags == Flag.NONE
+    values = np.full((run.size, len(method.columns([""] * len(block)))), np.nan)
     if sound.any():
         values[sound] = method.compute(windows if sound.all() else windows[sound], sfreq)
     return values, flags

@@ -1,10 +1,10 @@
-"""Computes plans while the caller waits, as the command line and scripts do."""
+"""Computes batches while the caller waits, as the command line and scripts do."""
 
 from collections.abc import Callable, Sequence
 
 from .cache import FeatureCache
-from .plans import Plan
 from .scheduler import Scheduler
+from .work import Batch
 from .workers import default_workers, processes, this_process
 
 Progress = Callable[[int, int], None]  # chunks done, and chunks in all
@@ -15,20 +15,20 @@ WORTH_PROCESSES = 2**27
 
 def compute(
     cache: FeatureCache,
-    plans: Sequence[Plan],
+    batches: Sequence[Batch],
     *,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> dict[str, str]:
-    """Bring the plans' chunks into the cache. Returns why any failed, by the plan's key."""
+    """Bring the batches' chunks into the cache. Returns why any failed, by the batch's key."""
     # Reading each entry finds a damaged one now, while it can still be computed again.
-    missing = [chunk for plan in plans for chunk in plan.chunks if cache.get(chunk.key) is None]
+    missing = [chunk for batch in batches for chunk in batch.chunks if cache.get(chunk.key) is None]
     if workers is None:
-        size = sum(c.run.size * len(c.channels) * c.method.n_times(c.sfreq) for c in missing)
+        size = sum(chunk.cost for chunk in missing)
         workers = default_workers() if size > WORTH_PROCESSES else 1
     scheduler = Scheduler(cache, processes if workers > 1 else this_process, workers)
     try:
-        tasks = [(plan, scheduler.submit(plan)) for plan in plans]
+        tasks = [(batch, scheduler.submit(batch)) for batch in batches]
         total = sum(task.total for _, task in tasks)
         for _, task in tasks:
             ended = False
@@ -38,4 +38,4 @@ def compute(
                     progress(sum(task.done for _, task in tasks), total)
     finally:
         scheduler.close()
-    return {plan.key: task.error for plan, task in tasks if task.state == "failed"}
+    return {batch.key: task.error for batch, task in tasks if task.state == "failed"}

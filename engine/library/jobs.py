@@ -1,5 +1,6 @@
 """Background jobs of the dashboard. The catalog remembers them, so that they outlive a restart."""
 
+import itertools
 import json
 import threading
 from dataclasses import dataclass
@@ -10,8 +11,9 @@ from ..features.method import Method
 from ..features.methods import JOB_METHODS
 from .library import Library
 from .plans import Plan, make_plan, select, select_for
-from .records import JobRecord, JobState
+from .records import JobRecord, JobState, Subject
 from .scheduler import Scheduler, Task
+from .work import Batch
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,23 @@ def plan_for(
     return make_plan([entry], select_for(library.cache, entries, entry, method), method)
 
 
+@dataclass
+class _Passing:
+    """A job that only a study can describe, so the catalog does not hold it.
+
+    After a restart it goes on when its page is next opened. Its id is negative.
+    """
+
+    id: int
+    title: str
+    batch: Batch
+    task: Task
+
+    def job(self) -> Job:
+        task = self.task
+        return Job(self.id, self.title, task.state, task.done / task.total, task.error)
+
+
 class Jobs:
     def __init__(self, library: Library, scheduler: Scheduler) -> None:
         self.library = library
@@ -43,6 +62,30 @@ class Jobs:
         self._database = library.catalog.database
         self._lock = threading.RLock()
         self._tasks: dict[int, tuple[str, Task]] = {}  # by job id, with the key of its plan
+        self._passing: dict[str, _Passing] = {}  # by the key of its batch
+        self._passing_ids = itertools.count(-1, -1)
+
+    def request_for(self, subject: Subject | None, batch: Batch) -> Job | None:
+        """Like `request`, for any work of a study."""
+        if subject and isinstance(batch, Plan) and batch.whole:
+            return self.request(batch, subject.id)
+        with self._lock:
+            known = self._passing.get(batch.key)
+            if known and known.task.state == "running":
+                return known.job()
+            if all(chunk.key in self.library.cache for chunk in batch.chunks):
+                self._passing.pop(batch.key, None)
+                return None
+            if not known or known.task.state == "done":
+                title = f"{subject.title}: {batch.title}" if subject else batch.title
+                known = _Passing(
+                    next(self._passing_ids), title, batch, self.scheduler.submit(batch)
+                )
+                self._passing[batch.key] = known
+            return known.job()
+
+    def _passing_with(self, job_id: int) -> _Passing | None:
+        return next((known for known in self._passing.values() if known.id == job_id), None)
 
     def request(self, plan: Plan, subject_id: int, recording_id: int | None = None) -> Job | None:
         """The job that computes a plan, started if need be. None once the plan is cached.
@@ -84,17 +127,22 @@ class Jobs:
             # Jobs whose subject or recording was removed have lost their record.
             for job_id in self._tasks.keys() - {record.id for record in records}:
                 self.scheduler.cancel(self._tasks.pop(job_id)[1])
-            return [self._job(record) for record in records]
+            self._passing = {k: p for k, p in self._passing.items() if p.task.state != "done"}
+            return [*map(self._job, records), *(known.job() for known in self._passing.values())]
 
     def cancel(self, job_id: int) -> None:
         with self._lock:
             if job_id in self._tasks:
                 self.scheduler.cancel(self._tasks[job_id][1])
+            if known := self._passing_with(job_id):
+                self.scheduler.cancel(known.task)
 
     def dismiss(self, job_id: int) -> None:
         with self._lock:
             self.cancel(job_id)
             self._tasks.pop(job_id, None)
+            if known := self._passing_with(job_id):
+                del self._passing[known.batch.key]
             with self._database.writing() as db:
                 db.execute("DELETE FROM jobs WHERE id = ?", (job_id,))
 
@@ -102,6 +150,8 @@ class Jobs:
         with self._lock:
             if job_id in self._tasks and self._tasks[job_id][1].state == "running":
                 return
+            if (known := self._passing_with(job_id)) and known.task.state != "running":
+                known.task = self.scheduler.submit(known.batch)
             for record in self._records("id = ?", job_id):
                 try:
                     method = JOB_METHODS[record.method].from_values(json.loads(record.settings))
@@ -141,7 +191,7 @@ class Jobs:
         if record.recording_id is not None:
             what += f", {catalog.entry(record.recording_id).name}"
         method = JOB_METHODS[record.method].from_values(json.loads(record.settings))
-        title = f"{what}: {method.title[0].lower()}{method.title[1:]}, windows of {method.length}"
+        title = f"{what}: {method.job_title}"
         _, task = self._tasks.get(record.id, ("", None))
         progress = task.done / task.total if task else 0.0
         return Job(record.id, title, record.state, progress, record.error)

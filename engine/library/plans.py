@@ -1,8 +1,9 @@
 """The work that a feature table needs, in chunks, and the table once that is cached."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -17,6 +18,9 @@ from .cache import FeatureCache, cache_key, pack
 from .files import open_file
 from .records import Entry, StoredFile
 
+# By recording id: starts and ends in seconds, in order and apart.
+Spans = Mapping[int, Sequence[tuple[float, float]]]
+
 
 @dataclass(frozen=True)
 class Chunk:
@@ -30,11 +34,17 @@ class Chunk:
     sfreq: float
     method: Method
     run: windows.Run
+    pairs: tuple[tuple[int, int], ...] = ()
 
+    @property
+    def cost(self) -> int:
+        return self.run.size * len(self.channels) * self.method.n_times(self.sfreq)
 
-def compute_chunk(chunk: Chunk) -> bytes:
-    recording = open_file(chunk.file, chunk.name)
-    return pack(windows.compute_run(recording, chunk.channels, chunk.method, chunk.run))
+    def compute(self) -> bytes:
+        recording = open_file(self.file, self.name)
+        return pack(
+            windows.compute_run(recording, self.channels, self.method, self.run, self.pairs)
+        )
 
 
 @dataclass(frozen=True)
@@ -43,10 +53,15 @@ class Plan:
     selection: Selection
     chunks: tuple[Chunk, ...]
     notes: tuple[str, ...]
+    whole: bool = True  # else a study has chosen its stretches
 
-    @property
+    @cached_property
     def key(self) -> str:
         return cache_key([chunk.key for chunk in self.chunks])
+
+    @property
+    def title(self) -> str:
+        return self.method.job_title
 
 
 def _probe(
@@ -93,12 +108,15 @@ def lowest_lowpass(channels: Sequence[Channel]) -> float | None:
     return min((channel.lowpass for channel in channels if channel.lowpass), default=None)
 
 
-def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) -> Plan:
+def make_plan(
+    entries: Sequence[Entry], selection: Selection, method: Method, spans: Spans | None = None
+) -> Plan:
     chunks: list[Chunk] = []
     notes = selection.notes()
     too_short = []
     for entry in entries:
-        if (indices := selection.indices.get(entry.id)) is None:
+        within = [(0, math.inf)] if spans is None else spans.get(entry.id)
+        if (indices := selection.indices.get(entry.id)) is None or not within:
             continue
         channels = [entry.header.channels[index] for index in indices]
         sfreq = channels[0].sfreq
@@ -106,8 +124,9 @@ def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) ->
             notes += method.check(len(indices), sfreq, lowest_lowpass(channels))
         except InputError as error:
             raise InputError(f"{entry.name}: {error}") from error
-        runs = list(windows.chunks(entry.header, sfreq, method.n_times(sfreq), len(indices)))
-        if not runs:
+        n_times = method.n_times(sfreq)
+        runs = list(windows.chunks(entry.header, sfreq, n_times, len(indices), within))
+        if not runs and not any(windows.grid(entry.header, sfreq, n_times)):
             too_short.append(entry)
         source = cache_key(
             windows.VERSION,
@@ -117,6 +136,7 @@ def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) ->
             method.name,
             method.version,
             method.values(),
+            *selection.pairs,
         )
         make = partial(
             Chunk,
@@ -126,6 +146,7 @@ def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) ->
             channels=indices,
             sfreq=sfreq,
             method=method,
+            pairs=selection.pairs,
         )
         chunks += [make(key=f"{source}/{run.first}+{run.size}", run=run) for run in runs]
     if too_short:
@@ -133,7 +154,7 @@ def make_plan(entries: Sequence[Entry], selection: Selection, method: Method) ->
         if not chunks:
             raise InputError(sentence)
         notes.append(sentence)
-    return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)))
+    return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)), spans is None)
 
 
 def _too_short(entries: Sequence[Entry], method: Method) -> str:

@@ -11,8 +11,8 @@ from queue import SimpleQueue
 
 from ..errors import InputError
 from .cache import FeatureCache
-from .plans import Chunk, Plan, compute_chunk
 from .records import JobState
+from .work import Batch, Work, perform
 
 ATTEMPTS = 3
 
@@ -21,10 +21,10 @@ log = logging.getLogger(__name__)
 
 @dataclass(eq=False)
 class Task:
-    """The computation of one plan."""
+    """The computation of one batch."""
 
     total: int
-    queue: deque[Chunk]  # not yet handed to a worker
+    queue: deque[Work]  # not yet handed to a worker
     missing: set[str]  # keys that are not yet cached
     on_end: Callable[["Task"], None]
     state: JobState = "running"
@@ -54,8 +54,8 @@ class Scheduler:
         self._thread = threading.Thread(target=self._serve, name="scheduler", daemon=True)
         self._thread.start()
 
-    def submit(self, plan: Plan, on_end: Callable[[Task], None] = lambda task: None) -> Task:
-        chunks = {chunk.key: chunk for chunk in plan.chunks}
+    def submit(self, batch: Batch, on_end: Callable[[Task], None] = lambda task: None) -> Task:
+        chunks = {chunk.key: chunk for chunk in batch.chunks}
         missing = {key: chunk for key, chunk in chunks.items() if key not in self.cache}
         task = Task(len(chunks), deque(missing.values()), set(missing), on_end)
         self._inbox.put(partial(self._start, task))
@@ -108,11 +108,11 @@ class Scheduler:
                 elif chunk.key not in self._running:
                     self._dispatch(chunk)
 
-    def _dispatch(self, chunk: Chunk) -> None:
+    def _dispatch(self, chunk: Work) -> None:
         executor = self._executor = self._executor or self._make_executor()
         self._running.add(chunk.key)
         try:
-            future = executor.submit(compute_chunk, chunk)
+            future = executor.submit(perform, chunk)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
@@ -120,7 +120,7 @@ class Scheduler:
             lambda done: self._inbox.put(partial(self._collect, chunk, executor, done))
         )
 
-    def _collect(self, chunk: Chunk, executor: Executor, future: Future[bytes]) -> None:
+    def _collect(self, chunk: Work, executor: Executor, future: Future[bytes]) -> None:
         self._running.remove(chunk.key)
         waiting = [task for task in self._tasks if chunk.key in task.missing]
         try:
@@ -146,7 +146,7 @@ class Scheduler:
         for task in waiting:
             self._end(task, "failed", problem)
 
-    def _stored(self, chunk: Chunk) -> None:
+    def _stored(self, chunk: Work) -> None:
         for task in list(self._tasks):
             task.missing.discard(chunk.key)
             if not task.missing:

@@ -1,7 +1,7 @@
 """A subject's recordings on one clock, as far as their dates allow."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -52,6 +52,19 @@ def make_timeline(entries: Sequence[Entry]) -> Timeline:
     on_a_track = {entry.id for track in tracks for entry, _ in track}
     tracks += [((entry, 0.0),) for entry in entries if entry.id not in on_a_track]
     return Timeline(tuple(tracks), tuple(notes))
+
+
+def end_to_end(timeline: Timeline, first: Collection[int] = ()) -> dict[int, float]:
+    """Each recording's start, by id, with the tracks one after another.
+
+    Tracks that begin with one of the `first` recordings come before the others.
+    """
+    starts: dict[int, float] = {}
+    end = 0.0
+    for track in sorted(timeline.tracks, key=lambda track: track[0][0].id not in first):
+        starts |= {entry.id: end + offset for entry, offset in track}
+        end += max(offset + entry.header.span_s for entry, offset in track)
+    return starts
 
 
 def _clashing(ordered: Sequence[tuple[Entry, float]]) -> set[int]:

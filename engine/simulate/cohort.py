@@ -35,7 +35,11 @@ class SimulatedRecording:
     name: str
     start: datetime
     samples: NDArray[np.float64]  # µV
-    seizures: tuple[tuple[float, float], ...]  # onset and duration
+    seizures: tuple[tuple[float, float], ...] = ()  # onset and duration
+    marks: tuple[tuple[float, float, str], ...] = ()
+    label: str = ""
+    sfreq: int = SFREQ
+    channels: tuple[str, ...] = LABELS
 
 
 @dataclass(frozen=True)

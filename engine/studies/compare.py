@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,20 +16,22 @@ from ..features.quality import Flag
 from ..features.table import FeatureTable, flagged_note
 from ..library.records import Entry, Subject
 from ..library.timeline import make_timeline
+from ..library.workbench import Workbench
 from ..settings import Setting, setting
 from ..wording import count, duration, listing
 from . import detection
 from .compare_result import CompareResult, Comparison, EstimateResult, StateWindows
-from .labelling import NOWHERE, SEIZURE_STATES, StateRules, episodes, states_on_offer
+from .labelling import NOWHERE, SEIZURE_STATES, StateRules, episodes, has_state, states_on_offer
+from .method_study import MethodStudy
 from .rank_tests import rank_tests
-from .study import Refusal, Study, SubjectFeatures, common_flags
+from .study import Refusal, SubjectFeatures, common_flags
 
 PAPER_TARGETS = 10
 FEWEST_REFERENCE = 3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Compare(StateRules, Study[Comparison]):
+class Compare(StateRules, MethodStudy[Comparison]):
     name = "compare"
 
     states: tuple[str, str] = setting(
@@ -52,22 +54,13 @@ class Compare(StateRules, Study[Comparison]):
             raise SettingError(f"Both states are {self.states[0]}. Choose two different ones.")
 
     @classmethod
-    def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
-        own = super().declared()
-        method = method_named((values or {}).get("method", own["method"].default))
-        return {"states": own["states"], "method": own["method"]} | method.declared() | own
+    def method_for(cls, values: Mapping[str, Any]) -> type[Method]:
+        return method_named(values.get("method", cls.method))
 
     @classmethod
-    def from_values(cls, values: Mapping[str, Any]) -> Self:
-        cls.refuse_unknown(values)
-        own = super().declared()
-        method = method_named(values.get("method", own["method"].default))
-        features = method.from_values({k: v for k, v in values.items() if k not in own})
-        return cls(features=features, **{k: v for k, v in values.items() if k in own})
-
-    def values(self) -> dict[str, Any]:
-        merged = self.features.values() | super().values()
-        return {name: merged[name] for name in self.declared(merged)}
+    def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
+        every = super().declared(values)
+        return {name: every[name] for name in ("states", "method")} | every
 
     def methods(self) -> tuple[Method, ...]:
         control = BandPower.from_values(self.features.grid)
@@ -76,23 +69,18 @@ class Compare(StateRules, Study[Comparison]):
         )
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
-        offered = states_on_offer(entries)
-        labels = {entry.label.casefold() for entry in entries}
-        labels |= {mark.text.strip().casefold() for entry in entries for mark in entry.marks}
         for state in self.states:
-            key = state.casefold()
-            if key in labels or key == "interictal":
+            if has_state(state, entries):
                 continue
-            if key not in SEIZURE_STATES:
+            if state.casefold() not in SEIZURE_STATES:
                 raise InputError(
-                    f"{subject.name} has no state {state!r}. "
-                    f"Choose from {listing(offered)}, or give a recording that label."
+                    f"{subject.name} has no state {state!r}. Choose from "
+                    f"{listing(states_on_offer(entries))}, or give a recording that label."
                 )
-            if not subject.n_seizures:
-                raise InputError(
-                    f"{subject.name} has no seizure marked, so it has no {state} time. "
-                    "Add a seizure on the Library page, or compare two other states."
-                )
+            raise InputError(
+                f"{subject.name} has no seizure marked, so it has no {state} time. "
+                "Add a seizure on the Library page, or compare two other states."
+            )
 
     def analyse(self, data: SubjectFeatures) -> Comparison:
         table = data.tables[0]
@@ -217,11 +205,11 @@ class Compare(StateRules, Study[Comparison]):
         general = f"A window must lie wholly inside {state} time: shorten it, or add recordings."
         return f"{fact} {way_out.get(state.casefold(), general)}"
 
-    def conclude(self, parts: Sequence[Comparison], refusals: Sequence[Refusal]) -> CompareResult:
+    def conclude(
+        self, parts: Sequence[Comparison], refusals: Sequence[Refusal], bench: Workbench
+    ) -> CompareResult:
         return CompareResult(
-            study=self.name,
-            settings=self.values(),
-            refusals=tuple(refusals),
+            **self.heading(refusals),
             comparisons=tuple(parts),
             estimates=tuple(e for method in self.methods() for e in method.estimates),
         )

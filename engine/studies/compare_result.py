@@ -1,22 +1,19 @@
 """What `compare` finds, in numbers and in words."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..features.method import Column, Estimate
 from ..library.records import Subject
-from ..recordings.labels import normalise
 from ..wording import listing
 from .detection import HeldOut, Roc
 from .rank_tests import RankTests
-from .study import StudyResult
+from .study import Outcome, StudyResult, unlike_subjects
 
 CONTROL = "band_power"
-
-Outcome = Literal["above chance", "no evidence", "too little data"]
 
 
 @dataclass(frozen=True)
@@ -137,20 +134,8 @@ class CompareResult(StudyResult):
         return not self.comparisons
 
     def cautions(self) -> list[str]:
-        """What makes these subjects hard to compare with each other."""
-        cautions = []
-        rates = sorted({rate for part in self.comparisons for rate in part.rates_hz})
-        if len(rates) > 1:
-            cautions.append(
-                f"These recordings differ in rate ({listing(f'{r:g}' for r in rates)} Hz), which "
-                "shifts the exponents. Compare states at one rate only."
-            )
-        if len({frozenset(map(normalise, part.channels)) for part in self.comparisons}) > 1:
-            cautions.append(
-                "These subjects differ in their channels. Compare the states within each "
-                "subject, not the levels between subjects."
-            )
-        return cautions
+        parts = self.comparisons
+        return unlike_subjects([p.rates_hz for p in parts], [p.channels for p in parts])
 
     def notes(self) -> list[str]:
         own = [f"{part.subject.title}: {note}" for part in self.comparisons for note in part.notes]
@@ -160,17 +145,13 @@ class CompareResult(StudyResult):
         subjects = {part.subject.name: part.findings() for part in self.comparisons}
         nothing = dict.fromkeys(estimate.key for estimate in self.estimates)
         for refusal in self.refusals:
-            subjects[refusal.subject.name] = {
-                "simulated": refusal.subject.simulated,
-                "outcome": "not studied",
-                "verdict": refusal.message,
-                "channels": [],
-                "dropped": [],
-                "n_windows": dict.fromkeys(self.settings["states"]),
-                "n_flagged": None,
+            subjects[refusal.subject.name] = refusal.findings(
+                channels=[],
+                dropped=[],
+                n_windows=dict.fromkeys(self.settings["states"]),
+                n_flagged=None,
                 **dict.fromkeys(("auc", "auc_held_out", "p_sham", "p_rank_sum", "score"), nothing),
-                "messages": [refusal.message],
-            }
+            )
         return {"subjects": subjects, "messages": self.cautions()}
 
     def text(self) -> str:

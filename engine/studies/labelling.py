@@ -33,6 +33,17 @@ def states_on_offer(entries: Sequence[Entry]) -> list[str]:
     return [*SEIZURE_STATES, *(others[key] for key in others if key not in SEIZURE_STATES)]
 
 
+def has_state(state: str, entries: Sequence[Entry]) -> bool:
+    """Whether the labels leave room for such time. Any recording may be interictal."""
+    key = state.casefold()
+    return key == "interictal" or any(
+        entry.label.casefold() == key
+        or (key in SEIZURE_STATES and entry.seizures)
+        or any(mark.text.strip().casefold() == key for mark in entry.marks)
+        for entry in entries
+    )
+
+
 def episodes(
     state: str, table: FeatureTable, timeline: Timeline, rules: StateRules
 ) -> NDArray[np.int64]:
@@ -77,7 +88,7 @@ def _episodes_of_track(
     # Once a listed seizure's recording is here, its own marks decide.
     recorded = [(at, at + e.header.span_s) for e, at in track]
     listed = [s for s in listed if not any(low <= s[0] < high for low, high in recorded)]
-    seizures = _merged(marked + listed)
+    seizures = merged(marked + listed)
     if state == "ictal":
         yield from (within(*seizure) for seizure in seizures)
     elif state == "preictal":
@@ -94,15 +105,15 @@ def _episodes_of_track(
         if entry.label.casefold() == state:
             yield within(at, at + entry.header.span_s)
         named = [m for m in entry.marks if m.text.strip().casefold() == state]
-        yield from (within(*span) for span in _merged([(at + m.onset, at + m.end) for m in named]))
+        yield from (within(*span) for span in merged([(at + m.onset, at + m.end) for m in named]))
 
 
-def _merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+def merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     """Spans that touch become one, as the 30 s epochs of one sleep stage do."""
-    merged: list[tuple[float, float]] = []
+    joined: list[tuple[float, float]] = []
     for low, high in sorted(spans):
-        if merged and low <= merged[-1][1] + SLACK_S:
-            merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+        if joined and low <= joined[-1][1] + SLACK_S:
+            joined[-1] = (joined[-1][0], max(high, joined[-1][1]))
         else:
-            merged.append((low, high))
-    return merged
+            joined.append((low, high))
+    return joined

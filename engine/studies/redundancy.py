@@ -14,6 +14,7 @@ from ..features.methods import FEATURES, method_with
 from ..features.quality import Flag
 from ..features.table import flagged_note
 from ..library.records import Subject
+from ..library.workbench import Workbench
 from ..settings import setting
 from ..wording import count
 from .study import Refusal, Study, StudyResult, SubjectFeatures, common_flags
@@ -167,7 +168,7 @@ class Redundancy(Study[Overlap]):
             (*notes, *flagged_note(flags)),
         )
 
-    def conclude(self, parts: Sequence[Overlap], refusals: Sequence[Refusal]) -> RedundancyResult:
-        return RedundancyResult(
-            study=self.name, settings=self.values(), refusals=tuple(refusals), overlaps=tuple(parts)
-        )
+    def conclude(
+        self, parts: Sequence[Overlap], refusals: Sequence[Refusal], bench: Workbench
+    ) -> RedundancyResult:
+        return RedundancyResult(**self.heading(refusals), overlaps=tuple(parts))

@@ -1,22 +1,20 @@
-"""Runs a study on a library's subjects: at once for a script, or step by step for a page."""
+"""Runs a study on a library's subjects while the caller waits, as scripts do."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeVar
 
 from ..errors import InputError, SettingError
 from ..library.computing import Progress, compute
-from ..library.jobs import Job, Jobs, plan_for
 from ..library.library import Library
-from ..library.plans import Plan, load_table
 from ..library.records import Entry, Subject
+from ..library.work import Batch
+from ..library.workbench import Pending, Workbench
 from .study import Refusal, Study, StudyResult, SubjectFeatures
 
 Part = TypeVar("Part")
 
-REMEMBERED_PARTS = 128
+MOST_STAGES = 8  # no study asks so often, unless the cache loses what it is given
 
 
 def chosen_subjects(library: Library, names: Sequence[str]) -> list[Subject]:
@@ -30,33 +28,16 @@ def chosen_subjects(library: Library, names: Sequence[str]) -> list[Subject]:
     return subjects
 
 
-def _plans(
-    library: Library, study: Study[Any], subject: Subject, entries: Sequence[Entry]
-) -> list[Plan]:
+def part_of(
+    bench: Workbench, study: Study[Part], subject: Subject, entries: Sequence[Entry]
+) -> Part:
+    """Raises `Pending` until the features are there, and `InputError` if there is no part."""
     study.check(subject, entries)
-    plans, errors = [], []
-    for method in study.methods():
-        try:
-            plans.append(plan_for(library, subject.id, method))
-        except InputError as error:
-            errors.append(error)
-    if errors and (study.needs_every_method or not plans):
-        raise InputError(f"{subject.name}: {errors[0]}") from errors[0]
-    return plans
-
-
-def _analyse(
-    library: Library,
-    study: Study[Part],
-    subject: Subject,
-    entries: Sequence[Entry],
-    plans: Sequence[Plan],
-) -> Part | None:
-    """None if the cache turns out to have lost some of the features."""
-    loaded = [load_table(library.cache, plan) for plan in plans]
-    if not all(whole for _, whole in loaded):
-        return None
-    return study.analyse(SubjectFeatures(subject, entries, plans, [table for table, _ in loaded]))
+    try:
+        plans = study.plans(bench, entries)
+    except InputError as error:
+        raise InputError(f"{subject.name}: {error}") from error
+    return study.analyse(SubjectFeatures(subject, entries, plans, bench.tables(plans), bench))
 
 
 def run_study(
@@ -68,74 +49,48 @@ def run_study(
     progress: Progress | None = None,
 ) -> StudyResult:
     """Compute what is missing, then the study. A subject's fault costs that subject alone."""
-    if not study.takes_subjects:
-        if names:
-            raise SettingError(f"{study.name} runs on simulated signals, and takes no subject.")
-        return study.conclude([], [])
-    refusals, planned, parts = [], [], []
-    for subject in chosen_subjects(library, names):
-        entries = library.catalog.entries(subject.id)
-        try:
-            planned.append((subject, entries, _plans(library, study, subject, entries)))
-        except InputError as error:
-            refusals.append(Refusal(subject, str(error)))
-    every_plan = [plan for _, _, plans in planned for plan in plans]
-    errors = compute(library.cache, every_plan, workers=workers, progress=progress)
-    for subject, entries, plans in planned:
-        try:
-            if problem := next((errors[plan.key] for plan in plans if plan.key in errors), None):
-                raise InputError(f"{subject.name}: {problem}")
-            part = _analyse(library, study, subject, entries, plans)
-            if part is None:
-                raise InputError(f"{subject.name}: the cache was cleared meanwhile. Run it again.")
-            parts.append(part)
-        except InputError as error:
-            refusals.append(Refusal(subject, str(error)))
-    return study.conclude(parts, refusals)
+    if names and not study.takes_subjects:
+        raise SettingError(f"{study.name} runs on simulated signals, and takes no subject.")
+    subjects = chosen_subjects(library, names) if study.takes_subjects else []
+    entries = {subject: library.catalog.entries(subject.id) for subject in subjects}
+    study, bench = study.fitted_to(list(entries.values())), Workbench(library.cache)
+    run = partial(compute, library.cache, workers=workers, progress=progress)
+    steps = {s.name: partial(part_of, bench, study, s, entries[s]) for s in subjects}
+    found = _in_stages(steps, run)
+    refusals = [Refusal(s, str(found[s.name])) for s in subjects if _failed(found[s.name])]
+    parts = [found[s.name] for s in subjects if not _failed(found[s.name])]
+    (result,) = _in_stages(
+        {study.name: partial(study.conclude, parts, refusals, bench)}, run
+    ).values()
+    if _failed(result):
+        raise result
+    assert isinstance(result, StudyResult)
+    return result
 
 
-@dataclass(frozen=True)
-class Standing:
-    """A study as far as its features have come."""
-
-    result: StudyResult  # of the subjects that are ready
-    jobs: tuple[Job, ...]  # of the others
-    n_ready: int
+def _failed(outcome: object) -> bool:
+    return isinstance(outcome, InputError)
 
 
-class BackgroundStudies:
-    """Asks for features as jobs, and remembers each subject's part while its data stay the same."""
-
-    def __init__(self, jobs: Jobs) -> None:
-        self.jobs = jobs
-        self._parts: OrderedDict[object, Any] = OrderedDict()
-        self._lock = threading.Lock()
-
-    def standing(self, study: Study[Any], subjects: Sequence[Subject]) -> Standing:
-        library = self.jobs.library
-        parts, refusals, waiting = [], [], []
-        # The scheduler serves the latest request first.
-        for subject in reversed(subjects):
-            entries = tuple(library.catalog.entries(subject.id))
-            key = (study, subject, entries)
-            with self._lock:
-                try:
-                    if key not in self._parts:
-                        plans = _plans(library, study, subject, entries)
-                        while not (jobs := self._request(plans, subject)):
-                            if part := _analyse(library, study, subject, entries, plans):
-                                self._parts[key] = part
-                                break
-                        waiting += jobs
-                except InputError as error:
-                    refusals.append(Refusal(subject, str(error)))
-                if key in self._parts:
-                    self._parts.move_to_end(key)
-                    parts.append(self._parts[key])
-                if len(self._parts) > REMEMBERED_PARTS:
-                    self._parts.popitem(last=False)
-        result = study.conclude(parts[::-1], refusals[::-1])
-        return Standing(result, tuple(waiting[::-1]), len(parts) + len(refusals))
-
-    def _request(self, plans: Sequence[Plan], subject: Subject) -> list[Job]:
-        return [job for plan in reversed(plans) if (job := self.jobs.request(plan, subject.id))]
+def _in_stages(
+    steps: Mapping[str, Callable[[], Any]], run: Callable[[Sequence[Batch]], Mapping[str, str]]
+) -> dict[str, Any]:
+    """Each step's value or its `InputError`. What the steps wait for is computed together."""
+    found: dict[str, Any] = {}
+    for _ in range(MOST_STAGES):
+        waiting = {}
+        for name in [name for name in steps if name not in found]:
+            try:
+                found[name] = steps[name]()
+            except Pending as pending:
+                waiting[name] = pending.batches
+            except InputError as error:
+                found[name] = error
+        if not waiting:
+            return found
+        errors = run([batch for batches in waiting.values() for batch in batches])
+        for name, batches in waiting.items():
+            if problem := next((errors[b.key] for b in batches if b.key in errors), None):
+                found[name] = InputError(f"{name}: {problem}")
+    lost = "the cache was cleared meanwhile. Run it again."
+    return {name: found.get(name, InputError(f"{name}: {lost}")) for name in steps}

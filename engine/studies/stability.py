@@ -15,6 +15,7 @@ from ..estimators.chhabra_jensen import chhabra_jensen, squash
 from ..estimators.fluctuation import dfa, mfdfa, mfdma
 from ..estimators.higuchi import higuchi
 from ..features.method import Method
+from ..library.workbench import Workbench
 from ..settings import setting
 from .study import Refusal, Study, StudyResult, SubjectFeatures
 
@@ -204,7 +205,9 @@ class Stability(Study[None]):
     def analyse(self, data: SubjectFeatures) -> None:
         return None
 
-    def conclude(self, parts: Sequence[None], refusals: Sequence[Refusal]) -> StabilityResult:
+    def conclude(
+        self, parts: Sequence[None], refusals: Sequence[Refusal], bench: Workbench
+    ) -> StabilityResult:
         return _run(self)
 
 

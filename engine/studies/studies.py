@@ -4,14 +4,19 @@ from typing import Any
 
 from ..errors import SettingError
 from ..wording import listing
+from .classify import Classify
+from .clusters import Clusters
 from .compare import Compare
+from .longterm import LongTerm
 from .redundancy import Redundancy
 from .stability import Stability
+from .states import States
 from .study import Study
 from .sweep import Sweep
 
 STUDIES: dict[str, type[Study[Any]]] = {
-    study.name: study for study in (Compare, Stability, Redundancy, Sweep)
+    study.name: study
+    for study in (Compare, Clusters, Classify, States, LongTerm, Stability, Redundancy, Sweep)
 }
 
 

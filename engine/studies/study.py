@@ -2,21 +2,26 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, TypeVar
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from ..features.method import Method
 from ..features.table import FeatureTable
-from ..library.plans import Plan
+from ..library.plans import Plan, make_plan
 from ..library.records import Entry, Subject
+from ..library.workbench import Workbench
+from ..recordings.labels import normalise
 from ..settings import Settings, setting
 from ..version import VERSION
+from ..wording import listing
 
 Part = TypeVar("Part")
+Outcome = Literal["above chance", "no evidence", "too little data"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class SubjectFeatures:
     entries: Sequence[Entry]
     plans: Sequence[Plan]  # one for each of the study's methods
     tables: Sequence[FeatureTable]  # likewise
+    bench: Workbench  # for whatever else it turns out to need
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,15 @@ class Refusal:
 
     subject: Subject
     message: str
+
+    def findings(self, **nothing: Any) -> dict[str, Any]:
+        return {
+            "simulated": self.subject.simulated,
+            "outcome": "not studied",
+            "verdict": self.message,
+            **nothing,
+            "messages": [self.message],
+        }
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,9 +85,29 @@ def common_flags(tables: Sequence[FeatureTable]) -> NDArray[np.uint8]:
     return flags
 
 
+def unlike_subjects(
+    rates_hz: Sequence[Collection[float]], channels: Sequence[Collection[str]]
+) -> list[str]:
+    """What makes subjects with these rates and channels hard to compare with each other."""
+    cautions = []
+    if len(rates := sorted({rate for each in rates_hz for rate in each})) > 1:
+        cautions.append(
+            f"These recordings differ in rate ({listing(f'{r:g}' for r in rates)} Hz), which "
+            "shifts the features. Compare at one rate only."
+        )
+    if len({frozenset(map(normalise, each)) for each in channels}) > 1:
+        cautions.append(
+            "These subjects differ in their channels. Trust what changes within each subject, "
+            "not the levels between subjects."
+        )
+    return cautions
+
+
 def _strict(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _strict(value.tolist())
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     if isinstance(value, float):
@@ -87,8 +122,19 @@ class Study(Settings, ABC, Generic[Part]):
     name: ClassVar[str]
     takes_subjects: ClassVar[bool] = True  # else it simulates all that it needs
     needs_every_method: ClassVar[bool] = True  # else it goes on without those that fit no window
+    pools_subjects: ClassVar[bool] = False  # so that there is no result until all are ready
+    concluding: ClassVar[tuple[str, ...]] = ()  # the settings that no part depends on
 
     seed: int = setting(0, "Seed of every random draw", between=(0, 2**32 - 1))
+
+    def fitted_to(self, subjects: Sequence[Sequence[Entry]]) -> Self:
+        """With the defaults filled in that depend on all the subjects' recordings."""
+        return self
+
+    def of_parts(self) -> Self:
+        """The same for all studies whose parts are the same."""
+        declared = self.declared()
+        return replace(self, **{name: declared[name].default for name in self.concluding})
 
     @abstractmethod
     def methods(self) -> tuple[Method, ...]:
@@ -97,9 +143,27 @@ class Study(Settings, ABC, Generic[Part]):
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         """Raise `InputError` if the labels alone rule the subject out, before any computing."""
 
+    def plans(self, bench: Workbench, entries: Sequence[Entry]) -> list[Plan]:
+        """By default each method, on all of a subject's recordings."""
+        plans, errors = [], []
+        for method in self.methods():
+            try:
+                plans.append(make_plan(entries, bench.select(entries, method), method))
+            except InputError as error:
+                errors.append(error)
+        if errors and (self.needs_every_method or not plans):
+            raise errors[0]
+        return plans
+
     @abstractmethod
     def analyse(self, data: SubjectFeatures) -> Part:
         """One subject's part. Raise `InputError` if it has none."""
 
     @abstractmethod
-    def conclude(self, parts: Sequence[Part], refusals: Sequence[Refusal]) -> StudyResult: ...
+    def conclude(
+        self, parts: Sequence[Part], refusals: Sequence[Refusal], bench: Workbench
+    ) -> StudyResult: ...
+
+    def heading(self, refusals: Sequence[Refusal]) -> dict[str, Any]:
+        """The fields that every `StudyResult` has."""
+        return {"study": self.name, "settings": self.values(), "refusals": tuple(refusals)}

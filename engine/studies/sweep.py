@@ -12,6 +12,7 @@ from ..features.decimated import DecimatedWidth
 from ..features.method import Method
 from ..library.records import Entry, Subject
 from ..library.timeline import make_timeline
+from ..library.workbench import Workbench
 from ..settings import setting
 from ..wording import listing, p_value
 from .labelling import NOWHERE, StateRules, episodes
@@ -187,7 +188,7 @@ class Sweep(Study[SubjectSweep]):
             data.subject, tuple(cells), curve, float(f), float(p), tuple(notes), first
         )
 
-    def conclude(self, parts: Sequence[SubjectSweep], refusals: Sequence[Refusal]) -> SweepResult:
-        return SweepResult(
-            study=self.name, settings=self.values(), refusals=tuple(refusals), sweeps=tuple(parts)
-        )
+    def conclude(
+        self, parts: Sequence[SubjectSweep], refusals: Sequence[Refusal], bench: Workbench
+    ) -> SweepResult:
+        return SweepResult(**self.heading(refusals), sweeps=tuple(parts))

@@ -102,7 +102,7 @@ def test_a_changed_seizure_changes_the_study_and_computes_no_feature(
 
     add_subject(library, tmp_path, "s")
     assert n_ictal() == 6
-    monkeypatch.setattr(scheduler, "compute_chunk", None)
+    monkeypatch.setattr(scheduler, "perform", None)
     (mark,) = client.get("/_/recordings/4/marks").json["marks"]
     client.post("/_/recordings/4/marks", json={"before": mark, "after": mark | {"duration": 10}})
     assert n_ictal() == 2

@@ -1,38 +1,11 @@
-"""The comparison in words and in one table."""
-
-from collections.abc import Sequence
+"""The comparison in one table."""
 
 from dash import html
 from dash.development.base_component import Component
 
 from ..engine.studies.compare_result import CONTROL, CompareResult, Comparison, EstimateResult
-from ..engine.wording import count
 from .colours import estimate_colour
-from .widgets import badge, notes, simulated_badge
-
-TONES = {"above chance": "found", "no evidence": "", "too little data": "caution"}
-
-
-def verdicts(result: CompareResult) -> Component:
-    rows = [
-        verdict_row(p.subject.name, p.subject.simulated, p.outcome, p.verdict, p.notes)
-        for p in result.comparisons
-    ]
-    rows += [
-        verdict_row(r.subject.name, r.subject.simulated, "not studied", r.message, ())
-        for r in result.refusals
-    ]
-    return html.Div(rows, className="verdicts")
-
-
-def verdict_row(
-    name: str, simulated: bool, outcome: str, sentence: str, remarks: Sequence[str]
-) -> Component:
-    badges = [outcome and badge(outcome, TONES.get(outcome, "refused")), simulated_badge(simulated)]
-    who = html.Div([html.H3(name), html.Div(badges, className="row")])
-    folded = html.Details([html.Summary(count(len(remarks), "note")), notes(remarks)])
-    text = html.Div([html.P(sentence), folded if remarks else None])
-    return html.Div([who, text], className="verdict")
+from .widgets import number
 
 
 def summary_table(result: CompareResult) -> Component:
@@ -69,9 +42,9 @@ def _row(part: Comparison) -> Component:
         html.Td(
             f"{len(part.channels)}" + (f" (−{len(part.dropped)})" if dropped else ""), title=dropped
         ),
-        html.Td(f"{len(part.windows[0].start):,}", className="first"),
-        html.Td(f"{len(part.windows[1].start):,}"),
-        html.Td(f"{part.n_flagged:,}"),
+        html.Td(number(len(part.windows[0].start), ",d"), className="first"),
+        html.Td(number(len(part.windows[1].start), ",d")),
+        html.Td(number(part.n_flagged, ",d")),
     ]
     for result in part.estimates.values():
         cells += _figures(result, part.beats_chance(result))
@@ -79,13 +52,10 @@ def _row(part: Comparison) -> Component:
 
 
 def _figures(result: EstimateResult, found: bool) -> list[html.Td]:
-    def number(value: float | None, digits: int) -> str:
-        return "–" if value is None else f"{value:z.{digits}f}".replace("-", "−")
-
     strong = "found" if found else ""
     return [
-        html.Td(number(result.tests.score, 2), className="first"),
-        html.Td(number(result.paper.auc, 2)),
-        html.Td(number(result.auc_held_out, 2), className=strong),
-        html.Td(number(result.p_sham, 3), className=strong),
+        html.Td(number(result.tests.score, ".2f"), className="first"),
+        html.Td(number(result.paper.auc, ".2f")),
+        html.Td(number(result.auc_held_out, ".2f", strong)),
+        html.Td(number(result.p_sham, ".3f", strong)),
     ]

@@ -1,0 +1,117 @@
+"""Simulated subjects for the studies of the thesis and for the classifier.
+
+Each has a planted effect, which `planted=False` leaves out. They say nothing about real patients.
+"""
+
+from collections.abc import Iterator
+from datetime import timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import irfft, rfftfreq
+
+from .cohort import FIRST_START, SimulatedRecording
+
+Floats = NDArray[np.float64]
+
+EPOCH_S = 30  # of a hypnogram
+SLOWNESS = {"W": 0.15, "R": 0.3, "N1": 0.4, "N2": 0.6, "N3": 0.95}
+CYCLE = {"N1": 5, "N2": 20, "N3": 20, "R": 12, "W": 3}  # typical minutes
+
+
+def background(shape: tuple[int, int], sfreq: float, rng: np.random.Generator) -> Floats:
+    """Channels × time with an SD of 1, and power that falls as f^-1.6 above 2 Hz."""
+    noise = rng.standard_normal((shape[0], shape[1] // 2 + 1, 2)) @ [1, 1j]
+    x = irfft(noise * np.hypot(rfftfreq(shape[1], 1 / sfreq), 2) ** -0.8, shape[1])
+    return np.asarray(x / x.std(axis=1, keepdims=True))
+
+
+def slowed(slowness: Floats, n_channels: int, sfreq: float, rng: np.random.Generator) -> Floats:
+    """Background in white noise. `slowness` is its share of the variance at each sample.
+
+    The multifractal spectrum widens with it.
+    """
+    x = background((n_channels, len(slowness)), sfreq, rng)
+    return np.asarray(np.sqrt(slowness) * x + np.sqrt(1 - slowness) * rng.standard_normal(x.shape))
+
+
+def two_kinds_of_seizure(
+    seed: int, *, planted: bool = True, n_seizures: int = 16
+) -> Iterator[SimulatedRecording]:
+    """Of any length. Every other one starts slow and ends fast; the rest do the reverse."""
+    rng, sfreq, onset = np.random.default_rng(seed), 512, 70
+    for index in range(n_seizures):
+        length = round(60 * rng.lognormal(0, 0.2))
+        progress = (np.arange((onset + length + 20) * sfreq) / sfreq - onset) / length
+        ictal = (progress >= 0) & (progress < 1)
+        early = planted and index % 2 == 1
+        x = slowed(
+            np.where(ictal, np.where((progress < 0.5) == early, 0.95, 0.05), 0.4), 6, sfreq, rng
+        )
+        yield SimulatedRecording(
+            name=f"simulated_{index + 1:02}.edf",
+            start=FIRST_START + timedelta(hours=7 * index),
+            samples=(30 + 40 * ictal) * x,
+            seizures=((onset, length),),
+            sfreq=sfreq,
+            channels=tuple(f"LA{contact}-LA{contact + 1}" for contact in range(1, 7)),
+        )
+
+
+def labelled_segments(
+    seed: int, *, planted: bool = True, n_each: int = 40, sfreq: int = 200, seconds: int = 10
+) -> Iterator[SimulatedRecording]:
+    """Segments of any amplitude. Those labelled "spiking" have about a spike a second."""
+    rng = np.random.default_rng(seed)
+    for index in range(2 * n_each):
+        spiking = index % 2
+        onsets = rng.random(sfreq * seconds) < 1 / sfreq
+        spikes = np.convolve(onsets, np.hanning(round(0.06 * sfreq)), "same")
+        x = (
+            background((1, len(onsets)), sfreq, rng)
+            - planted * spiking * rng.uniform(3, 7) * spikes
+        )
+        yield SimulatedRecording(
+            name=f"simulated_{index + 1:02}.edf",
+            start=FIRST_START + timedelta(minutes=10 * index),
+            samples=30 * rng.lognormal(0, 0.3) * x / x.std(),
+            sfreq=sfreq,
+            channels=("Cz",),
+            label="spiking" if spiking else "quiet",
+        )
+
+
+def night(seed: int, *, planted: bool = True, cycles: int = 4) -> Iterator[SimulatedRecording]:
+    """Sleep cycles, in which deeper stages are slower and larger."""
+    rng, sfreq = np.random.default_rng(seed), 100
+    stages = ["W", *[*CYCLE] * cycles]
+    lengths = [EPOCH_S * (1 + round(2 * CYCLE[s] * rng.uniform(0.4, 1.6))) for s in stages]
+    levels = [SLOWNESS[stage if planted else "N1"] for stage in stages]
+    slowness = np.repeat(levels, sfreq * np.array(lengths))
+    onsets = np.cumsum([0, *lengths[:-1]]).tolist()
+    texts = [f"Sleep stage {stage}" for stage in stages]
+    yield SimulatedRecording(
+        name="simulated_night.edf",
+        start=FIRST_START + timedelta(hours=15),
+        samples=(12 + 25 * slowness) * slowed(slowness, 2, sfreq, rng),
+        sfreq=sfreq,
+        channels=("Fpz-Cz", "Pz-Oz"),
+        marks=tuple(zip(onsets, lengths, texts, strict=True)),
+    )
+
+
+def animal(seed: int, *, planted: bool = True, minutes: int = 20) -> Iterator[SimulatedRecording]:
+    """A stretch of each of 7 days. After 2 of baseline, slow bursts grow more common day by day."""
+    rng, sfreq, baseline_days = np.random.default_rng(seed), 512, 2
+    growth = planted * rng.uniform(0.6, 1.4)
+    for day in range(7):
+        share = 0.003 + 0.012 * growth * max(0, day + 1 - baseline_days)
+        bursts = np.repeat(rng.random(30 * minutes) < share, 2 * sfreq)
+        yield SimulatedRecording(
+            name=f"simulated_day_{day + 1}.edf",
+            start=FIRST_START + timedelta(days=day),
+            samples=50 * slowed(np.where(bursts, 0.9, 0.1), 1, sfreq, rng),
+            sfreq=sfreq,
+            channels=("ECoG",),
+            label="baseline" if day < baseline_days else "after insult",
+        )

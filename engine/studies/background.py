@@ -1,0 +1,87 @@
+"""Runs a study step by step, for a page that must not wait."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..errors import InputError
+from ..library.jobs import Job, Jobs
+from ..library.records import Subject
+from ..library.workbench import Pending, Workbench
+from .running import MOST_STAGES, part_of
+from .study import Refusal, Study, StudyResult
+
+REMEMBERED = 128
+
+
+@dataclass(frozen=True)
+class Standing:
+    """A study as far as its jobs have come."""
+
+    result: StudyResult | None  # of the subjects that are ready, if those give one
+    jobs: tuple[Job, ...]
+    n_ready: int  # changes whenever the result does
+
+
+class BackgroundStudies:
+    """Asks for work as jobs, and remembers each step's outcome while its data stay the same."""
+
+    def __init__(self, jobs: Jobs) -> None:
+        self.jobs = jobs
+        self._bench = Workbench(jobs.library.cache)
+        self._outcomes: OrderedDict[Hashable, Any] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def standing(self, study: Study[Any], subjects: Sequence[Subject]) -> Standing:
+        entries = {s: tuple(self.jobs.library.catalog.entries(s.id)) for s in subjects}
+        study = study.fitted_to(list(entries.values()))
+        parts: list[Any] = []
+        refusals: list[Refusal] = []
+        waiting: list[Job] = []
+        # The scheduler serves the latest request first.
+        for subject in reversed(subjects):
+            step = partial(part_of, self._bench, study, subject, entries[subject])
+            try:
+                part, jobs = self._try((study.of_parts(), subject, entries[subject]), step, subject)
+            except InputError as error:
+                refusals.insert(0, Refusal(subject, str(error)))
+                continue
+            waiting[:0] = jobs
+            parts[:0] = [] if jobs else [part]
+        result = None
+        conclude = partial(study.conclude, parts, refusals, self._bench)
+        if not waiting:
+            result, waiting = self._try((study, tuple(entries.items())), conclude, None)
+        elif not study.pools_subjects:
+            result = conclude()
+        n_ready = 0 if result is None else 1 + len(parts) + len(refusals)
+        return Standing(result, tuple(waiting), n_ready)
+
+    def _try(
+        self, key: Hashable, step: Callable[[], Any], subject: Subject | None
+    ) -> tuple[Any, list[Job]]:
+        """The step's value, or None and the jobs that it waits for."""
+        with self._lock:
+            for _ in range(MOST_STAGES):
+                known = self._outcomes.pop(key, Pending(()))
+                if isinstance(known, Pending):
+                    asked = (self.jobs.request_for(subject, b) for b in reversed(known.batches))
+                    if jobs := [job for job in asked if job]:
+                        self._remember(key, known)
+                        return None, jobs[::-1]
+                    try:
+                        known = step()
+                    except Pending as pending:
+                        known = Pending(pending.batches)  # without the traceback's tables
+                self._remember(key, known)
+                if not isinstance(known, Pending):
+                    return known, []
+        raise InputError("The cache was cleared meanwhile. Reload the page.")
+
+    def _remember(self, key: Hashable, outcome: Any) -> None:
+        self._outcomes[key] = outcome
+        if len(self._outcomes) > REMEMBERED:
+            self._outcomes.popitem(last=False)

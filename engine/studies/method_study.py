@@ -1,0 +1,35 @@
+"""Studies that take a feature method's settings as their own."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from ..features.chhabra_jensen import ChhabraJensen
+from ..features.method import Method
+from ..settings import Setting
+from .study import Part, Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodStudy(Study[Part]):
+    features: Method = field(default_factory=ChhabraJensen)
+
+    @classmethod
+    def method_for(cls, values: Mapping[str, Any]) -> type[Method]:
+        return ChhabraJensen
+
+    @classmethod
+    def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
+        return cls.method_for(values or {}).declared() | super().declared()
+
+    @classmethod
+    def from_values(cls, values: Mapping[str, Any]) -> Self:
+        cls.refuse_unknown(values)
+        own = super().declared()
+        others = {name: value for name, value in values.items() if name not in own}
+        features = cls.method_for(values).from_values(others)
+        return cls(features=features, **{k: v for k, v in values.items() if k in own})
+
+    def values(self) -> dict[str, Any]:
+        merged = self.features.values() | super().values()
+        return {name: merged[name] for name in self.declared(merged)}
