@@ -11,11 +11,13 @@ PAGE = Path(__file__).resolve().parents[1] / "docs/interface.md"
 
 
 def page_with_settings() -> str:
-    of_methods = {name for method in METHODS.values() for name in method.declared()}
+    of_methods = {
+        (name, setting.help) for kind in METHODS.values() for name, setting in kind.declared().items()
+    }
     rows = ["| Of | Setting | Default | Meaning |", "|---|---|---|---|"]
     for owner, kind in (METHODS | STUDIES).items():
         for name, setting in kind.declared().items():
-            if owner in METHODS or name not in of_methods:
+            if owner in METHODS or (name, setting.help) not in of_methods:
                 default = f"{as_text(setting.default) or 'none'} {setting.unit}".strip()
                 rows.append(f"| `{owner}` | `{name}` | {default} | {setting.help} |")
     between = re.compile(r"(<!-- settings.*?-->\n).*?(<!-- end of settings)", re.DOTALL)

@@ -9,6 +9,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from threadpoolctl import threadpool_limits
 
 MOST_BY_DEFAULT = 8
+THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 def default_workers() -> int:
@@ -18,6 +19,7 @@ def default_workers() -> int:
 
 def _prepare_process() -> None:
     threadpool_limits(1)
+    os.environ |= dict.fromkeys(THREAD_COUNTS, "1")  # for libraries that load later
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(10)  # paging comes first
