@@ -15,6 +15,7 @@ from ..engine.version import VERSION
 from . import (
     classify,
     compare,
+    forecast,
     intake_actions,
     library,
     library_actions,
@@ -36,6 +37,7 @@ PAGES = {
         scaling.PAGE,
         compare.PAGE,
         seizures.PAGE,
+        forecast.PAGE,
         classify.PAGE,
         states.PAGE,
         longterm.PAGE,

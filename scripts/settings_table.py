@@ -12,7 +12,9 @@ PAGE = Path(__file__).resolve().parents[1] / "docs/interface.md"
 
 def page_with_settings() -> str:
     of_methods = {
-        (name, setting.help) for kind in METHODS.values() for name, setting in kind.declared().items()
+        (name, setting.help)
+        for kind in METHODS.values()
+        for name, setting in kind.declared().items()
     }
     rows = ["| Of | Setting | Default | Meaning |", "|---|---|---|---|"]
     for owner, kind in (METHODS | STUDIES).items():

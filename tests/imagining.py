@@ -48,6 +48,9 @@ class Imagined(Workbench):
             independent=False,
         )
 
+    def require(self, title, plans):
+        pass
+
     def tables(self, plans):
         return [load_table(SimpleNamespace(get=self._chunks(plan).get), plan)[0] for plan in plans]
 

@@ -8,7 +8,7 @@ import pywt
 from numpy.typing import NDArray
 
 from ..recordings.labels import bipolar
-from ..recordings.recording import Recording
+from ..recordings.recording import Recording, Span
 from .octaves import nearest_octave
 
 # Part of the cache key: raise it with any change to `probe`.
@@ -47,8 +47,8 @@ def closing_a_cycle(labels: Sequence[str]) -> list[int]:
     return sorted(redundant)
 
 
-def probe(recording: Recording, channels: Sequence[int]) -> Probe:
-    stretches = _stretches(recording, channels)
+def probe(recording: Recording, channels: Sequence[int], segments: Sequence[Span]) -> Probe:
+    stretches = _stretches(recording, channels, segments)
     alive = np.array([np.isfinite(x).all(axis=1) & (x != x[:, :1]).any(axis=1) for x in stretches])
     dead = alive.mean(axis=0) < 0.5
     usable = [
@@ -67,8 +67,9 @@ def probe(recording: Recording, channels: Sequence[int]) -> Probe:
     return Probe(np.full((len(channels), len(channels)), np.nan), dead)
 
 
-def _stretches(recording: Recording, channels: Sequence[int]) -> list[NDArray[np.float64]]:
-    segments = recording.header.segments
+def _stretches(
+    recording: Recording, channels: Sequence[int], segments: Sequence[Span]
+) -> list[NDArray[np.float64]]:
     ends = np.cumsum([segment.duration for segment in segments])
     starts = set()
     for position in (np.arange(STRETCHES) + 0.5) / STRETCHES * ends[-1]:

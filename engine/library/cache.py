@@ -65,6 +65,9 @@ class FeatureCache:
     def __contains__(self, key: str) -> bool:
         return key in self._disk
 
+    def __len__(self) -> int:
+        return len(self._disk)
+
     def put(self, key: str, packed: bytes) -> None:
         try:
             self._disk.set(key, packed, retry=True)

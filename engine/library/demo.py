@@ -25,6 +25,7 @@ class DemoSubject(NamedTuple):
 DEMOS = {
     "compare": [DemoSubject(subject.name, subject.recordings) for subject in COHORT],
     "clusters": [DemoSubject("Simulated seizure kinds", partial(demos.two_kinds_of_seizure, 1))],
+    "forecast": [DemoSubject("Simulated forecast", partial(demos.days_with_seizures, 1))],
     "classify": [DemoSubject("Simulated segments", partial(demos.labelled_segments, 1))],
     "states": [DemoSubject(f"Simulated sleeper {n}", partial(demos.night, n)) for n in (1, 2, 3)],
     "longterm": [

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..features import dependence, windows
 from ..features.channels import Selection, select_channels
 from ..features.method import Method
 from ..features.table import FeatureTable
-from ..recordings.recording import Channel
+from ..recordings.recording import Channel, Header, Span
 from ..wording import duration, listing
 from .cache import FeatureCache, cache_key, pack
 from .files import open_file
@@ -64,25 +64,30 @@ class Plan:
         return self.method.job_title
 
 
-def _probe(
-    cache: FeatureCache, entries: dict[int, Entry], recording_id: int, channels: Sequence[int]
-) -> dependence.Probe:
-    entry = entries[recording_id]
-    key = cache_key("probe", dependence.VERSION, entry.file.sha256, entry.file.answers, channels)
-    if (stored := cache.get(key)) is not None:
-        return dependence.Probe(*stored)
-    found = dependence.probe(open_file(entry.file, entry.name), channels)
-    cache.put(key, pack(found))
-    return found
+def select(
+    cache: FeatureCache, entries: Sequence[Entry], method: Method, within: Spans | None = None
+) -> Selection:
+    """With `within`, nothing outside those stretches has a say in the choice."""
+    by_id = {entry.id: entry for entry in entries}
+    headers = {e.id: e.header if within is None else _cut(e.header, within[e.id]) for e in entries}
+
+    def probe(recording_id: int, channels: Sequence[int]) -> dependence.Probe:
+        entry, segments = by_id[recording_id], headers[recording_id].segments
+        source = entry.file.sha256, entry.file.answers, channels, *(segments if within else ())
+        key = cache_key("probe", dependence.VERSION, *source)
+        if (stored := cache.get(key)) is not None:
+            return dependence.Probe(*stored)
+        found = dependence.probe(open_file(entry.file, entry.name), channels, segments)
+        cache.put(key, pack(found))
+        return found
+
+    names = {entry.id: entry.name for entry in entries}
+    return select_channels(headers, names, probe, independent=method.needs_independent_channels)
 
 
-def select(cache: FeatureCache, entries: Sequence[Entry], method: Method) -> Selection:
-    return select_channels(
-        {entry.id: entry.header for entry in entries},
-        {entry.id: entry.name for entry in entries},
-        partial(_probe, cache, {entry.id: entry for entry in entries}),
-        independent=method.needs_independent_channels,
-    )
+def _cut(header: Header, spans: Sequence[tuple[float, float]]) -> Header:
+    shared = [(max(s.onset, a), min(s.end, b)) for s in header.segments for a, b in spans]
+    return replace(header, segments=tuple(Span(a, b - a) for a, b in shared if b > a))
 
 
 def select_for(

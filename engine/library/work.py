@@ -70,10 +70,12 @@ class Calculation:
 
 
 @dataclass(frozen=True)
-class Calculations:
-    title: str
-    chunks: tuple[Calculation, ...]
+class Bundle:
+    """Any work, as one job."""
 
-    @property
+    title: str
+    chunks: tuple[Work, ...]
+
+    @cached_property
     def key(self) -> str:
         return cache_key([chunk.key for chunk in self.chunks])

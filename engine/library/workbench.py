@@ -9,9 +9,9 @@ from ..features.channels import Selection
 from ..features.method import Method
 from ..features.table import FeatureTable
 from .cache import FeatureCache
-from .plans import Plan, load_table, select
+from .plans import Plan, Spans, load_table, select
 from .records import Entry
-from .work import Batch, Calculation, Calculations
+from .work import Batch, Bundle, Calculation
 
 
 class Pending(Exception):
@@ -29,11 +29,20 @@ class Workbench:
     def __init__(self, cache: FeatureCache) -> None:
         self.cache = cache
 
-    def select(self, entries: Sequence[Entry], method: Method) -> Selection:
-        return select(self.cache, entries, method)
+    def select(
+        self, entries: Sequence[Entry], method: Method, within: Spans | None = None
+    ) -> Selection:
+        return select(self.cache, entries, method, within)
+
+    def require(self, title: str, plans: Sequence[Plan]) -> None:
+        """Has many small plans computed as one job, before their tables are taken one by one."""
+        chunks = {chunk.key: chunk for plan in plans for chunk in plan.chunks}
+        if not all(key in self.cache for key in chunks):
+            raise Pending([Bundle(title, tuple(chunks.values()))])
 
     def tables(self, plans: Sequence[Plan]) -> list[FeatureTable]:
-        self._require(plans)
+        if lacking := [p for p in plans if not all(c.key in self.cache for c in p.chunks)]:
+            raise Pending(lacking)
         loaded = [load_table(self.cache, plan) for plan in plans]
         if damaged := [plan for plan, (_, whole) in zip(plans, loaded, strict=True) if not whole]:
             raise Pending(damaged)
@@ -42,9 +51,5 @@ class Workbench:
     def results(self, title: str, steps: Sequence[Calculation]) -> list[list[NDArray[Any]]]:
         found = [self.cache.get(step.key) for step in steps]
         if any(arrays is None for arrays in found):
-            raise Pending([Calculations(title, tuple(steps))])
+            raise Pending([Bundle(title, tuple(steps))])
         return [arrays for arrays in found if arrays is not None]
-
-    def _require(self, plans: Sequence[Plan]) -> None:
-        if lacking := [p for p in plans if not all(c.key in self.cache for c in p.chunks)]:
-            raise Pending(lacking)

@@ -1,19 +1,20 @@
-"""Simulated subjects for the studies of the thesis and for the classifier.
+"""Simulated subjects for every study but compare.
 
 Each has a planted effect, which `planted=False` leaves out. They say nothing about real patients.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import irfft, rfftfreq
 
-from .cohort import FIRST_START, SimulatedRecording
+from .cohort import FIRST_START, SEIZURE_S, SimulatedRecording
 
 Floats = NDArray[np.float64]
 
+HOUR_S = 3600
 EPOCH_S = 30  # of a hypnogram
 SLOWNESS = {"W": 0.15, "R": 0.3, "N1": 0.4, "N2": 0.6, "N3": 0.95}
 CYCLE = {"N1": 5, "N2": 20, "N3": 20, "R": 12, "W": 3}  # typical minutes
@@ -114,4 +115,46 @@ def animal(seed: int, *, planted: bool = True, minutes: int = 20) -> Iterator[Si
             sfreq=sfreq,
             channels=("ECoG",),
             label="baseline" if day < baseline_days else "after insult",
+        )
+
+
+def days_with_seizures(
+    seed: int,
+    *,
+    planted: bool = True,
+    onsets_h: Sequence[float] = (7.6, 10.3, 13.4, 16.9, 19.5, 24.2, 27.0, 31.6, 34.3, 38.8),
+    sfreq: int = 128,
+    channels: tuple[str, ...] = ("LA1-LA2", "LH1-LH2", "LH3-LH4", "RH1-RH2"),
+) -> Iterator[SimulatedRecording]:
+    """Hourly files, with one missing. All channels but the last slow down before a seizure.
+
+    They also do so now and then with no seizure to follow, so that some warnings are false.
+    """
+    rng, onsets = np.random.default_rng(seed), HOUR_S * np.array(onsets_h)
+    n_hours = int(onsets_h[-1]) + 2
+    idle = (onsets[:-1] + 0.35 * np.diff(onsets))[2::2]
+    spells = [(t - rng.uniform(1100, 1700), t) for t in onsets[: len(onsets) * planted]]
+    spells += [(t, t + 400) for t in idle]
+    missing = int(onsets_h[int(np.diff(onsets_h).argmax())]) + 2
+    for hour in (hour for hour in range(n_hours) if hour != missing):
+        t = hour * HOUR_S + np.arange(HOUR_S)
+        level = 0.3 + 0.015 * np.sin(2 * np.pi * t / (24 * HOUR_S))
+        slow = level + 0.4 * np.any([(low <= t) & (t < high) for low, high in spells], axis=0)
+        x = np.vstack(
+            [
+                slowed(slow.repeat(sfreq), len(channels) - 1, sfreq, rng),
+                slowed(level.repeat(sfreq), 1, sfreq, rng),
+            ]
+        )
+        own = [round(onset - t[0]) for onset in onsets if t[0] <= onset <= t[-1]]
+        for onset in own:
+            ictal = x[:, onset * sfreq : (onset + SEIZURE_S) * sfreq]
+            ictal += 4 * np.sin(2 * np.pi * 5.3 * np.arange(ictal.shape[1]) / sfreq)
+        yield SimulatedRecording(
+            name=f"simulated_hour_{hour + 1:02}.edf",
+            start=FIRST_START + timedelta(hours=hour),
+            samples=40 * x,
+            seizures=tuple((onset, SEIZURE_S) for onset in own),
+            sfreq=sfreq,
+            channels=channels,
         )

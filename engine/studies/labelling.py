@@ -83,12 +83,7 @@ def _episodes_of_track(
             clear &= (end <= low) | (high <= start)
         return clear
 
-    marked = [(at + m.onset, at + m.end) for e, at in track for m in e.seizures]
-    listed = [(at + t, at + t + d) for e, at in track for t, d in e.corrections.unrecorded_seizures]
-    # Once a listed seizure's recording is here, its own marks decide.
-    recorded = [(at, at + e.header.span_s) for e, at in track]
-    listed = [s for s in listed if not any(low <= s[0] < high for low, high in recorded)]
-    seizures = merged(marked + listed)
+    seizures = seizures_of(track)
     if state == "ictal":
         yield from (within(*seizure) for seizure in seizures)
     elif state == "preictal":
@@ -106,6 +101,16 @@ def _episodes_of_track(
             yield within(at, at + entry.header.span_s)
         named = [m for m in entry.marks if m.text.strip().casefold() == state]
         yield from (within(*span) for span in merged([(at + m.onset, at + m.end) for m in named]))
+
+
+def seizures_of(track: Sequence[tuple[Entry, float]]) -> list[tuple[float, float]]:
+    """Onsets and ends on the track's clock, with those that a list names but no file holds."""
+    marked = [(at + m.onset, at + m.end) for e, at in track for m in e.seizures]
+    listed = [(at + t, at + t + d) for e, at in track for t, d in e.corrections.unrecorded_seizures]
+    # Once a listed seizure's recording is here, its own marks decide.
+    recorded = [(at, at + e.header.span_s) for e, at in track]
+    listed = [s for s in listed if not any(low <= s[0] < high for low, high in recorded)]
+    return merged(marked + listed)
 
 
 def merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:

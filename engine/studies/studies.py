@@ -7,6 +7,7 @@ from ..wording import listing
 from .classify import Classify
 from .clusters import Clusters
 from .compare import Compare
+from .forecast.study import Forecast
 from .longterm import LongTerm
 from .redundancy import Redundancy
 from .stability import Stability
@@ -16,7 +17,17 @@ from .sweep import Sweep
 
 STUDIES: dict[str, type[Study[Any]]] = {
     study.name: study
-    for study in (Compare, Clusters, Classify, States, LongTerm, Stability, Redundancy, Sweep)
+    for study in (
+        Compare,
+        Clusters,
+        Forecast,
+        Classify,
+        States,
+        LongTerm,
+        Stability,
+        Redundancy,
+        Sweep,
+    )
 }
 
 

@@ -90,3 +90,21 @@ def test_a_day_opens_its_widest_epoch(page):
     click_on(page, page.locator(".graph-by-day .point").nth(6))
     opens_the_eeg(page)
     assert query(page)["recording"] == "7"
+
+
+def test_a_warning_opens_its_eeg_and_another_persistence_needs_no_job(page):
+    start_demo(page, "/forecast")
+    expect(page.locator(".card", has_text="Verdicts")).to_contain_text("raises no live alarm")
+    expect(page.locator(".card", has_text="Verdicts")).to_contain_text("our own reading")
+    page.get_by_role("link", name="FS4", exact=True).click()
+    page.locator("[name=persistence]").fill("600")
+    page.keyboard.press("Enter")
+    timeline = page.locator(".card", has=page.locator(".graph-timelines"))
+    expect(timeline).to_contain_text("FS4 (similarity and c1), with warnings of 10 min")
+    expect(page.locator(".job")).to_have_count(0)
+    traces = {trace.get("name"): trace for trace in figure(page, "timelines")}
+    assert {"Not recorded", "Training span", "Output", "False warning"} <= set(traces)
+    assert len(traces["Seizure forecast"]["meta"]["links"]) == 7  # ten, less three for training
+    click_on(page, page.locator(".graph-timelines .scatterlayer .point").first)
+    opens_the_eeg(page)
+    assert query(page)["t"] == "3240"  # the fourth seizure, at 16.9 h

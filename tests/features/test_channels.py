@@ -35,7 +35,14 @@ def test_chbmit_loses_what_the_paper_drops_and_its_second_t8_p8(library, shared)
 def test_the_numbers_alone_find_chbmits_three_cycles_in_spite_of_quantisation(shared):
     recording = fe.read(shared / "data/chbmit/chb01_03_NonSeizure.edf")
     steps = np.array([channel.step for channel in recording.header.channels[:22]])
-    assert len(dependent_in_numbers(probe(recording, range(22)).covariance, steps)) == 3
+    assert (
+        len(
+            dependent_in_numbers(
+                probe(recording, range(22), recording.header.segments).covariance, steps
+            )
+        )
+        == 3
+    )
 
 
 def test_no_siena_patient_loses_a_channel(library, shared):

@@ -1,0 +1,186 @@
+"""What the forecast study found, over all its subjects."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...features.forecasting import POWER_BANDS_HZ
+from ...wording import count, duration, p_value
+from ..study import Outcome, StudyResult
+from .contrast import Contrast
+from .judging import Rules, SubjectForecast
+from .sets import OUR_READING, SETS, TABLE_RATE
+from .spans import Floats, total
+
+RATES = ("sensitivity", "time_in_warning", "warnings_per_hour", "false_per_hour", "lead_time")
+TESTS = ("p_chance", "q_chance", "p_nearby", "p_shift")
+
+
+class TableRow(NamedTuple):
+    """A set's means over the subjects above chance, where its false warnings meet `TABLE_RATE`."""
+
+    n_subjects: int
+    persistence: float = np.nan
+    sensitivity: float = np.nan
+    time_in_warning: float = np.nan
+    warnings_per_hour: float = np.nan
+    false_per_hour: float = np.nan
+    lead_time: float = np.nan
+
+
+def at_rate(curves: Floats, false_per_hour: Floats, rate: float) -> Floats:
+    """Of rows in order of persistence: where the rate is first met, else the nearest row."""
+    above = false_per_hour - rate
+    for n in np.flatnonzero((above[:-1] * above[1:] <= 0) & (above[:-1] != above[1:])):
+        return np.asarray(
+            curves[n] + (curves[n + 1] - curves[n]) * above[n] / (above[n] - above[n + 1])
+        )
+    # Of rows that are equally near, the most sensitive.
+    return np.asarray(curves[np.lexsort([-curves[:, 1], np.abs(above).round(6)])[0]])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForecastResult(StudyResult):
+    rules: Rules
+    protocol: str
+    parts: tuple[SubjectForecast, ...]
+
+    @property
+    def empty(self) -> bool:
+        return not self.parts
+
+    @property
+    def outcome(self) -> Outcome:
+        found = {part.outcome for part in self.parts}
+        order: tuple[Outcome, ...] = ("above chance", "no evidence")
+        return next((outcome for outcome in order if outcome in found), "too little data")
+
+    @property
+    def verdict(self) -> str:
+        judged = [part.outcome for part in self.parts if part.outcome != "too little data"]
+        if not judged:
+            return f"Under the {self.protocol}, no subject has enough seizures to tell."
+        rest = len(self.parts) + len(self.refusals) - len(judged)
+        return (
+            f"Under the {self.protocol}, forecasts are above chance in "
+            f"{judged.count('above chance')} of {count(len(judged), 'subject')}."
+            + f" Another {rest} had too little data."
+            * bool(rest)
+        )
+
+    def above_chance(self, name: str, persistences: Sequence[float]) -> list[SubjectForecast]:
+        """The subjects in whom this set passes at any of these persistences."""
+        return [
+            part
+            for part in self.parts
+            if name in part.watches and any(part.passes(part.trials[name, p]) for p in persistences)
+        ]
+
+    def table_row(self, name: str) -> TableRow:
+        persistences = self.rules.persistences
+        if not (parts := self.above_chance(name, persistences)):
+            return TableRow(0)
+        values = [
+            [
+                [p, *(getattr(part.trials[name, p].score, rate) for rate in RATES)]
+                for p in persistences
+            ]
+            for part in parts
+        ]
+        curves = np.ma.masked_invalid(values).mean(axis=0).filled(np.nan)
+        false = curves[:, 1 + RATES.index("false_per_hour")]
+        return TableRow(len(parts), *at_rate(curves, false, TABLE_RATE).tolist())
+
+    def cautions(self) -> list[str]:
+        found = [OUR_READING] * any(SETS[name].similarity for name in self.rules.sets)
+        if self.rules.retrospective:
+            found.append(
+                "Retrospective: each seizure was tested with classifiers that also learnt from "
+                "later ones. That flatters a predictor, and shows nothing about the future."
+            )
+        return found
+
+    def notes(self) -> list[str]:
+        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
+        return [*own, *self.cautions(), *(refusal.message for refusal in self.refusals)]
+
+    def findings(self) -> dict[str, Any]:
+        nothing = {name: _untested() for name in self.rules.sets}
+        return {
+            "outcome": self.outcome,
+            "verdict": self.verdict,
+            "protocol": self.protocol,
+            "subjects": {part.subject.name: nothing | _findings(part) for part in self.parts}
+            | {refusal.subject.name: refusal.findings(**nothing) for refusal in self.refusals},
+            "table": {name: self.table_row(name)._asdict() for name in self.rules.sets},
+            "messages": self.cautions(),
+        }
+
+    def text(self) -> str:
+        lines = []
+        for part in self.parts:
+            lines.append(f"{part.subject.title}: {part.verdict}")
+            trials = [trial for name in self.rules.sets if (trial := part.at(name))]
+            if part.n_seizures:
+                lines.append(f"  At a persistence of {duration(self.rules.persistence)}:")
+                lines += [
+                    f"  {t.name:<11}{t.score.n_forecast:>3} of {len(t.score.lead_times)} seizures,"
+                    f"{t.score.time_in_warning:>5.0%} in warning, "
+                    f"{t.score.false_per_hour:.2f} false an hour, "
+                    f"corrected {p_value(t.q_chance)}"
+                    for t in trials
+                ]
+        return "\n".join([*lines, self.verdict] if lines else [])
+
+
+def _untested() -> dict[str, Any]:
+    empty: dict[str, Any] = {"warnings": [], "scored": [], "chosen": [], "curves": {}}
+    head = {"outcome": "too little data", "n_seizures": 0, "watched_s": 0}
+    return head | dict.fromkeys(RATES + TESTS) | empty
+
+
+def _findings(part: SubjectForecast) -> dict[str, Any]:
+    output = part.output
+    found: dict[str, Any] = {}
+    for name, seen in part.watches.items():
+        trial = part.trials[name, part.rules.persistence]
+        curve = [part.trials[name, persistence] for persistence in part.rules.persistences]
+        found[name] = {
+            "outcome": part.outcome_of(trial),
+            "n_seizures": len(seen.onsets),
+            "watched_s": total(seen.watched),
+            **{rate: getattr(trial.score, rate) for rate in RATES},
+            **{test: getattr(trial, test) for test in TESTS},
+            "warnings": trial.score.warnings,
+            "scored": trial.score.scored,
+            "chosen": [vars(choice) for choice in output.choices[name]],
+            "curves": {
+                "persistence": part.rules.persistences,
+                **{rate: [getattr(t.score, rate) for t in curve] for rate in RATES},
+                **{test: [getattr(t, test) for t in curve] for test in TESTS},
+            },
+        }
+    return found | {
+        "simulated": part.subject.simulated,
+        "outcome": part.outcome,
+        "verdict": part.verdict,
+        "p_shift": part.p_shift,
+        "splits": [vars(split) | {"test": split.test[0]} for split in output.splits],
+        "contrast": output.contrast and _contrast(output.contrast),
+        "messages": part.notes,
+    }
+
+
+def _contrast(found: Contrast) -> dict[str, Any]:
+    bands = [f"{low:g}-{high:g}" for low, high in POWER_BANDS_HZ]
+    return {
+        name: {
+            "p": dict(zip(found.channels, found.cumulants.p[:, n], strict=True)),
+            "p_sham": dict(zip(found.channels, found.sham.p[:, n], strict=True)),
+            "best_channel": found.channels[found.best[n]],
+            "p_power": dict(zip(bands, found.power[n].p, strict=True)),
+        }
+        for n, name in enumerate(("c1", "c2"))
+    }

@@ -1,0 +1,159 @@
+"""The forecast study: its settings, and what it says where a subject's recordings fall short."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...errors import InputError, SettingError
+from ...features.leaders import Leaders
+from ...features.method import Method
+from ...library.plans import Plan
+from ...library.records import Entry, Subject
+from ...library.workbench import Workbench
+from ...settings import setting
+from ...wording import listing
+from ..method_study import MethodStudy
+from ..study import Refusal, SubjectFeatures
+from .clock import Clock, make_clock
+from .judging import Rules, judge
+from .minutes import STEP_S
+from .observing import Observer
+from .protocols import PROTOCOLS, SHORTEST_PREICTAL_S, Protocol, n_training, splits_of
+from .result import ForecastResult
+from .sets import SETS
+from .subject import Forecaster, SubjectOutput
+
+PAPER_LEAD_GAP_S = 7200.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forecast(MethodStudy[SubjectOutput]):
+    name = "forecast"
+    pools_subjects = True  # the correction for chance counts them all
+    concluding = ("persistence", "horizon", "alpha")
+
+    features: Method = field(default_factory=Leaders)
+    sets: tuple[str, ...] = setting(tuple(SETS), "Feature sets to try", choices=SETS)
+    persistence: float = setting(1800.0, "Length of a warning", unit="s", between=(60, 86400))
+    horizon: float = setting(0.0, "Time that a warning must be on before a seizure", unit="s")
+    protocol: str = setting("paper", "How time is split into training and test", choices=PROTOCOLS)
+    train_seizures: int | None = setting(
+        None, "Lead seizures to train on; else 3, or 2 of fewer than 6", between=(2, 100)
+    )
+    preictal: float = setting(
+        Protocol.preictal,
+        "Time before an onset to train on",
+        unit="s",
+        between=(SHORTEST_PREICTAL_S, 14400),
+    )
+    lead_gap: float = setting(PAPER_LEAD_GAP_S, "Seizure-free time before a lead seizure", unit="s")
+    interictal_gap: float | None = setting(
+        None, "Distance of interictal epochs from seizures; else the protocol's", unit="s"
+    )
+    interictal_length: float | None = setting(
+        None, "Length of an interictal epoch; else the protocol's", unit="s", between=(300, 14400)
+    )
+    channels: tuple[str, ...] | None = setting(
+        None, "Channels to screen; else all of the usual rate"
+    )
+    montage: str = setting("recorded", "Signals to screen", choices=["recorded", "bipolar"])
+    alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "sets", tuple(name for name in SETS if name in self.sets))
+        if self.features.window > STEP_S or self.features.epoch:
+            raise SettingError(
+                f"A forecast is made every {STEP_S:g} s, so it cannot use windows of "
+                f"{self.features.length}. Give a window of at most {STEP_S:g} s, and no epoch."
+            )
+        if self.horizon >= self.persistence:
+            raise SettingError("The horizon must be shorter than the persistence. Lower it.")
+        if self._protocol(self.protocol).interictal_gap < self.preictal:
+            raise SettingError(
+                "Interictal epochs would overlap preictal ones. Make interictal_gap at least as "
+                "long as preictal."
+            )
+
+    @classmethod
+    def method_for(cls, values: Mapping[str, Any]) -> type[Method]:
+        return Leaders
+
+    def methods(self) -> tuple[Method, ...]:
+        return (self.features,)
+
+    def plans(self, bench: Workbench, entries: Sequence[Entry]) -> list[Plan]:
+        return []  # what is needed shows only stage by stage
+
+    def _protocol(self, name: str) -> Protocol:
+        own = ("train_seizures", "preictal", "interictal_gap", "interictal_length")
+        given = {key: value for key in own if (value := getattr(self, key)) is not None}
+        return replace(PROTOCOLS[name], **given)
+
+    def _clock(self, entries: Sequence[Entry], name: str) -> Clock:
+        return make_clock(entries, self.lead_gap, in_order=not PROTOCOLS[name].retrospective)
+
+    @property
+    def protocol_title(self) -> str:
+        """Only the paper's own spans go by its name."""
+        protocol = self._protocol(self.protocol)
+        if protocol.retrospective:
+            return "retrospective protocol"
+        if protocol != PROTOCOLS[self.protocol] or self.lead_gap != PAPER_LEAD_GAP_S:
+            return "altered protocol"
+        return "paper's protocol" if self.protocol == "paper" else "shorter protocol"
+
+    def protocols_that_fit(self, entries: Sequence[Entry]) -> list[str]:
+        fitting = []
+        for name in PROTOCOLS:
+            clock, protocol = self._clock(entries, name), self._protocol(name)
+            try:
+                splits_of(clock, protocol)
+            except InputError:
+                continue
+            if len(clock.recorded_leads) > n_training(clock, protocol):
+                fitting.append(name)
+        return fitting
+
+    def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
+        if not any(entry.seizures for entry in entries):
+            raise InputError(
+                f"{subject.name} has no seizure marked. Mark them in the viewer, or import a list."
+            )
+
+    def analyse(self, data: SubjectFeatures) -> SubjectOutput:
+        subject, protocol = data.subject, self._protocol(self.protocol)
+        clock = self._clock(data.entries, self.protocol)
+        wanted = n_training(clock, protocol)
+        if len(clock.recorded_leads) <= wanted:
+            return SubjectOutput(subject, clock, wanted, clock.notes)
+        try:
+            splits = splits_of(clock, protocol)
+        except InputError as error:
+            others = listing(self.protocols_that_fit(data.entries), joiner="or")
+            way = f"Set protocol to {others}" if others else "No other protocol fits either"
+            raise InputError(
+                f"For the {self.protocol_title}, {subject.name} lacks {error}. {way}"
+                f"{', or add' if others else ': add'} longer recordings."
+            ) from error
+        try:
+            observer = Observer(data.bench, clock, self.channels)
+            bipolar = self.montage == "bipolar"
+            forecaster = Forecaster(observer, splits, self.sets, self.features, bipolar=bipolar)
+            return forecaster.run(subject, wanted)
+        except InputError as error:
+            raise InputError(f"{subject.name}: {error}") from error
+
+    def conclude(
+        self, parts: Sequence[SubjectOutput], refusals: Sequence[Refusal], bench: Workbench
+    ) -> ForecastResult:
+        retrospective = PROTOCOLS[self.protocol].retrospective
+        rules = Rules(
+            self.sets, self.persistence, self.horizon, self.alpha, self.preictal, retrospective
+        )
+        return ForecastResult(
+            **self.heading(refusals),
+            rules=rules,
+            protocol=self.protocol_title,
+            parts=judge(parts, rules),
+        )
