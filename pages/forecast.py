@@ -37,7 +37,7 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
         *rows,
         controls=[tabs(address, "protocol", PROTOCOLS)[1]],
     )
-    if result.empty:
+    if not (trained := [part for part in result.parts if part.output.splits]):
         return [top]
     tested = [part for part in result.parts if part.n_seizures]
     best = next((trial.name for part in tested if (trial := part.best())), study.sets[0])
@@ -49,9 +49,9 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
     ours = f" {OUR_READING}" * SETS[name].similarity
     timeline = widgets.card(
         "Timeline",
-        f"{which}. A click opens the EEG there.{ours}" if tested else "A click opens a seizure.",
-        graph("timelines", figures.timelines(result.parts, name, carried_by(study, "c1"))),
-        controls=[sets] if tested else [],
+        f"{which}. A click opens the EEG there.{ours}",
+        graph("timelines", figures.timelines(trained, name, carried_by(study, "c1"))),
+        controls=[sets],
     )
     performance = _performance(result, tested, name, which) if tested else []
     return [top, timeline, *performance, *_first_part(address, result.parts)]

@@ -18,7 +18,7 @@ BANDS_HZ = ((50.0, 150.0), (150.0, 250.0), (250.0, 350.0), (350.0, 450.0))
 FULL_RATE_HZ = 1000.0
 N_CENTRES = 16
 LEAST_RESPONSE = 0.002
-FEWEST_POINTS = 128
+FEWEST_POINTS = 256
 BATCH = 32  # windows at a time, so that their transforms stay in the processor's cache
 DISK_QUANTILE = 0.85
 

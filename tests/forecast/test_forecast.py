@@ -156,10 +156,10 @@ def test_warnings_that_only_know_the_time_of_day_are_no_forecast():
 
 
 def test_too_few_seizures_says_how_many_are_needed():
-    for n, tested in ((2, "none of 2"), (4, "2 of 4")):
+    for n, tested in ((2, "none"), (4, "2")):
         (part,) = imagine(forecast(), [subject(ONSETS[:n], 26)], noise(0, planted)).parts
         assert part.outcome == "too little data"
-        assert f"{tested} lead seizures could be tested. It takes at least 4" in part.verdict
+        assert f"{n} lead seizures recorded, {tested} tested. It takes at least 4" in part.verdict
 
 
 def test_missing_spans_are_named_with_the_protocols_that_fit():
@@ -248,7 +248,7 @@ def test_it_runs_from_scalp_and_depth_files(library, run, sfreq, channels, monta
     def recordings():
         rng, onsets = np.random.default_rng(0), [1350, 2100, 3000, 3850, 4750, 5550]
         t = np.arange(5600)
-        slow = 0.05 + 0.85 * np.any([(onset - 360 <= t) & (t < onset) for onset in onsets], axis=0)
+        slow = 0.3 + 0.69 * np.any([(onset - 360 <= t) & (t < onset) for onset in onsets], axis=0)
         x = 40 * demos.slowed(slow.repeat(sfreq), len(channels), sfreq, rng)
         seizures = tuple((onset, 20) for onset in onsets)
         made = demos.SimulatedRecording("a.edf", demos.FIRST_START, x, seizures)
@@ -260,7 +260,7 @@ def test_it_runs_from_scalp_and_depth_files(library, run, sfreq, channels, monta
     own = json.loads(out)["subjects"]["s"]
     assert (status, own["simulated"]) == (0, True)
     for name in ("FS1", "FS4", "SS", "eigen", "band_power"):
-        assert (own[name]["n_seizures"], own[name]["sensitivity"]) == (4, 1)
+        assert (own[name]["n_seizures"], own[name]["sensitivity"]) == (4, 1), name
         assert own[name]["time_in_warning"] < 0.8
     assert own["SS"]["chosen"][0]["band_hz"][1] <= 0.45 * sfreq
     assert ("-" in own["FS1"]["chosen"][0]["channels"][0]) == (montage == "bipolar")

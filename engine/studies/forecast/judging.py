@@ -113,8 +113,8 @@ class SubjectForecast:
             leads, training = len(self.output.clock.recorded_leads), self.output.n_training
             spent = "" if self.rules.retrospective else f", after {training} for training"
             return (
-                f"Too few seizures to tell: {self.n_seizures or 'none'} of "
-                f"{count(leads, 'lead seizure')} could be tested. It takes at least "
+                f"Too few seizures to tell: {count(leads, 'lead seizure')} recorded, "
+                f"{self.n_seizures or 'none'} tested. It takes at least "
                 f"{chance.fewest_seizures(level)} in the test{spent}, and {confirming}."
             )
         found = (

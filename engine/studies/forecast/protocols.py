@@ -73,6 +73,8 @@ def splits_of(clock: Clock, protocol: Protocol) -> list[Split]:
         raise InputError(f"{quiet}, outside the time that is tested")
     preictal = preictal[:wanted]
     end = clock.seizures[clock.seizures[:, 0] == preictal[-1, 1]][0, 1]
+    if not (clock.recorded_leads[:, 0] > end).any():
+        raise InputError(f"a lead seizure to test, after the {wanted} that can be trained on")
     earlier = interictal[interictal[:, 1] <= end]
     if len(earlier) < FEWEST_EPOCHS:
         # That an epoch is interictal is known only once the gap after it has passed.
