@@ -18,18 +18,24 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dash import Dash
 
+    from .engine.library.workers import Workers
+    from .routes.access import Access
     from .routes.services import Services
 
 ROOT = Path(__file__).resolve().parent
 USUAL_PORT = 8050
+LARGEST_REQUEST = 16 * 2**20  # uploads come in pieces of half that
 
 
-def create_app(services: "Services") -> "Dash":
+def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
     from dash import Dash, _dash_renderer
 
     from .pages import shell
+    from .pages.report.document import download
+    from .routes.access import Access
     from .routes.blueprints import install
 
+    access = access or Access()
     _dash_renderer._set_react_version("19.2.4")  # Mantine draws a blank page under React 18
     app = Dash(
         "fractaleeg",
@@ -43,31 +49,50 @@ def create_app(services: "Services") -> "Dash":
         on_error=shell.report_error,
         index_string=shell.INDEX,
     )
-    app.layout = shell.layout()
-    install(app.server, services)
+    app.layout = shell.layout(guarded=bool(access.password))
+    install(app.server, services, access)
+    app.server.add_url_rule("/_/report/<path:page>", view_func=download)
     return app
 
 
 def serve(
-    folder: str | None, host: str, port: int | None, *, workers: int | None, browser: bool
+    folder: str | None,
+    access: "Access",
+    port: int | None,
+    *,
+    workers: "Workers | int | None",
+    browser: bool,
 ) -> None:
     import logging
 
     import waitress
 
     from .engine.library.library import Library
+    from .routes.access import is_loopback
     from .routes.guards import listen
     from .routes.services import Services
 
-    listener = listen(host, USUAL_PORT if port is None else port, or_any=port is None)
-    with listener, closing(Services(Library(folder), workers)) as services:
-        server = waitress.create_server(create_app(services).server, sockets=[listener], threads=8)
+    listener = listen(access.host, USUAL_PORT if port is None else port, or_any=port is None)
+    with listener, closing(Services(Library(folder, access.allowed_folders), workers)) as services:
+        server = waitress.create_server(
+            create_app(services, access).server,
+            sockets=[listener],
+            threads=8,
+            max_request_body_size=LARGEST_REQUEST,
+            # Else bodies spill into temporary files, which a full disk breaks.
+            inbuf_overflow=LARGEST_REQUEST,
+            outbuf_overflow=2**31,
+        )
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)
         name, number = listener.getsockname()[:2]
         address = f"http://{f'[{name}]' if ':' in name else name}:{number}/"
         print(f"FractalEEG is at {address}", flush=True)
         print(f"Library: {services.library.root}\nCtrl+C stops it.", file=sys.stderr)
-        if browser:
+        if not is_loopback(access.host) and not any(o.startswith("https") for o in access.origins):
+            print(
+                "Without a TLS proxy, EEG and password cross the network in clear.", file=sys.stderr
+            )
+        if browser and not access.password:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit())
         server.run()

@@ -56,15 +56,34 @@ def _parser() -> argparse.ArgumentParser:
         options.add_argument(
             "--workers", type=_whole(1, 1024), metavar="N", help="worker processes"
         )
+        options.add_argument("--scheduler", metavar="ADDRESS", help="compute on this Dask cluster")
         return options
 
     def serving() -> argparse.ArgumentParser:
         options = group()
-        options.add_argument("--host", metavar="H", help="loopback address (default: 127.0.0.1)")
+        options.add_argument(
+            "--host", metavar="H", help="default: 127.0.0.1; others need a password"
+        )
         options.add_argument(
             "--port", type=_whole(0, 65535), metavar="N", help="default: 8050, or any free one"
         )
         options.add_argument("--no-browser", action="store_true", help="do not open a browser")
+        options.add_argument(
+            "--password-file", type=Path, metavar="FILE", help="default: FRACTALEEG_PASSWORD"
+        )
+        options.add_argument(
+            "--url",
+            action="append",
+            metavar="URL",
+            help="an address that users open, as of a proxy",
+        )
+        options.add_argument(
+            "--allow-folder",
+            type=Path,
+            action="append",
+            metavar="DIR",
+            help="users may import from here",
+        )
         return options
 
     settings = group()
@@ -83,7 +102,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"fractaleeg {VERSION}")
     parser.set_defaults(
-        run=_serve, library=None, workers=None, host="127.0.0.1", port=None, no_browser=False
+        run=_serve,
+        host="127.0.0.1",
+        no_browser=False,
+        **dict.fromkeys(
+            ["library", "workers", "scheduler", "port", "password_file", "url", "allow_folder"]
+        ),
     )
     commands = parser.add_subparsers(metavar="COMMAND")
 
@@ -130,12 +154,21 @@ def _parser() -> argparse.ArgumentParser:
     features = command(_features, "write a table of features", workers(), rate, settings)
     features.add_argument("source", metavar="FILE|SUBJECT")
     features.add_argument("--method", required=True, metavar="NAME", help="such as eigenwavelet")
-    features.add_argument("--out", required=True, type=Path, metavar="TABLE.csv")
+    features.add_argument(
+        "--out", required=True, type=Path, metavar="TABLE.csv", help="or .parquet"
+    )
 
     study = command(_study, "run a study on the library's subjects", workers(), settings)
     study.add_argument("name", metavar="NAME", help="such as compare")
     study.add_argument("subjects", nargs="*", metavar="SUBJECT", help="default: all")
     study.add_argument("--json", action="store_true", help="print one JSON object")
+    study.add_argument("--report", type=Path, metavar="FILE.html", help="also write a report")
+
+    cache = command(_cache, "show the size of the feature cache, limit it or clear it")
+    cache.add_argument(
+        "--limit", metavar="GB", help="drop the oldest features beyond it; 0 is none"
+    )
+    cache.add_argument("--clear", action="store_true", help="drop all features")
     return parser
 
 
@@ -173,8 +206,13 @@ def _progress_bar(title: str, unit: str) -> Iterator[Callable[[int, int], None]]
 
 def _serve(args: argparse.Namespace) -> int:
     from .app import serve
+    from .engine.library.cluster import connected
+    from .routes.access import access_from
 
-    serve(args.library, args.host, args.port, workers=args.workers, browser=not args.no_browser)
+    access = access_from(args.host, args.password_file, args.url or (), args.allow_folder or ())
+    with connected(args.scheduler) as cluster:
+        workers = cluster or args.workers
+        serve(args.library, access, args.port, workers=workers, browser=not args.no_browser)
     return DONE
 
 
@@ -253,21 +291,32 @@ def _download(args: argparse.Namespace) -> int:
         return max(status, _take(library, paths)) if paths else status
 
 
+@contextmanager
+def _computing(args: argparse.Namespace) -> Iterator[tuple["Library", dict[str, Any]]]:
+    from .engine.library.cluster import connected
+    from .engine.library.library import Library
+
+    with (
+        connected(args.scheduler) as cluster,
+        closing(Library(args.library)) as library,
+        _progress_bar("Features", "chunk") as progress,
+    ):
+        yield library, {"workers": cluster or args.workers, "progress": progress}
+
+
 def _features(args: argparse.Namespace) -> int:
     from .engine.features.methods import method_named
     from .engine.library.export import export_features
-    from .engine.library.library import Library
 
     method = method_named(args.method).from_values(dict(args.set))
-    with closing(Library(args.library)) as library, _progress_bar("Features", "chunk") as progress:
+    with _computing(args) as (library, how):
         notes = export_features(
             library,
             args.source,
             method,
             args.out,
             answers={"rate": args.rate} if args.rate else {},
-            workers=args.workers,
-            progress=progress,
+            **how,
         )
     for note in notes:
         _say(note)
@@ -275,14 +324,35 @@ def _features(args: argparse.Namespace) -> int:
 
 
 def _study(args: argparse.Namespace) -> int:
-    from .engine.library.library import Library
-    from .engine.studies.running import run_study
+    from .engine.library.outputs import check_output, drafted
+    from .engine.studies.running import chosen_subjects, run_study
     from .engine.studies.studies import study_named
 
     study = study_named(args.name).from_values(dict(args.set))
-    with closing(Library(args.library)) as library, _progress_bar("Features", "chunk") as progress:
-        result = run_study(library, study, args.subjects, workers=args.workers, progress=progress)
+    with _computing(args) as (library, how):
+        if args.report:
+            check_output(args.report, ".html", (e.file.path for e in library.catalog.all_entries()))
+        result = run_study(library, study, args.subjects, **how)
     for note in result.notes():
         _say(note)
     print(json.dumps(result.to_dict(), allow_nan=False) if args.json else result.text())
+    if args.report:
+        from .pages.report.document import address_of, report
+
+        subjects = chosen_subjects(library, args.subjects) if study.takes_subjects else []
+        text = report(library.catalog, address_of(study), study, subjects, result)
+        with drafted(args.report) as draft:
+            draft.write_text(text, "utf-8")
     return REFUSED if result.empty else DONE
+
+
+def _cache(args: argparse.Namespace) -> int:
+    from .engine.library.library import Library
+
+    with closing(Library(args.library)) as library:
+        if args.clear:
+            library.cache.clear()
+        if args.limit is not None:
+            library.cache.set_limit(args.limit)
+        print(library.cache.summary())
+    return DONE

@@ -63,3 +63,13 @@ window.fe = {
       : { ...shared, paper: "#ffffff", ink: "#2b3440", muted: "#5c6675", grid: "#dfe3ea", left: "#1357a6", right: "#c2410c", accent: "#3b5bdb" };
   },
 };
+
+// Dash ignores a refusal in silence. Once a session has ended, a reload brings the login form.
+{
+  const plainFetch = window.fetch;
+  window.fetch = async (...request) => {
+    const response = await plainFetch(...request);
+    if (response.status === 401 && response.url.includes("/_dash")) location.reload();
+    return response;
+  };
+}

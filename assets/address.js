@@ -66,8 +66,9 @@ fe.address = (() => {
   });
 
   document.addEventListener("submit", (event) => {
-    event.preventDefault();
     const form = event.target;
+    if (form.getAttribute("method") === "post") return;
+    event.preventDefault();
     const fields = new FormData(form);
     const values = Object.fromEntries([...fields.keys()].map((name) => [name, fields.getAll(name).join(",")]));
     if (form.dataset.action) return act(form, values, form.querySelector("[type=submit]"));

@@ -116,27 +116,40 @@ fe.Exports = class Exports {
     this.session = session;
   }
 
-  static save(blob, name) {
-    const link = fe.element("a", { href: URL.createObjectURL(blob), download: name });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-  }
-
   async download(path) {
     try {
       const response = await fe.request(`${this.session.pane.path}/${path}`);
       const header = response.headers.get("Content-Disposition");
       const encoded = /filename\*=UTF-8''([^;]+)/.exec(header);
-      Exports.save(await response.blob(), encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(header)[1]);
+      fe.saving.save(await response.blob(), encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(header)[1]);
       this.session.say("");
     } catch (error) {
       this.session.say(error.message);
     }
   }
 
-  /** The page as it shows, over a line that says how it was drawn. */
-  picture() {
+  /** How the page was drawn. */
+  get caption() {
     const { pane, settings } = this.session;
+    const chosen = (name) => document.querySelector(`[data-setting=${name}]`).selectedOptions[0].text;
+    const facts = [pane.facts.simulated && "Simulated data", ...["montage", "highpass", "lowpass", "notch"].map(chosen), settings.flip ? "positive up" : "negative up"];
+    return [...facts, pane.notice.textContent].filter(Boolean).join(" · ");
+  }
+
+  drawing() {
+    const { pane } = this.session;
+    const { clientWidth: width, clientHeight: height } = pane.canvas;
+    const [pen, colours] = [new fe.SvgPen(width, height + 24, pane.canvas.getContext("2d")), fe.palette()];
+    pen.fillStyle = colours.paper;
+    pen.fillRect(0, 0, width, height + 24);
+    fe.traces.paint(pane.canvas, pane.page, pane.marks, null, pen);
+    Object.assign(pen, { fillStyle: colours.muted, textAlign: "left" });
+    pen.fillText(this.caption, fe.traces.MARGIN.left, height + 10);
+    fe.saving.save(pen.blob(), `page_${pane.start}s.svg`);
+  }
+
+  picture() {
+    const { pane } = this.session;
     const { canvas } = pane;
     const strip = Math.round(24 * devicePixelRatio);
     const whole = fe.element("canvas", { width: canvas.width, height: canvas.height + strip });
@@ -144,11 +157,9 @@ fe.Exports = class Exports {
     pen.fillStyle = colours.paper;
     pen.fillRect(0, 0, whole.width, whole.height);
     pen.drawImage(canvas, 0, 0);
-    const chosen = (name) => document.querySelector(`[data-setting=${name}]`).selectedOptions[0].text;
-    const facts = [pane.facts.simulated && "Simulated data", ...["montage", "highpass", "lowpass", "notch"].map(chosen), settings.flip ? "positive up" : "negative up"];
     Object.assign(pen, { fillStyle: colours.muted, font: `${12 * devicePixelRatio}px sans-serif` });
-    pen.fillText([...facts.filter(Boolean), pane.notice.textContent].join("   "), fe.traces.MARGIN.left * devicePixelRatio, canvas.height + strip / 2);
-    whole.toBlob((blob) => Exports.save(blob, `page_${pane.start}s.png`));
+    pen.fillText(this.caption, fe.traces.MARGIN.left * devicePixelRatio, canvas.height + strip / 2);
+    whole.toBlob((blob) => fe.saving.save(blob, `page_${pane.start}s.png`));
   }
 
   /** What the user has typed or ticked stays, unless a new stretch was `measured`. */
@@ -174,7 +185,7 @@ fe.Exports = class Exports {
       fe.element("label", { className: "checkbox" }, fe.element("span", {}, "With the text of all marks, which may name the patient"), all),
       button("Clip as EDF+", clip),
       fe.element("h3", {}, "Picture"),
-      button("This page as PNG", () => this.picture()),
+      fe.element("div", { className: "row" }, button("Page as PNG", () => this.picture()), button("Page as SVG", () => this.drawing())),
     );
   }
 };

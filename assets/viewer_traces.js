@@ -45,17 +45,18 @@ fe.traces = (() => {
 
   /**
    * `page` has start, seconds, rows, traces, a gain for each row, and how to write a time.
-   * Returns, for each row, the height at which a value is drawn.
+   * Returns, for each row, the height at which a value is drawn. An `svg` pen takes the canvas's place.
    */
-  function paint(canvas, page, marks, chosen) {
-    const { pen, width, height } = fe.pen(canvas);
+  function paint(canvas, page, marks, chosen, svg = null) {
+    const { pen, width, height } = svg ? { pen: svg, width: canvas.clientWidth, height: canvas.clientHeight } : fe.pen(canvas);
     const frame = { pen, colours: fe.palette(), ...geometry(canvas, page) };
     const { colours, left, right, top, bottom } = frame;
     pen.fillStyle = colours.paper;
     for (const edge of [[0, 0, left + 1, height], [right - 1, 0, width, height], [0, 0, width, top + 1], [0, bottom - 1, width, height]]) pen.fillRect(...edge);
-    const ratio = devicePixelRatio;
+    const ratio = svg ? 1 : devicePixelRatio;
     const [x0, y0] = [Math.round(left * ratio), Math.round(top * ratio)];
-    const raster = fe.Raster.of(canvas, Math.round(right * ratio) - x0, Math.max(1, Math.round(bottom * ratio) - y0));
+    const size = [Math.round(right * ratio) - x0, Math.max(1, Math.round(bottom * ratio) - y0)];
+    const raster = svg ? svg.raster(x0, y0, ...size) : fe.Raster.of(canvas, ...size);
     raster.clear(colours.paper, colours.grid, paintAxis(frame, page).map((x) => Math.round(x * ratio) - x0));
 
     const every = Math.ceil(10 / frame.row);

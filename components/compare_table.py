@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from ..engine.studies.compare_result import CONTROL, CompareResult, Comparison, EstimateResult
 from .colours import estimate_colour
-from .widgets import number
+from .widgets import number, savable
 
 
 def summary_table(result: CompareResult) -> Component:
@@ -32,7 +32,7 @@ def summary_table(result: CompareResult) -> Component:
         ]
     head = html.Thead([html.Tr([html.Th(colSpan=2), windows, *groups]), html.Tr(cells)])
     body = html.Tbody([_row(part) for part in result.comparisons])
-    return html.Div(html.Table([head, body]), className="table summary")
+    return savable(html.Div(html.Table([head, body]), className="table summary"), "CSV", "Parquet")
 
 
 def _row(part: Comparison) -> Component:

@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 from dash import dcc
+from dash.development.base_component import Component
 
 from .colours import GRID, INK, MUTED
+from .widgets import savable
 
 Spec = dict[str, Any]
 
@@ -48,7 +50,7 @@ CONFIG: Any = {
     # By default every graph has a button that sends its data to Plotly's cloud.
     "showSendToCloud": False,
     "displaylogo": False,
-    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
 }
 
 
@@ -57,7 +59,7 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;")
 
 
-def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> dcc.Graph:
+def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> Component:
     """A click on a trace opens the `link` of its `meta`, or that point's among its `links`.
 
     A heat map has links for its columns, and may have `rows` to append to them. With `drags`,
@@ -65,7 +67,7 @@ def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> dcc.Graph:
     names, and the others are taken out.
     """
     figure = {**figure, "layout": {"template": TEMPLATE, "meta": list(drags), **figure["layout"]}}
-    return dcc.Graph(
+    drawn = dcc.Graph(
         id={"graph": name},
         className=f"graph graph-{name}",
         figure=figure,
@@ -73,6 +75,7 @@ def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> dcc.Graph:
         responsive=True,
         style={"height": figure["layout"]["height"]},
     )
+    return savable(drawn, "SVG", "PNG")
 
 
 def single(traces: Sequence[Spec], x: Spec, y: Spec, *, height: int) -> Spec:

@@ -109,7 +109,7 @@ def _file(shown: Preview, room: int) -> Component:
         remarks.append(f"Showing {room} of {len(shown.lines):,} rows, those with remarks first.")
     head = ["Row", "As written", "Recording", "Onset", "End", "Read as", ""]
     facts = html.Span(f"{shown.labels.format}: {shown.summary()}", className="muted")
-    rows = widgets.table(head, map(_line, lines), name="preview") if lines else None
+    rows = widgets.plain_table(head, map(_line, lines), name="preview") if lines else None
     return html.Div([html.H3([name, facts]), widgets.notes(remarks), rows])
 
 

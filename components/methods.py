@@ -12,7 +12,7 @@ from ..engine.studies.sweep import SubjectSweep
 from .colours import GUIDE, faded
 from .graphs import Panels, Spec, plain
 from .links import href
-from .widgets import table
+from .widgets import number, table
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 
@@ -68,16 +68,18 @@ def against_truth(result: StabilityResult, quantities: Sequence[str], axis: str)
 
 
 def stability_table(result: StabilityResult) -> Component:
-    cells: dict[tuple[str, str], dict[str, str]] = {}
+    cells: dict[tuple[str, str], dict[str, tuple[float, float]]] = {}
     for row in result.rows:
         if row.sigmoid is None:
-            text = f"{row.mean - row.truth:+z.2f} ± {row.sd:.2f}".replace("-", "−")
-            cells.setdefault((row.estimator, row.quantity), {})[row.process] = text
+            found = row.mean - row.truth, row.sd
+            cells.setdefault((row.estimator, row.quantity), {})[row.process] = found
     processes = list(dict.fromkeys(row.process for row in result.rows))
     rows = [
-        [*key, *(found.get(process, "–") for process in processes)] for key, found in cells.items()
+        [*key, *(number(x, ".2f") for p in processes for x in found.get(p, (None, None)))]
+        for key, found in cells.items()
     ]
-    return table(["Estimator", "Of", *processes], rows, name="numbers")
+    head = [title for process in processes for title in (f"{process}: bias", "SD")]
+    return table(["Estimator", "Of", *head], rows, name="numbers")
 
 
 def overlap_map(result: RedundancyResult, measure: str) -> Spec:

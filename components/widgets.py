@@ -195,7 +195,27 @@ def number(value: Any, spec: str, style: str = "") -> Component:
     return html.Data(text, value=str(value), className=style)
 
 
+def savable(content: Component, *formats: str) -> Component:
+    """With a button for each format, which `assets/saving.js` gives life."""
+    buttons = [
+        html.Button(
+            text,
+            type="button",
+            className="button quiet",
+            title=f"Save as {text}",
+            **data(save=text.lower()),
+        )
+        for text in formats
+    ]
+    return html.Div([content, html.Div(buttons, className="saving")], className="savable")
+
+
 def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, name: str = "") -> Component:
+    """Of results."""
+    return savable(plain_table(head, rows, name=name), "CSV", "Parquet")
+
+
+def plain_table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, name: str = "") -> Component:
     body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
     whole = html.Table([html.Thead(html.Tr([html.Th(cell) for cell in head])), body])
     return html.Div(whole, className=f"table {name}")

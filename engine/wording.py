@@ -52,3 +52,15 @@ def parse_elapsed(text: str) -> float:
     if not re.fullmatch(r"\d+(:[0-5]?\d){0,2}(\.\d+)?", text.strip(), re.ASCII):
         raise InputError(f"{text!r} is no time. Give seconds (754.5) or h:mm:ss (0:12:34.5).")
     return sum(float(part) * 60.0**n for n, part in enumerate(reversed(text.split(":"))))
+
+
+def byte_size(n_bytes: float) -> str:
+    for unit, size in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
+        if n_bytes >= size:
+            return f"{n_bytes / size:.1f} {unit}"
+    return f"{n_bytes / 1e3:.0f} kB"
+
+
+def spreadsheet_text(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -12,6 +12,8 @@ from dash.development.base_component import Component
 
 from ..components import widgets
 from ..engine.errors import InputError
+from ..engine.wording import listing
+from ..routes.services import services
 from .page import Shell
 
 Values = Mapping[str, str]
@@ -58,9 +60,30 @@ def field(name: str, label: str, value: str = "", **more: Any) -> Any:
 FOCUS: dict[str, Any] = {"attributes": {"input": {"data-autofocus": "true"}}}
 
 
+def folders_on_offer() -> str:
+    """Empty where every folder is."""
+    if (allowed := services().library.allowed) is None:
+        return ""
+    if not allowed:
+        return (
+            "This server allows no folder: upload the files, or ask its owner for --allow-folder."
+        )
+    return f"You can use what lies under {listing(map(str, allowed), joiner='or')}."
+
+
 def typed_path(text: str) -> Path:
     """A path as it is pasted, perhaps in quotes."""
     path = Path(os.path.expanduser(text.strip().strip("\"'")))  # noqa: PTH111 - which never raises
+    library = services().library
+    if "\0" in text:
+        raise InputError(f"{text!r} is no path. Type it again.")
+    # Before anything tells whether it exists.
+    if library.allowed is not None and not any(
+        Path(os.path.realpath(path)).is_relative_to(folder) for folder in library.allowed
+    ):
+        raise InputError(
+            f"{text!r} is not in a folder that this server allows. {folders_on_offer()}"
+        )
     if not (path.is_absolute() and os.path.exists(path)):  # noqa: PTH110
         raise InputError(f"There is nothing at {text!r}. Give a full path on this computer.")
     return path

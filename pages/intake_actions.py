@@ -13,7 +13,7 @@ from ..engine.intake.physionet import DATASETS
 from ..engine.intake.previews import import_labels, preview
 from ..engine.intake.waiting import WaitingList, asking_alike
 from ..routes.services import services
-from .actions import FOCUS, RELOAD, Dialog, Values, action, field, typed_path
+from .actions import FOCUS, RELOAD, Dialog, Values, action, field, folders_on_offer, typed_path
 
 
 @action
@@ -25,7 +25,7 @@ def ask_folder(target: int, values: Values) -> Dialog:
         className="muted",
     )
     fields = [
-        field("path", "Full path of a folder or a file", **FOCUS),
+        field("path", "Full path of a folder or a file", description=folders_on_offer(), **FOCUS),
         field("subject", "Subject", description="Optional: puts everything into one subject."),
     ]
     return Dialog("Use a folder in place", [advice, *fields], "Add", "add-folder")

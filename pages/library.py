@@ -33,7 +33,11 @@ def layout(address: Address) -> Component:
     catalog = services().library.catalog
     subjects = catalog.subjects()
     content = [
-        widgets.heading("Library", "What has been recorded, and where are the seizures?"),
+        widgets.heading(
+            "Library",
+            "What has been recorded, and where are the seizures?",
+            *[action_button("Feature cache", "edit-cache", style="quiet")] * bool(subjects),
+        ),
         _drop_zone(subjects),
         html.Div(_jobs(), id=JOBS),
         dcc.Store(id=ENDED, data=_ended()),
@@ -60,9 +64,11 @@ def layout(address: Address) -> Component:
 
 
 def _drop_zone(subjects: Sequence[Subject]) -> Component:
+    local = services().library.allowed is None
+    where = "They stay on this computer." if local else "They go to this server's library."
     text = [
         html.Strong("Drop recordings, seizure lists, folders or zips anywhere on this page"),
-        html.P("Any size. They stay on this computer.", className="muted"),
+        html.P(f"Any size. {where}", className="muted"),
     ]
     subject = dmc.Autocomplete(
         id="upload-subject",
@@ -159,7 +165,7 @@ def _subject(address: Address, subject: Subject, entries: Sequence[Entry]) -> Co
         timeline_strip(timeline),
         widgets.notes(timeline.notes),
         widgets.tabs(pages, first, hrefs) if len(pages) > 1 else None,
-        widgets.table(head, map(_recording, entries[int(first) :][:ROWS]), name="recordings"),
+        widgets.plain_table(head, map(_recording, entries[int(first) :][:ROWS]), name="recordings"),
         controls=controls,
     )
 

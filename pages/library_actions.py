@@ -34,6 +34,34 @@ def dismiss_job(job_id: int, values: Values) -> None:
 
 
 @action
+def edit_cache(target: int, values: Values) -> Dialog:
+    cache = services().library.cache
+    content = [
+        html.P(f"{cache.summary()} Whatever is dropped is computed again when it is needed."),
+        field(
+            "limit",
+            "Limit (GB)",
+            f"{(cache.limit or 0) / 1e9:g}",
+            description="The oldest features go first. 0 is no limit.",
+            **FOCUS,
+        ),
+        widgets.checkbox(
+            "clear", "Clear it now. Recordings and marks are not touched.", checked=False
+        ),
+    ]
+    return Dialog("Feature cache", content, "Save", "save-cache")
+
+
+@action
+def save_cache(target: int, values: Values) -> str:
+    cache = services().library.cache
+    if "clear" in values:
+        cache.clear()
+    cache.set_limit(values["limit"].strip() or "0")
+    return RELOAD
+
+
+@action
 def demo(target: int, values: Values) -> str:
     return href("/compare", {"subject": add_demo(services().library)})
 
@@ -102,7 +130,7 @@ def edit_channels(recording_id: int, values: Values) -> Dialog:
     ]
     content: list[Any] = [
         html.P("Only EEG channels are analysed. The file is not changed.", className="muted"),
-        widgets.table(["Channel", "Rate", "Unit", "Kind"], rows, name="channels"),
+        widgets.plain_table(["Channel", "Rate", "Unit", "Kind"], rows, name="channels"),
     ]
     unit = dict(entry.file.answers).get("unit", "")
     if unit or any(map(lacks_unit, channels)):

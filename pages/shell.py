@@ -12,6 +12,7 @@ from ..components.graphs import FONT
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.version import VERSION
+from ..routes.login import LOGOUT
 from . import (
     classify,
     compare,
@@ -57,7 +58,7 @@ INDEX = """<!DOCTYPE html>
 log = logging.getLogger(__name__)
 
 
-def layout() -> Any:
+def layout(*, guarded: bool) -> Any:
     brand = html.A([html.Img(src="/assets/icons/logo.svg", alt=""), "FractalEEG"], href="/")
     scheme = dmc.ColorSchemeToggle(
         lightIcon=widgets.icon("sun"),
@@ -65,9 +66,11 @@ def layout() -> Any:
         color="gray",
         className="scheme",
     )
+    leave = html.Form(widgets.submit("Log out", "quiet"), action=LOGOUT, method="post")
+    masthead = [brand, html.Nav(id=Shell.NAVIGATION), scheme, leave if guarded else None]
     return dmc.MantineProvider(
         [
-            html.Header([brand, html.Nav(id=Shell.NAVIGATION), scheme], className="masthead"),
+            html.Header(masthead, className="masthead"),
             html.Main(id=Shell.PAGE),
             html.Footer(f"FractalEEG {VERSION} is research software, not a medical device."),
             html.Div(id=Shell.NOTICE),

@@ -166,6 +166,13 @@ def study_page(
     return Page(path, title, layout)
 
 
+def _report_card(subjects: Sequence[Subject]) -> Component:
+    button = html.Button("Save the report", className="button primary", **widgets.data(save="html"))
+    caption = "One file that opens offline: these results, with settings, methods and checksums."
+    badge = widgets.simulated_badge(not subjects or any(s.simulated for s in subjects))
+    return widgets.card("Report", caption, controls=[badge, button])
+
+
 def _body(address: Address) -> list[Any]:
     """The results so far, with the jobs that they wait for."""
     if VIEWS[address.path].study(address).takes_subjects and not chosen_subjects(address):
@@ -190,6 +197,8 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
         result = standing.result
         nothing = result is None or (standing.jobs and result.empty and not result.refusals)
         results = [] if nothing else view.draw(address, study, result)
+        if results and not standing.jobs:
+            results = [*results, _report_card(subjects)]
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

@@ -3,13 +3,14 @@
 from flask import Flask
 
 from ..engine.errors import InputError
-from . import guards, marks, overview, samples, uploads
+from . import guards, marks, overview, samples, tables, uploads
+from .access import Access
 from .services import KEY, Services
 
 
-def install(server: Flask, services: Services) -> None:
+def install(server: Flask, services: Services, access: Access) -> None:
     server.extensions[KEY] = services
-    guards.install(server)
+    guards.install(server, access)
     server.register_error_handler(InputError, lambda error: ({"error": str(error)}, 422))
-    for module in (samples, overview, marks, uploads):
+    for module in (samples, overview, marks, uploads, tables):
         server.register_blueprint(module.blueprint, url_prefix="/_")

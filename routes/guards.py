@@ -1,13 +1,15 @@
-"""Keeps the server to this machine, and its pages to this server."""
+"""Keeps the server to those who may use it, and its pages to this server."""
 
-import ipaddress
 import os
 import socket
+from functools import partial
 from urllib.parse import urlsplit
 
 from flask import Flask, Response, request
 
 from ..engine.errors import InputError
+from .access import Access
+from .login import Login
 
 # The browser itself then refuses any request to another host.
 CONTENT_POLICY = (
@@ -17,48 +19,40 @@ CONTENT_POLICY = (
 )
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return host == "localhost" or ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return False
-
-
 def listen(host: str, port: int, *, or_any: bool) -> socket.socket:
-    if not _is_loopback(host):
-        raise InputError(
-            f"On {host} other machines could read your recordings, and FractalEEG has no login. "
-            "Serve on 127.0.0.1, and reach it from elsewhere through an SSH tunnel."
-        )
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)
     except OSError as error:
         if or_any:
             return listen(host, 0, or_any=False)
-        cause = os.strerror(error.errno) if error.errno else error
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
         raise InputError(
-            f"Port {port} on {host} cannot be used ({cause}). Choose another with --port."
+            f"Port {port} on {host} cannot be used ({cause}). Choose another --port or --host."
         ) from error
 
 
-def install(server: Flask) -> None:
-    # First in line: Dash registers hooks of its own.
-    server.before_request_funcs.setdefault(None, []).insert(0, _refuse_strangers)
+def install(server: Flask, access: Access) -> None:
+    # Each goes first in line, before Dash's own hooks.
+    if access.password:
+        Login(access.password).install(server)
+    server.before_request_funcs.setdefault(None, []).insert(0, partial(_refuse_strangers, access))
     server.after_request(_restrict)
 
 
-def _refuse_strangers() -> Response | None:
-    """A foreign site can point its own name at 127.0.0.1, or post a form to it."""
+def _refuse_strangers(access: Access) -> Response | None:
+    """A foreign site can point its own name at this server, or post a form to it."""
     try:
-        ours = _is_loopback(urlsplit(f"//{request.host}").hostname or "")
+        ours = access.knows(urlsplit(f"//{request.host}").hostname or "")
     except ValueError:
         ours = False
     if not ours:
-        return Response("Open FractalEEG as localhost.", 400, mimetype="text/plain")
-    origin = request.headers.get("Origin")
-    if request.method not in ("GET", "HEAD") and origin not in (None, request.host_url[:-1]):
-        return Response("Other sites may not write here.", 403, mimetype="text/plain")
+        text = "FractalEEG is not served under this name. Its owner can allow it with --url."
+        return Response(text, 400, mimetype="text/plain")
+    origins = (None, request.host_url[:-1], *access.origins)
+    if request.method not in ("GET", "HEAD") and request.headers.get("Origin") not in origins:
+        text = "Other sites may not write here. Behind a proxy, give its address with --url."
+        return Response(text, 403, mimetype="text/plain")
     return None
 
 

@@ -1,33 +1,47 @@
 """What one running server keeps: its library, its jobs and its uploads."""
 
 import threading
+from contextlib import suppress
 
 from flask import current_app
 
+from ..engine.errors import InputError
 from ..engine.intake.activities import Activities
 from ..engine.intake.uploads import Uploads
 from ..engine.library.jobs import Jobs
 from ..engine.library.library import Library
 from ..engine.library.scheduler import Scheduler
-from ..engine.library.workers import default_workers, processes
+from ..engine.library.workers import Local, Workers, default_workers
 from ..engine.studies.background import BackgroundStudies
 
 KEY = "fractaleeg"
+IDLE_S = 60.0  # by then a study has read what its jobs computed
 
 
 class Services:
-    def __init__(self, library: Library, workers: int | None = None) -> None:
+    def __init__(self, library: Library, workers: Workers | int | None = None) -> None:
+        if workers is None or isinstance(workers, int):
+            workers = Local(workers or default_workers())
         self.library = library
         self.uploads = Uploads(library)
         self.activities = Activities()
-        self.jobs = Jobs(library, Scheduler(library.cache, processes, workers or default_workers()))
+        self.jobs = Jobs(library, Scheduler(library.cache, workers))
         self.studies = BackgroundStudies(self.jobs)
-        self._resuming = threading.Thread(target=self.jobs.resume_interrupted, daemon=True)
-        self._resuming.start()
+        self._closing = threading.Event()
+        self._keeper = threading.Thread(target=self._keep_house, daemon=True)
+        self._keeper.start()
+
+    def _keep_house(self) -> None:
+        self.jobs.resume_interrupted()
+        while not self._closing.wait(IDLE_S):
+            if self.jobs.scheduler.idle_s >= IDLE_S:
+                with suppress(InputError):  # the next job will report a cache that cannot be used
+                    self.library.cache.trim()
 
     def close(self) -> None:
         self.activities.close()
-        self._resuming.join()
+        self._closing.set()
+        self._keeper.join()
         self.jobs.scheduler.close()
         self.library.close()
 

@@ -8,8 +8,18 @@ from types import SimpleNamespace
 
 
 @contextmanager
-def running_server(library, *, command=(sys.executable, "-m", "fractaleeg"), port=0, **options):
-    arguments = ["serve", "--library", str(library), "--port", str(port), "--no-browser"]
+def running_server(
+    library, *, command=(sys.executable, "-m", "fractaleeg"), port=0, more=(), **options
+):
+    arguments = [
+        "serve",
+        "--library",
+        str(library),
+        "--port",
+        str(port),
+        "--no-browser",
+        *map(str, more),
+    ]
     with (
         tempfile.TemporaryFile("w+") as log,
         subprocess.Popen(

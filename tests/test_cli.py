@@ -5,6 +5,7 @@ import sys
 
 import pytest
 from making import add_subject, eeg_like, write_edf
+from pyarrow import parquet
 
 import fractaleeg as fe
 
@@ -94,3 +95,23 @@ def test_the_library_alone_loads_no_web_framework():
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert "numba" in loaded
     assert not {"dash", "flask", "plotly", "mne"} & set(loaded)
+
+
+def test_a_parquet_table_holds_what_the_csv_holds(run, tmp_path):
+    x = eeg_like(2, 20)
+    x[0, :600] = 0
+    path = write_edf(tmp_path / "a.edf", x)
+    for out in ("t.csv", "t.parquet"):
+        assert (
+            run("features", path, "--method=moments", "--set=window=5", "--out", tmp_path / out)[0]
+            == 0
+        )
+    with (tmp_path / "t.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    for row in rows:
+        row |= {
+            "start": float(row["start"]),
+            "value": float(row["value"]) if row["value"] else None,
+        }
+    assert parquet.read_table(tmp_path / "t.parquet").to_pylist() == rows
+    assert rows[0]["flag"] == "flat"

@@ -1,6 +1,7 @@
 """What a release gave its users must go on working. Add to these tests; never change them."""
 
 import inspect
+import json
 import shutil
 from contextlib import closing
 from pathlib import Path
@@ -8,10 +9,14 @@ from pathlib import Path
 import pytest
 
 import fractaleeg as fe
+from fractaleeg.cli import _parser
+from fractaleeg.engine.features.methods import METHODS
 from fractaleeg.engine.intake.previews import preview
 from fractaleeg.engine.intake.waiting import WaitingList
 from fractaleeg.engine.library.files import open_entry
 from fractaleeg.engine.library.library import Library
+from fractaleeg.engine.studies.studies import STUDIES
+from fractaleeg.pages.shell import PAGES
 
 ARGUMENTS = {
     "read": "source rate answers",
@@ -31,6 +36,33 @@ ARGUMENTS = {
     "simulate.ofbm": "h n_times mixing seed",
     "simulate.pmodel": "p levels seed",
 }
+
+
+COMMANDS = [
+    "--library L --host H --port 1 --no-browser --workers 2",
+    "serve --library L --host H --port 1 --no-browser --workers 2 --scheduler A",
+    "serve --password-file F --url U --url V --allow-folder D --allow-folder E",
+    "inspect F --recording E --rate 1 --set a=b --json",
+    "add P Q --subject S --label L --group G --rate 1 --set a=b",
+    "download chbmit chb01 --yes",
+    "features F --method M --set a=b --rate 1 --out T --workers 2 --scheduler A",
+    "study N S T --set a=b --json --report R --workers 2 --scheduler A",
+    "cache --limit 1 --clear --library L",
+]
+PATHS = "/ /viewer /scaling /compare /seizures /forecast /classify /states /longterm /methods"
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_a_command_keeps_its_flags(command):
+    assert _parser().parse_known_args(command.split())[1] == []
+
+
+def test_pages_studies_methods_and_their_settings_keep_their_names():
+    assert set(PATHS.split()) <= set(PAGES)
+    assert "scheduler" in inspect.signature(fe.study).parameters
+    released = json.loads((Path(__file__).parent / "data/settings.json").read_text())
+    for name, settings in released.items():
+        assert set(settings.split()) <= set((STUDIES | METHODS)[name].declared())
 
 
 @pytest.mark.parametrize("name", ARGUMENTS)

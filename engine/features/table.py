@@ -1,10 +1,8 @@
-"""Features of many windows, and their tidy form."""
+"""Features of many windows."""
 
-import csv
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -51,24 +49,3 @@ def flagged_note(flags: NDArray[np.uint8]) -> list[str]:
         return []
     kinds = listing(f"{n:,} {FLAG_WORDS[Flag(flag)]}" for flag, n in counts.most_common())
     return [f"Left out {counts.total():,} of {count(len(flags), 'window')}: {kinds}."]
-
-
-def spreadsheet_text(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
-def write_tidy(table: FeatureTable, names: Mapping[int, str], out: TextIO) -> None:
-    """Write CSV with one value to a row. A value that does not exist is empty and has a flag."""
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(["recording", "start", "channel", "feature", "value", "flag"])
-    columns = [(spreadsheet_text(column.channel), column.feature) for column in table.columns]
-    for id_, start, values, flag in zip(
-        table.recording.tolist(), table.start.tolist(), table.values, table.flags, strict=True
-    ):
-        name = spreadsheet_text(names[id_])
-        missing = ("", Flag(flag or Flag.NO_ESTIMATE).text)
-        writer.writerows(
-            (name, start, *column, *((value, "") if value == value else missing))
-            for column, value in zip(columns, values.tolist(), strict=True)
-        )

@@ -16,7 +16,7 @@ from urllib3.exceptions import ReadTimeoutError
 from urllib3.util import Retry
 
 from ..errors import InputError
-from ..wording import count, listing
+from ..wording import byte_size, count, listing
 from .physionet import ADDRESS_VARIABLE, CHECKSUMS, Dataset, dataset_named
 from .zips import SPARE_BYTES, safe_relative
 
@@ -53,7 +53,8 @@ class Offer:
         n = len(self.subjects)
         who = listing(self.subjects) if n <= 4 else count(n, "subject")
         return (
-            f"{self.dataset.title}, {who}: {count(len(self.files), 'file')}, {_volume(self.size)}. "
+            f"{self.dataset.title}, {who}: {count(len(self.files), 'file')}, "
+            f"{byte_size(self.size)}. "
             f"Licence: {self.dataset.licence}. Please cite {self.dataset.citation}."
         )
 
@@ -184,8 +185,9 @@ def _check_room(folder: Path, targets: dict[RemoteFile, Path]) -> None:
         raise InputError(f"Nothing can be downloaded to {folder}. {_explain(error)}") from error
     if needed and needed + SPARE_BYTES > free:
         raise InputError(
-            f"The download needs {_volume(needed)} and {_volume(SPARE_BYTES)} to spare, but the "
-            f"disk of {folder} has {_volume(free)} free. Make room, or choose fewer subjects."
+            f"The download needs {byte_size(needed)} and {byte_size(SPARE_BYTES)} to spare, "
+            "but the "
+            f"disk of {folder} has {byte_size(free)} free. Make room, or choose fewer subjects."
         )
 
 
@@ -300,9 +302,3 @@ def _explain_network(error: requests.RequestException) -> str:
     if isinstance(error, requests.exceptions.ChunkedEncodingError):
         return "The connection kept breaking. Download again when it is steadier."
     return "The server cannot be reached. Check the internet connection and try again."
-
-
-def _volume(n_bytes: int) -> str:
-    if n_bytes >= 1e9:
-        return f"{n_bytes / 1e9:.1f} GB"
-    return f"{n_bytes / 1e6:.0f} MB" if n_bytes >= 1e6 else f"{n_bytes / 1e3:.0f} kB"

@@ -110,7 +110,7 @@ class Intake:
             )
 
     def _survey(self, paths: Sequence[Path]) -> Survey:
-        survey = Survey()
+        survey = Survey(None if self.library.allowed is None else self.library.admits)
         for path in paths:
             before = len(survey.recordings) + len(survey.labels) + len(survey.zips)
             try:
@@ -132,9 +132,14 @@ class Intake:
                 survey.look_at(folder)
             except InputError as error:
                 self.report.problems.append(str(error))
+        if survey.forbidden:
+            self.report.problems.append(
+                f"Left out, since they lead outside the folders that this server allows: "
+                f"{listing((path.name for path in survey.forbidden), most=4)}. Upload them instead."
+            )
         if others := survey.passed_over + survey.zips[len(archives) :]:
             self.report.notes.append(
-                f"Passed over {count(len(others), 'file')} that hold neither EEG nor labels: "
+                f"Passed over {count(len(others), 'file')} with neither EEG nor labels: "
                 f"{listing((path.name for path in others), most=4)}."
             )
         if not (survey.recordings or survey.labels or self.report.problems):

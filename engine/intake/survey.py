@@ -3,7 +3,7 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -25,12 +25,14 @@ _COMMON_ENDINGS = (".log", ".dat", ".head")
 
 @dataclass
 class Survey:
+    admits: Callable[[Path], bool] | None = None
     recordings: dict[Path, Path | None] = field(
         default_factory=dict
     )  # each with its folder, if it came in one
     labels: list[Path] = field(default_factory=list)
     zips: list[Path] = field(default_factory=list)
     passed_over: list[Path] = field(default_factory=list)
+    forbidden: list[Path] = field(default_factory=list)
     _named: set[Path] = field(default_factory=set)
 
     def look_at(self, path: Path) -> None:
@@ -80,7 +82,9 @@ class Survey:
         name = path.name.lower()
         if named:
             self._named.add(path)
-        if not path.is_file():
+        if self.admits and not (self.admits(path) and all(map(self.admits, parts(path)))):
+            self.forbidden.append(path)
+        elif not path.is_file():
             self.recordings[path] = None
         elif looks_like_labels(path, path.name):
             self.labels.append(path)

@@ -3,17 +3,30 @@
 import hashlib
 import io
 import json
+import logging
+import os
+import shutil
 import sqlite3
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import diskcache
 import numpy as np
 from diskcache.core import MODE_PICKLE, UNKNOWN
+from filelock import FileLock
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..settings import Setting
+from ..wording import byte_size
+
+Found = TypeVar("Found")
+
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
+_LIMIT = Setting("limit", float, 1, 0.0, "The cache's size; 0 is no limit", "GB", (0, 1e6), ())
+
+log = logging.getLogger(__name__)
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
@@ -46,40 +59,70 @@ def pack(arrays: Sequence[NDArray[Any]]) -> bytes:
 
 
 class FeatureCache:
-    """What is cached is what is done, so resuming a job needs no queue."""
+    """What is cached is what is done, so resuming a job needs no queue.
+
+    It opens on first use, so that a full disk keeps nobody from the catalog. If its index is
+    deleted or damaged, even while it is open, it starts again empty.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        try:
-            # By default diskcache starts to evict at 1 GiB.
-            self._disk = diskcache.Cache(folder, disk=_BytesOnly, eviction_policy="none")
-        except (OSError, sqlite3.DatabaseError) as error:
-            raise self._unusable(error) from error
+        self._index = os.fspath(folder / diskcache.core.DBNAME)
+        self._limit_file = folder.with_name(f"{folder.name}-limit.txt")
+        self._opened: tuple[int, diskcache.Cache] | None = None  # with the index's inode
 
-    def _unusable(self, error: Exception) -> InputError:
-        return InputError(
-            f"The cache in {self.folder} could not be used ({error}). Check that its disk has "
-            "room, or stop FractalEEG and delete that folder: it holds none of your work."
-        )
+    def _inode(self) -> int:
+        try:
+            return os.stat(self._index).st_ino  # noqa: PTH116 - on every lookup
+        except FileNotFoundError:
+            return -1
+
+    def _open(self, *, afresh: bool) -> diskcache.Cache:
+        if (opened := self._opened) and opened[0] == self._inode() and not afresh:
+            return opened[1]
+        with FileLock(self.folder.with_name(f"{self.folder.name}.lock")):
+            if afresh or self._inode() < 0:
+                shutil.rmtree(self.folder, ignore_errors=True)
+            disk = diskcache.Cache(
+                self.folder,
+                disk=_BytesOnly,
+                eviction_policy="least-recently-stored",
+                cull_limit=0,  # by default it evicts on its own, from 1 GiB on
+                sqlite_mmap_size=0,  # a mapped file that is cut short kills the process
+            )
+            self._opened = self._inode(), disk
+        return disk
+
+    def _using(self, step: Callable[[diskcache.Cache], Found]) -> Found:
+        try:
+            try:
+                return step(self._open(afresh=False))
+            except sqlite3.DatabaseError as error:
+                if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _DAMAGE:
+                    raise
+                log.warning("The cache was damaged, so its features will be computed again.")
+                return step(self._open(afresh=True))
+        except (OSError, sqlite3.DatabaseError) as error:
+            raise InputError(
+                f"The cache in {self.folder} could not be used ({error}). Check that its disk has "
+                "room, or delete that folder: it holds none of your work."
+            ) from error
 
     def __contains__(self, key: str) -> bool:
-        return key in self._disk
+        return self._using(lambda disk: key in disk)
 
     def __len__(self) -> int:
-        return len(self._disk)
+        return self._using(len)
 
     def put(self, key: str, packed: bytes) -> None:
-        try:
-            self._disk.set(key, packed, retry=True)
-        except (OSError, sqlite3.DatabaseError) as error:
-            raise self._unusable(error) from error
+        self._using(lambda disk: disk.set(key, packed, retry=True))
 
     def get(self, key: str) -> list[NDArray[Any]] | None:
         """The arrays, or None. A damaged entry is forgotten, so that it is computed again."""
-        packed = self._disk.get(key, retry=True)
+        packed = self._using(lambda disk: disk.get(key, retry=True))
         if not isinstance(packed, bytes) or hashlib.sha256(packed[32:]).digest() != packed[:32]:
-            if key in self._disk:
-                self._disk.delete(key, retry=True)
+            if key in self:
+                self._using(lambda disk: disk.delete(key, retry=True))
             return None
         buffer = io.BytesIO(packed[32:])
         arrays = []
@@ -87,6 +130,45 @@ class FeatureCache:
             arrays.append(np.load(buffer, allow_pickle=False))
         return arrays
 
+    @property
+    def n_bytes(self) -> int:
+        return self._using(lambda disk: int(disk.volume()) if len(disk) else 0)
+
+    @property
+    def limit(self) -> int | None:
+        """In bytes."""
+        try:
+            return int(self._limit_file.read_text()) or None
+        except (OSError, ValueError):
+            return None
+
+    def set_limit(self, gigabytes: str) -> None:
+        """0 is no limit."""
+        limit = round(1e9 * _LIMIT.parse(gigabytes))
+        try:
+            self._limit_file.write_text(f"{limit}\n")
+        except OSError as error:
+            raise InputError(
+                f"{self._limit_file} could not be written ({error.strerror}). Clear the cache."
+            ) from error
+        self.trim()
+
+    def trim(self) -> None:
+        """Drop the oldest entries down to the limit. Not during a study, which needs them all."""
+        if (limit := self.limit) and self.n_bytes > limit:
+            self._using(lambda disk: (disk.reset("size_limit", limit), disk.cull(retry=True)))
+
+    def clear(self) -> None:
+        # Entry by entry would need room on a disk that may be full.
+        self.close()
+        shutil.rmtree(self.folder, ignore_errors=True)
+        self._opened = None
+
+    def summary(self) -> str:
+        limit = f"its limit is {byte_size(most)}" if (most := self.limit) else "it has no limit"
+        return f"The cache holds {byte_size(self.n_bytes)} of features, and {limit}."
+
     def close(self) -> None:
         """Close this thread's connection. The next use opens it again."""
-        self._disk.close()
+        if opened := self._opened:
+            opened[1].close()

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from .cache import FeatureCache
 from .scheduler import Scheduler
 from .work import Batch
-from .workers import default_workers, processes, this_process
+from .workers import Local, Workers, default_workers
 
 Progress = Callable[[int, int], None]  # chunks done, and chunks in all
 
@@ -17,7 +17,7 @@ def compute(
     cache: FeatureCache,
     batches: Sequence[Batch],
     *,
-    workers: int | None = None,
+    workers: Workers | int | None = None,
     progress: Progress | None = None,
 ) -> dict[str, str]:
     """Bring the batches' chunks into the cache. Returns why any failed, by the batch's key."""
@@ -26,7 +26,9 @@ def compute(
     if workers is None:
         size = sum(chunk.cost for chunk in missing)
         workers = default_workers() if size > WORTH_PROCESSES else 1
-    scheduler = Scheduler(cache, processes if workers > 1 else this_process, workers)
+    if isinstance(workers, int):
+        workers = Local(workers, in_process=workers == 1)
+    scheduler = Scheduler(cache, workers)
     try:
         tasks = [(batch, scheduler.submit(batch)) for batch in batches]
         total = sum(task.total for _, task in tasks)

@@ -1,17 +1,22 @@
-"""A file's or a subject's features, as a CSV file."""
+"""A file's or a subject's features, as a CSV or Parquet file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from ..errors import InputError, Question
 from ..features.method import Method
-from ..features.table import flagged_note, write_tidy
-from ..recordings.readers import SUFFIXES
+from ..features.table import FeatureTable, flagged_note
+from ..features.tidy import write_csv, write_parquet
 from .computing import Progress, compute
 from .files import describe
 from .library import Library
+from .outputs import check_output, drafted
 from .plans import load_table, make_plan, select
 from .records import Entry
+from .workers import Workers
 
 
 def _entries(library: Library, source: str, answers: Mapping[str, str]) -> list[Entry]:
@@ -38,36 +43,33 @@ def export_features(
     out: Path,
     *,
     answers: Mapping[str, str],
-    workers: int | None = None,
+    workers: Workers | int | None = None,
     progress: Progress | None = None,
 ) -> list[str]:
     """Write the tidy table, whole or not at all. Returns what was left out, in sentences."""
     entries = _entries(library, source, answers)
-    is_input = out.resolve() in {entry.file.path for entry in entries}
-    if (
-        is_input
-        or out.is_dir()
-        or (out.exists() and out.suffix.lower() in {*SUFFIXES} - {".csv", ".tsv", ".txt"})
-    ):
-        raise InputError(f"{out} is a recording or a folder. Give the name of a new .csv file.")
-    if not out.resolve().parent.is_dir():
-        raise InputError(f"The folder {out.parent} does not exist. Make it, or give another.")
+    check_output(out, ".csv or .parquet", (entry.file.path for entry in entries))
     plan = make_plan(entries, select(library.cache, entries, method), method)
     if errors := compute(library.cache, [plan], workers=workers, progress=progress):
         raise InputError(errors[plan.key])
-    table, whole = load_table(library.cache, plan)
-    if not whole:
-        raise InputError("The cache was cleared meanwhile. Run the command again.")
-    draft = out.with_name(f".{out.name}.part")
-    try:
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            write_tidy(table, {entry.id: entry.name for entry in entries}, file)
-        draft.replace(out)
-    except OSError as error:
-        draft.unlink(missing_ok=True)
-        raise InputError(
-            f"{out} could not be written ({error.strerror}). Give a place with room to write."
-        ) from error
+    flags = []
+
+    def pieces() -> Iterator[FeatureTable]:
+        """One chunk at a time, so that memory does not grow with the recording."""
+        for chunk in plan.chunks:
+            table, whole = load_table(library.cache, piece := replace(plan, chunks=(chunk,)))
+            if not whole:  # the cache was cleared meanwhile
+                compute(library.cache, [piece], workers=1)
+                table, whole = load_table(library.cache, piece)
+            if not whole:
+                raise InputError("The cache was cleared meanwhile. Run the command again.")
+            flags.append(table.flags)
+            yield table
+
+    write = write_parquet if out.suffix.lower() == ".parquet" else write_csv
+    with drafted(out) as draft:
+        write(pieces(), {entry.id: entry.name for entry in entries}, draft)
+    library.cache.trim()
     repairs = [f"{entry.name}: {text}" for entry in entries for text in entry.header.messages]
     simulated = [f"{source} is simulated."] * any(entry.simulated for entry in entries)
-    return [*simulated, *repairs, *plan.notes, *flagged_note(table.flags)]
+    return [*simulated, *repairs, *plan.notes, *flagged_note(np.concatenate(flags))]

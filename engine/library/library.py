@@ -32,7 +32,11 @@ def library_folder(folder: str | os.PathLike[str] | None = None) -> Path:
 
 
 class Library:
-    def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
+    def __init__(
+        self, folder: str | os.PathLike[str] | None = None, allowed: Sequence[Path] | None = None
+    ) -> None:
+        """With `allowed`, files come in from those folders alone, or as uploads and downloads."""
+        self.allowed = allowed
         self.root = library_folder(folder)
         self.uploads = self.root / "recordings"
         self.incoming = self.root / "incoming"
@@ -53,6 +57,16 @@ class Library:
 
     def close(self) -> None:
         self.cache.close()
+
+    def admits(self, path: Path) -> bool:
+        """Links count as what they point to."""
+        if self.allowed is None:
+            return True
+        real = Path(os.path.realpath(path))
+        own = (self.incoming, self.downloads, self.uploads)
+        return any(
+            real.is_relative_to(os.path.realpath(folder)) for folder in (*self.allowed, *own)
+        )
 
     def add(
         self,
@@ -104,6 +118,7 @@ class Library:
         sizes = {entry.file.size for entry in entries}
         suffixes = {entry.file.path.suffix.lower() for entry in entries}
         likely = [f for f in files if f.suffix.lower() in suffixes or f == place]
+        likely = [f for f in likely if self.admits(f) and all(map(self.admits, parts(f)))]
         by_content = {checksum(f): f for f in likely if f.is_file() and measure(f)[0] in sizes}
         found = [entry for entry in entries if entry.file.sha256 in by_content]
         with self.lock:

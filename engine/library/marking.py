@@ -9,8 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..features.table import spreadsheet_text
-from ..wording import elapsed
+from ..wording import elapsed, spreadsheet_text
 from .catalog import Catalog, insert_marks, read_marks
 from .records import Entry, Mark
 

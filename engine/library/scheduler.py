@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections import Counter, deque
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future
@@ -13,6 +14,7 @@ from ..errors import InputError
 from .cache import FeatureCache
 from .records import JobState
 from .work import Batch, Work, perform
+from .workers import Workers
 
 ATTEMPTS = 3
 
@@ -39,16 +41,13 @@ class Task:
 class Scheduler:
     """One thread owns all the state below. Other threads send it messages."""
 
-    def __init__(
-        self, cache: FeatureCache, make_executor: Callable[[int], Executor], workers: int
-    ) -> None:
+    def __init__(self, cache: FeatureCache, workers: Workers) -> None:
         self.cache = cache
-        self._make_executor = partial(make_executor, workers)
-        # Enough that no worker waits, few enough that a cancel or a newer task takes hold at once.
-        self._slots = 2 * workers
+        self._workers = workers
         self._executor: Executor | None = None
         self._tasks: list[Task] = []
         self._running: set[str] = set()
+        self._last_busy = time.monotonic()
         self._deaths: Counter[str] = Counter()
         self._inbox: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
         self._thread = threading.Thread(target=self._serve, name="scheduler", daemon=True)
@@ -64,6 +63,10 @@ class Scheduler:
     def cancel(self, task: Task) -> None:
         self._inbox.put(partial(self._end, task, "cancelled"))
         task.ended.wait()
+
+    @property
+    def idle_s(self) -> float:
+        return 0.0 if self._tasks else time.monotonic() - self._last_busy
 
     def close(self) -> None:
         """Stop. Tasks do not end: what they cached is there for the next start."""
@@ -87,10 +90,16 @@ class Scheduler:
         self._tasks.insert(0, task)
         if not task.missing:
             self._end(task, "done")
+            return
+        try:
+            self._workers.check(task.queue)
+        except InputError as error:
+            self._end(task, "failed", str(error))
 
     def _end(self, task: Task, state: JobState, error: str = "") -> None:
         if task not in self._tasks:
             return
+        self._last_busy = time.monotonic()
         self._tasks.remove(task)
         task.state, task.error = state, error
         try:
@@ -100,8 +109,10 @@ class Scheduler:
         task.ended.set()
 
     def _feed(self) -> None:
+        # Enough that no worker waits, few enough that a cancel or a newer task takes hold at once.
+        slots = 2 * self._workers.size
         for task in list(self._tasks):
-            while task.state == "running" and task.queue and len(self._running) < self._slots:
+            while task.state == "running" and task.queue and len(self._running) < slots:
                 chunk = task.queue.popleft()
                 if chunk.key in self.cache:  # another task or another process got there first
                     self._stored(chunk)
@@ -109,7 +120,7 @@ class Scheduler:
                     self._dispatch(chunk)
 
     def _dispatch(self, chunk: Work) -> None:
-        executor = self._executor = self._executor or self._make_executor()
+        executor = self._executor = self._executor or self._workers.executor()
         self._running.add(chunk.key)
         try:
             future = executor.submit(perform, chunk)

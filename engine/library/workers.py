@@ -4,9 +4,14 @@ import multiprocessing
 import os
 import signal
 import threading
+from collections.abc import Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Protocol
 
 from threadpoolctl import threadpool_limits
+
+from .work import Work
 
 MOST_BY_DEFAULT = 8
 THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
@@ -33,11 +38,28 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
-def processes(workers: int) -> Executor:
-    # Spawned, because a fork aborts once numba has started threads.
-    context = multiprocessing.get_context("spawn")
-    return ProcessPoolExecutor(workers, mp_context=context, initializer=_prepare_process)
+class Workers(Protocol):
+    @property
+    def size(self) -> int:
+        """How many chunks can run at once."""
+
+    def executor(self) -> Executor: ...
+
+    def check(self, chunks: Iterable[Work]) -> None:
+        """Raise `InputError` now if the workers could not compute these."""
 
 
-def this_process(workers: int) -> Executor:
-    return ThreadPoolExecutor(workers)
+@dataclass(frozen=True)
+class Local:
+    size: int
+    in_process: bool = False
+
+    def executor(self) -> Executor:
+        if self.in_process:
+            return ThreadPoolExecutor(self.size)
+        # Spawned, because a fork aborts once numba has started threads.
+        context = multiprocessing.get_context("spawn")
+        return ProcessPoolExecutor(self.size, mp_context=context, initializer=_prepare_process)
+
+    def check(self, chunks: Iterable[Work]) -> None:
+        pass  # they see what this process sees

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from typing import Any
 
+from ..library.cluster import connected
 from ..library.library import Library
 from .running import run_study
 from .studies import study_named
@@ -17,14 +18,16 @@ def study(
     *,
     library: str | os.PathLike[str] | None = None,
     workers: int = 1,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> StudyResult:
     """Run a study on subjects of a library, or on all of them, as ``fractaleeg study`` does.
 
     The result's ``to_dict()`` is what ``--json`` prints. With `workers` above 1 the calling script
     needs the ``if __name__ == "__main__"`` guard, as any use of `multiprocessing` does.
+    `scheduler` is the address of a Dask scheduler, whose workers then compute instead.
     """
     chosen = study_named(name).from_values(settings)
     names = [subjects] if isinstance(subjects, str) else subjects
-    with closing(Library(library)) as opened:
-        return run_study(opened, chosen, names, workers=workers)
+    with connected(scheduler) as cluster, closing(Library(library)) as opened:
+        return run_study(opened, chosen, names, workers=cluster or workers)

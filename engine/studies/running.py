@@ -10,6 +10,7 @@ from ..library.library import Library
 from ..library.records import Entry, Subject
 from ..library.work import Batch
 from ..library.workbench import Pending, Workbench
+from ..library.workers import Workers
 from .study import Refusal, Study, StudyResult, SubjectFeatures
 
 Part = TypeVar("Part")
@@ -45,7 +46,7 @@ def run_study(
     study: Study[Any],
     names: Sequence[str],
     *,
-    workers: int | None = None,
+    workers: Workers | int | None = None,
     progress: Progress | None = None,
 ) -> StudyResult:
     """Compute what is missing, then the study. A subject's fault costs that subject alone."""
@@ -62,6 +63,7 @@ def run_study(
     (result,) = _in_stages(
         {study.name: partial(study.conclude, parts, refusals, bench)}, run
     ).values()
+    library.cache.trim()
     if _failed(result):
         raise result
     assert isinstance(result, StudyResult)

@@ -70,7 +70,9 @@ def test_a_misclassified_segment_is_one_click_from_its_signal(page, library):
 
 def test_states_show_under_the_hypnogram(page):
     start_demo(page, "/states")
-    expect(page.locator(".graph-trend .ytick")).to_have_text(["W", "REM", "N1", "N2", "N3"])
+    expect(page.locator(".graph-trend .ytick", has_text=re.compile("."))).to_have_text(
+        ["W", "REM", "N1", "N2", "N3"]
+    )
     median = figure(page, "trend")[1]["y"]
     page.get_by_role("combobox", name="Channel").or_(
         page.get_by_role("textbox", name="Channel")

@@ -3,6 +3,7 @@ import shutil
 import threading
 import time
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from fractaleeg.engine.library.computing import compute
 from fractaleeg.engine.library.jobs import Jobs, plan_for
 from fractaleeg.engine.library.plans import load_table
 from fractaleeg.engine.library.scheduler import Scheduler
-from fractaleeg.engine.library.workers import processes
+from fractaleeg.engine.library.workers import Local
 
 METHOD = EigenWavelet(window=5)
 
@@ -36,7 +37,8 @@ class Bench:
                 return super().submit(bench.run, function, chunk)
 
         self.stopping = False
-        self.jobs = Jobs(self.library, Scheduler(self.library.cache, Gated, 1))
+        workers = SimpleNamespace(size=1, executor=lambda: Gated(1), check=lambda chunks: None)
+        self.jobs = Jobs(self.library, Scheduler(self.library.cache, workers))
 
     def run(self, function, chunk):
         while not self.permits.acquire(timeout=0.01):
@@ -155,7 +157,7 @@ def test_a_failed_job_says_why_also_after_a_restart(bench, plan, subject, tmp_pa
 
 
 def test_a_killed_worker_costs_nothing(library, plan):
-    scheduler = Scheduler(library.cache, processes, 1)
+    scheduler = Scheduler(library.cache, Local(1))
     task = scheduler.submit(plan)
     until(multiprocessing.active_children)[0].kill()
     until(task.ended.is_set)

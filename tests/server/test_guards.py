@@ -18,11 +18,6 @@ def test_another_site_may_not_write(client, path, origin):
     assert client.post(path, headers={"Origin": origin}).status_code == 403
 
 
-def test_an_address_beyond_this_machine_is_refused_before_any_socket_opens():
-    with pytest.raises(InputError, match="no login"):
-        listen("0.0.0.0", 0, or_any=False)
-
-
 def test_a_busy_port_is_named_unless_any_will_do():
     with listen("127.0.0.1", 0, or_any=False) as first:
         port = first.getsockname()[1]

@@ -1,0 +1,65 @@
+// Saves figures, tables and reports as files.
+"use strict";
+
+fe.saving = (() => {
+  function save(blob, name) {
+    const link = fe.element("a", { href: URL.createObjectURL(blob), download: name });
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  }
+
+  const simulated = () => Boolean(document.querySelector("main .badge.simulated"));
+
+  /** After the page and the card, never after a subject. */
+  function fileName(button, ending) {
+    const card = button.closest(".card")?.querySelector("h2")?.textContent;
+    const words = [simulated() && "simulated", location.pathname, card].filter(Boolean).join(" ");
+    return `${words.toLowerCase().match(/[a-z0-9]+/g).join("-")}.${ending}`;
+  }
+
+  /** On white, as the screen has it now. */
+  async function figure(holder, format) {
+    const plot = holder.querySelector(".js-plotly-plot");
+    const layout = { ...plot.layout, paper_bgcolor: "#fff" };
+    if (simulated()) {
+      const corner = { xref: "container", yref: "container", x: 0.995, y: 0.01, xanchor: "right", yanchor: "bottom" };
+      layout.title = { text: "Simulated data", font: { size: 11, color: "#5b2f91" }, ...corner };
+    }
+    const size = { width: plot.clientWidth, height: plot.clientHeight, scale: format === "png" ? 3 : 1 };
+    const image = await Plotly.toImage({ data: plot.data, layout }, { format, imageDataOnly: true, ...size });
+    return new Blob([format === "svg" ? image : Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0))]);
+  }
+
+  async function table(holder, format) {
+    const { tHead, tBodies } = holder.querySelector("table");
+    const spread = (row) => [...row.cells].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent.replace("● ", "")));
+    const levels = [...tHead.rows].map(spread);
+    const head = levels[0].map((_, n) => levels.map((level) => level[n]).filter(Boolean).join(": "));
+    const value = (cell) => {
+      const number = cell.querySelector("data");
+      return !number ? cell.textContent : number.value === "" ? null : Number(number.value);
+    };
+    const rows = [...tBodies[0].rows].map((row) => [...row.cells].map(value));
+    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ head, rows }) };
+    return (await fe.request(`table.${format}`, options)).blob();
+  }
+
+  const report = async () => (await fe.request(`report${location.pathname}${location.search}`)).blob();
+
+  document.addEventListener("click", async (event) => {
+    const button = event.target.closest("button[data-save]");
+    if (!button || button.classList.contains("busy")) return;
+    const format = button.dataset.save;
+    const make = { svg: figure, png: figure, csv: table, parquet: table, html: report }[format];
+    button.parentElement.querySelector(".caution")?.remove();
+    button.classList.add("busy");
+    try {
+      save(await make(button.closest(".savable"), format), fileName(button, format));
+    } catch (error) {
+      button.before(fe.element("span", { className: "caution", role: "alert" }, error.message));
+    }
+    button.classList.remove("busy");
+  });
+
+  return { save };
+})();
