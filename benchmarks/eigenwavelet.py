@@ -66,7 +66,7 @@ def spectra(approximation: Floats) -> tuple[Floats, Floats, Floats]:
         padded = pywt.dwt(approximation, "db2", mode="zero")
         approximation, detail = (part[..., 1 : count + 1] for part in padded)
         n_blocks = count // length
-        blocks = detail[..., : n_blocks * length].reshape(-1, N_CHANNELS, n_blocks, length)
+        blocks = detail[..., : n_blocks * length].reshape(*detail.shape[:2], n_blocks, length)
         blocks, rest = blocks.swapaxes(1, 2), detail[..., n_blocks * length :]
         products = blocks @ blocks.mT
         whole = (products.sum(axis=1) + rest @ rest.mT) / count

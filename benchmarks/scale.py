@@ -20,7 +20,7 @@ from timing import print_hardware, print_ratio
 N_CHANNELS, WINDOW, ROUNDS = 23, 120 * 256, 3
 
 
-def ours(path: Path, workers: int | None) -> tuple[float, float]:
+def ours(path: Path) -> tuple[float, float, float]:
     from fractaleeg.engine.features.eigenwavelet import EigenWavelet
     from fractaleeg.engine.library.cache import FeatureCache
     from fractaleeg.engine.library.computing import compute
@@ -32,21 +32,20 @@ def ours(path: Path, workers: int | None) -> tuple[float, float]:
         cache, entries = FeatureCache(Path(folder, "cache")), [describe(path)]
         hashed = time.perf_counter()
         plan = make_plan(entries, select(cache, entries, EigenWavelet()), EigenWavelet())
-        assert not compute(cache, [plan], workers=workers)
+        assert not compute(cache, [plan])
         table = load_table(cache, plan)[0]
         seconds = time.perf_counter() - start
-    print(f"    checksum {hashed - start:.2f} s of {seconds:.2f} s", file=sys.stderr)
-    return seconds, float(table.values[:, table.where(["h_eigen"])].mean())
+    return seconds, float(table.values[:, table.where(["h_eigen"])].mean()), hashed - start
 
 
 def script(path: Path) -> tuple[float, float]:
-    """Batches of eight windows, on a thread for each core. It takes no checksum and sets no flag."""
+    """Reads eight windows at a time, on a thread for each core. No checksum, and no flags."""
     import mne
-    from eigenwavelet import batched_numpy
+    from eigenwavelet import baseline
 
     def exponents(first: int) -> np.ndarray:
         x = raw.get_data(start=first, stop=first + 8 * WINDOW)
-        return batched_numpy(x.reshape(N_CHANNELS, -1, WINDOW).swapaxes(0, 1))
+        return baseline(x.reshape(N_CHANNELS, -1, WINDOW).swapaxes(0, 1), 1)["h_eigen"]
 
     read = mne.io.read_raw_edf
     start = time.perf_counter()
@@ -56,7 +55,7 @@ def script(path: Path) -> tuple[float, float]:
     return time.perf_counter() - start, float(found.mean())
 
 
-def timed(who: str, path: Path, cores: list[int]) -> tuple[float, float]:
+def timed(who: str, path: Path, cores: list[int]) -> tuple[float, ...]:
     command = [sys.executable, __file__, who, path]
     os.sched_setaffinity(0, cores)
     return min(tuple(json.loads(subprocess.check_output(command))) for _ in range(ROUNDS))
@@ -66,6 +65,7 @@ def whole_command(path: Path) -> tuple[float, float]:
     """Seconds, and the peak resident bytes of all its processes together."""
     import psutil
 
+    os.sync()  # so that writing the file does not run on into the measurement
     with tempfile.TemporaryDirectory() as folder:
         options = ["--library", folder, "--out", Path(folder, "table.csv")]
         command = [sys.executable, "-m", "fractaleeg", "features", path, "--method=eigenwavelet"]
@@ -90,9 +90,13 @@ def main() -> None:
     cores, labels = sorted(os.sched_getaffinity(0))[:2], [f"E{n}" for n in range(N_CHANNELS)]
     with tempfile.TemporaryDirectory() as folder:
         day = write_long_edf(Path(folder, "day.edf"), labels, hours=24)
+        write_long_edf(Path(folder, "short.edf"), labels, hours=4 / 3)
         for used in (cores[:1], cores):
-            (fast, h), (slow, peer_h) = (timed(who, day, used) for who in ("ours", "script"))
+            (fast, h, hashing), (slow, peer_h) = (
+                timed(who, day, used) for who in ("ours", "script")
+            )
             print(f"24 h on {len(used)} of the cores: {fast:.2f} s, and the script {slow:.2f} s")
+            print(f"  Of our time, the checksum takes {hashing:.2f} s")
             print(f"  Mean eigenvalue H: {h:.6f} and {peer_h:.6f}")
             print_ratio("  Faster than the script", slow / fast, target=4)
         runs = [whole_command(day)]
@@ -105,7 +109,8 @@ def main() -> None:
 
 if __name__ == "__main__":
     if len(sys.argv) > 1:
-        file = Path(sys.argv[2])
-        print(json.dumps(ours(file, None) if sys.argv[1] == "ours" else script(file)))
+        run, file = {"ours": ours, "script": script}[sys.argv[1]], Path(sys.argv[2])
+        run(file.with_name("short.edf"))  # for the imports that each makes late
+        print(json.dumps(run(file)))
     else:
         main()

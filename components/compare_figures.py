@@ -118,17 +118,20 @@ def p_values(parts: Sequence[Comparison], carried: Carried) -> Spec:
     )
     for index, part in enumerate(parts):
         for key, result in reversed(part.estimates.items()):
-            order = np.argsort(result.tests.p)
+            n, most = len(result.tests.p), max(24, MOST_POINTS // (8 * len(parts)))
+            # Where there are too many to draw, the smallest p-values stay.
+            ranks = np.unique(np.geomspace(1, n, most).round()) if n > most else np.arange(n) + 1
+            order = np.argsort(result.tests.p)[ranks.astype(int) - 1]
             trace = {
-                "x": np.arange(1, len(order) + 1) / len(order),
+                "x": ranks / n,
                 "y": np.log10(np.maximum(result.tests.p[order], 1e-300)).round(3),
                 "name": result.estimate.title,
                 "legendrank": list(part.estimates).index(key),
                 "mode": "lines+markers",
                 "line": {"color": estimate_colour(key), "width": 1},
-                "marker": {"size": 5 if len(order) < 40 else 3},
+                "marker": {"size": 5 if n < 40 else 3},
                 "text": [
-                    f"{_component(result.columns[n])}: p = {result.tests.p[n]:.2g}" for n in order
+                    f"{_component(result.columns[i])}: p = {result.tests.p[i]:.2g}" for i in order
                 ],
                 "hoverinfo": "text",
                 "meta": {"links": _typical_links(part, 1, result.values[1][:, order], carried)},

@@ -24,6 +24,7 @@ class EigenWavelet(BandedMethod):
     title = "Eigen-wavelet exponents"
     version = 1
     needs_independent_channels = True
+    scales_on_threads = True
     features: ClassVar = {
         "h_eigen": "Eigenvalue H",
         "h_univariate": "Univariate H",

@@ -47,6 +47,7 @@ class Method(Settings, ABC):
     # The first is the one that a verdict rests on.
     estimates: ClassVar[tuple[Estimate, ...]]
     needs_independent_channels: ClassVar[bool] = False
+    scales_on_threads: ClassVar[bool] = False  # measured: it seldom holds the GIL
 
     window: float = window_setting(120.0)
     epoch: int = epoch_setting(0)

@@ -1,16 +1,27 @@
 """Computes batches while the caller waits, as the command line and scripts do."""
 
 from collections.abc import Callable, Sequence
+from contextlib import closing
+
+from threadpoolctl import threadpool_limits
 
 from .cache import FeatureCache
+from .plans import Chunk
 from .scheduler import Scheduler
-from .work import Batch
+from .work import Batch, Work
 from .workers import Local, Workers, default_workers
 
 Progress = Callable[[int, int], None]  # chunks done, and chunks in all
 
 # Starting worker processes takes about as long as computing this many samples.
 WORTH_PROCESSES = 2**27
+
+
+def _suited_to(missing: Sequence[Work]) -> Local:
+    if sum(chunk.cost for chunk in missing) <= WORTH_PROCESSES:
+        return Local(1, in_process=True)
+    threads = all(isinstance(chunk, Chunk) and chunk.method.scales_on_threads for chunk in missing)
+    return Local(n := default_workers(), in_process=threads or n == 1)
 
 
 def compute(
@@ -24,12 +35,11 @@ def compute(
     # Reading each entry finds a damaged one now, while it can still be computed again.
     missing = [chunk for batch in batches for chunk in batch.chunks if cache.get(chunk.key) is None]
     if workers is None:
-        size = sum(chunk.cost for chunk in missing)
-        workers = default_workers() if size > WORTH_PROCESSES else 1
-    if isinstance(workers, int):
+        workers = _suited_to(missing)
+    elif isinstance(workers, int):
         workers = Local(workers, in_process=workers == 1)
     scheduler = Scheduler(cache, workers)
-    try:
+    with threadpool_limits(1), closing(scheduler):
         tasks = [(batch, scheduler.submit(batch)) for batch in batches]
         total = sum(task.total for _, task in tasks)
         for _, task in tasks:
@@ -38,6 +48,4 @@ def compute(
                 ended = task.ended.wait(0.1)
                 if progress:
                     progress(sum(task.done for _, task in tasks), total)
-    finally:
-        scheduler.close()
     return {batch.key: task.error for batch, task in tasks if task.state == "failed"}

@@ -1,4 +1,4 @@
-"""Where chunks run: in worker processes, or on one thread of this process."""
+"""Where chunks run: in worker processes, or on threads of this process."""
 
 import multiprocessing
 import os

@@ -18,6 +18,7 @@ PIECE_BYTES = 2**20
 
 # Reading through this many unwanted bytes costs about as much as one more seek.
 _SEEK_BYTES = 8_192
+_WORTH_COMPILING = 3 * 2**20  # samples: a feature job's chunk has more, and most pages fewer
 
 
 class Scale(NamedTuple):
@@ -123,12 +124,18 @@ class EdfSource:
             stop = base + reach - per_record + high
             raw = read_columns(file, self.layout, records, (base + low) * size, stop * size)
             n_samples = len(records) * (high - low)
-            for row, scale in zip(out, scales, strict=True):
-                at = (scale.position - base) * size
-                target = row[done : done + n_samples]
-                _decode(raw[:, at : at + (high - low) * size], target.reshape(len(records), -1))
-                target *= scale.gain
-                target += scale.offset
+            if size == 2 and out.size >= _WORTH_COMPILING:
+                from .edf_kernel import decode_records  # numba is slow to import
+
+                places = np.array([(s.position - base, s.gain, s.offset) for s in scales], float)
+                decode_records(np.ascontiguousarray(raw).view("<i2"), places, high - low, out, done)
+            else:
+                for row, scale in zip(out, scales, strict=True):
+                    at = (scale.position - base) * size
+                    target = row[done : done + n_samples].reshape(len(records), -1)
+                    _decode(raw[:, at : at + (high - low) * size], target)
+                    target *= scale.gain
+                    target += scale.offset
             done += n_samples
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, SettingError
 from ..features.band_power import BandPower
 from ..features.eigenwavelet import EigenWavelet
-from ..features.method import Estimate, Method
+from ..features.method import Column, Estimate, Method
 from ..features.methods import METHODS, method_named
 from ..features.quality import Flag
 from ..features.table import FeatureTable, flagged_note
@@ -119,10 +119,24 @@ class Compare(StateRules, MethodStudy[Comparison]):
         blocks = np.unique(places[rows[0]], axis=0, return_inverse=True)[1].ravel()
         events = np.unique(target[rows[1]], return_counts=True)[1].tolist()
         untested = self._why_untested(int(blocks.max()) + 1, len(events))
-        estimates = {
-            estimate.key: self._test(estimate, features, rows, blocks, events, n_null, untested)
+        found = [
+            (estimate, *_values(estimate, features, rows))
             for method, features in zip(self.methods(), data.tables, strict=True)
             for estimate in method.estimates
+        ]
+        shams = 0 if untested else self.shams
+        draws = (blocks, events, n_null, self.n_null, self.repeats, shams, self.seed)
+        steps = [detection.calculation(data.subject.name, *values, *draws) for *_, values in found]
+        drawn = data.bench.results("tests against chance", steps)
+        estimates = {
+            estimate.key: EstimateResult(
+                estimate,
+                columns,
+                values,
+                rank_tests(*values, alpha=self.alpha),
+                *detection.unpacked(arrays),
+            )
+            for (estimate, columns, values), arrays in zip(found, drawn, strict=True)
         }
         plan = data.plans[0]
         return Comparison(
@@ -138,43 +152,6 @@ class Compare(StateRules, MethodStudy[Comparison]):
             estimates=estimates,
             untested=untested,
             notes=tuple(notes),
-        )
-
-    def _test(
-        self,
-        estimate: Estimate,
-        table: FeatureTable,
-        rows: Sequence[NDArray[np.intp]],
-        blocks: NDArray[np.intp],
-        events: Sequence[int],
-        n_null: int,
-        untested: str,
-    ) -> EstimateResult:
-        exists = _exists(table)
-        columns = [n for n in table.where(estimate.features) if exists[n]]
-        if not columns:
-            raise InputError(
-                f"{estimate.title} exists in no window, as happens when channels depend on each "
-                "other. Open a window on the Scaling page to see why."
-            )
-        reference, target = (table.values[r][:, columns] for r in rows)
-        # The same draws for every estimate, and none that depend on the other subjects shown.
-        rng = np.random.default_rng(self.seed)
-        paper = detection.paper_roc(reference, target, n_null=n_null, repeats=self.repeats, rng=rng)
-        held_out = p_sham = None
-        if blocks.max() > 0:
-            by_block = [reference[blocks == block] for block in range(blocks.max() + 1)]
-            held_out = detection.held_out(by_block, target, n_null=self.n_null, rng=rng)
-            if not untested:
-                p_sham = detection.sham_p(held_out, events, shams=self.shams, rng=rng)
-        return EstimateResult(
-            estimate=estimate,
-            columns=tuple(table.columns[n] for n in columns),
-            values=(reference, target),
-            tests=rank_tests(reference, target, alpha=self.alpha),
-            paper=paper,
-            held_out=held_out,
-            p_sham=p_sham,
         )
 
     def _why_untested(self, n_blocks: int, n_events: int) -> str:
@@ -213,6 +190,21 @@ class Compare(StateRules, MethodStudy[Comparison]):
             comparisons=tuple(parts),
             estimates=tuple(e for method in self.methods() for e in method.estimates),
         )
+
+
+def _values(
+    estimate: Estimate, table: FeatureTable, rows: Sequence[NDArray[np.intp]]
+) -> tuple[tuple[Column, ...], tuple[detection.Floats, detection.Floats]]:
+    """The estimate's columns that exist, and their values in the two states."""
+    exists = _exists(table)
+    columns = [n for n in table.where(estimate.features) if exists[n]]
+    if not columns:
+        raise InputError(
+            f"{estimate.title} exists in no window, as happens when channels depend on each "
+            "other. Open a window on the Scaling page to see why."
+        )
+    reference, target = (table.values[r][:, columns] for r in rows)
+    return tuple(table.columns[n] for n in columns), (reference, target)
 
 
 def _exists(table: FeatureTable) -> NDArray[np.bool_]:

@@ -5,12 +5,16 @@ Arrays of values are windows × components.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..library.work import Calculation
+
 Floats = NDArray[np.float64]
 
+VERSION = 1  # of what `draw` returns
 FALSE_ALARM_GRID = np.linspace(0, 1, 101)
 FEWEST_BLOCKS_LEFT = 2
 
@@ -121,3 +125,37 @@ def sham_p(
         rest = [blocks[index] for index in order[len(event_lengths) :]]
         as_good += auc(np.concatenate(events), np.concatenate(rest)) >= result.auc - 1e-12
     return (1 + as_good) / (1 + shams)
+
+
+def calculation(name: str, reference: Floats, target: Floats, *rest: Any) -> Calculation:
+    """`draw` as cached work. `unpacked` reads its result."""
+    return Calculation(name, draw, (reference, target, *rest), VERSION, 200 * reference.size)
+
+
+def draw(
+    reference: Floats,
+    target: Floats,
+    blocks: NDArray[np.intp],
+    events: Sequence[int],
+    n_null: int,
+    n_null_held_out: int,
+    repeats: int,
+    shams: int,
+    seed: int,
+) -> list[Floats]:
+    # The same draws for every estimate, and none that depend on the other subjects shown.
+    rng = np.random.default_rng(seed)
+    paper = paper_roc(reference, target, n_null=n_null, repeats=repeats, rng=rng)
+    figures, curves = [paper.auc], [paper.mean, paper.low, paper.high]
+    if blocks.max() > 0:
+        by_block = [reference[blocks == block] for block in range(blocks.max() + 1)]
+        held = held_out(by_block, target, n_null=n_null_held_out, rng=rng)
+        figures += [held.auc, *([sham_p(held, events, shams=shams, rng=rng)] if shams else [])]
+        curves.append(held.curve)
+    return [np.array(figures), np.array(curves)]
+
+
+def unpacked(arrays: Sequence[Floats]) -> tuple[Roc, HeldOut | None, float | None]:
+    figures, curves = arrays[0].tolist(), arrays[1]
+    held = HeldOut(figures[1], curves[3], []) if len(figures) > 1 else None
+    return Roc(figures[0], *curves[:3]), held, figures[2] if len(figures) > 2 else None

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from making import eeg_like, write_edf
 from recordings.building import header, plain, signal, stamp
 
 from fractaleeg.engine.errors import InputError
@@ -219,3 +220,11 @@ def test_a_file_that_may_not_be_opened_is_refused():
         pytest.raises(InputError, match=r"plain\.edf cannot be read \(Permission denied\)"),
     ):
         read(MADE / "plain.edf")
+
+
+def test_a_long_read_gives_edfios_samples(tmp_path):
+    """From three million samples on, a compiled kernel decodes them."""
+    path = write_edf(tmp_path / "long.edf", eeg_like(5, 4200), physical_range=(-700, 900))
+    signals = edfio.read_edf(path).signals
+    found = read(path).block_at([4, 0, 2], 77, 1_070_001)
+    assert np.allclose(found, [signals[n].data[77:1_070_078] for n in (4, 0, 2)], rtol=0, atol=1e-9)
