@@ -42,6 +42,10 @@ def main(data: Path) -> None:
             capture(page, "demo", ".summary tbody tr:nth-child(2)", "Verdicts", "By component")
             page.goto("/?subject=Simulated preictal change")
             capture(page, "library", ".timeline")
+            page.goto("/forecast")
+            page.get_by_role("button", name="Try the simulated demo").click()
+            verdicts = "Verdicts, under the paper\\'s protocol"
+            capture(page, "forecast", ".graph-rates .trace", verdicts, "By subject")
 
 
 if __name__ == "__main__":

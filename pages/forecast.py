@@ -15,7 +15,7 @@ from ..engine.studies.forecast.sets import OUR_READING, SETS, TABLE_RATE
 from ..engine.studies.forecast.study import Forecast
 from ..engine.wording import duration
 from .page import Address
-from .studying import StudyView, carried_by, chooser, study_page, tabs
+from .studying import StudyView, carried_by, shown_chooser, study_page, tabs
 
 PROTOCOLS = {"paper": "Paper's protocol", "short": "Shorter", "retrospective": "Retrospective"}
 SHORTEST_S = 6 * 3600  # three lead seizures, two hours apart, with time before the first
@@ -54,7 +54,7 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
         controls=[sets],
     )
     performance = _performance(result, tested, name, which) if tested else []
-    return [top, timeline, *performance, *_first_part(address, result.parts)]
+    return [top, timeline, *performance, *_first_part(address, trained)]
 
 
 def _performance(
@@ -88,18 +88,15 @@ def _performance(
 
 
 def _first_part(address: Address, parts: Sequence[SubjectForecast]) -> list[Any]:
-    found = {p.subject.name: p.output.contrast for p in parts if p.output.contrast}
-    if not found:
-        return []
-    titles = {p.subject.name: p.subject.title for p in parts if p.subject.name in found}
-    shown, subjects = chooser(address, "shown", "Subject shown", titles)
+    shown, subjects = shown_chooser(address, parts)
+    assert shown.output.contrast
     card = widgets.card(
         "Preictal against interictal time",
         "The paper's first part, on the training epochs. One arrow or * is a corrected p below "
         "0.01, two arrows below 0.001. This test finds differences readily: the sham has "
-        f"interictal time on both sides. The boxes are those of {titles[shown]}.",
+        f"interictal time on both sides. The boxes are those of {shown.subject.title}.",
         tables.contrasts(parts),
-        graph("contrast", figures.contrast_boxes(found[shown])),
+        graph("contrast", figures.contrast_boxes(shown.output.contrast)),
         controls=[subjects],
     )
     return [card]

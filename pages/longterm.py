@@ -13,7 +13,7 @@ from ..engine.library.records import Entry
 from ..engine.studies.longterm import LongTerm
 from ..engine.studies.longterm_result import LongTermResult
 from .page import Address
-from .studying import StudyView, carried_by, channel_chooser, chooser, study_page
+from .studying import StudyView, carried_by, channel_chooser, shown_chooser, study_page
 
 
 def _suits(entries: Sequence[Entry]) -> int:
@@ -34,9 +34,7 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         return [top]
     carried = carried_by(study, "width")
     channel, where, channels = channel_chooser(address, [part.channels for part in result.parts])
-    by_name = {part.subject.name: part for part in result.parts}
-    titles = {name: part.subject.title for name, part in by_name.items()}
-    shown, subjects_list = chooser(address, "shown", "Subject shown", titles)
+    shown, subjects_list = shown_chooser(address, result.parts)
     halves = [
         widgets.card(
             f"By group: {unit}s",
@@ -55,8 +53,8 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         ),
         widgets.card(
             "Width against height",
-            f"All epochs of {titles[shown]}. A click on a bin opens one of its epochs.",
-            graph("hexagons", figures.hexagonal_bins(by_name[shown], channel, carried)),
+            f"All epochs of {shown.subject.title}. A click on a bin opens one of its epochs.",
+            graph("hexagons", figures.hexagonal_bins(shown, channel, carried)),
             controls=[subjects_list],
         ),
         html.Div(halves, className="two-columns"),

@@ -14,7 +14,7 @@ from ..engine.studies.stages import STAGES
 from ..engine.studies.states import States
 from ..engine.studies.states_result import StatesResult
 from .page import Address
-from .studying import StudyView, carried_by, channel_chooser, chooser, study_page
+from .studying import StudyView, carried_by, channel_chooser, shown_chooser, study_page
 
 
 def _suits(entries: Sequence[Entry]) -> int:
@@ -33,9 +33,7 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
         return [top]
     carried = carried_by(study, "width")
     channel, where, channels = channel_chooser(address, [part.channels for part in result.parts])
-    by_name = {part.subject.name: part for part in result.parts}
-    titles = {name: part.subject.title for name, part in by_name.items()}
-    shown, subjects_list = chooser(address, "shown", "Subject shown", titles)
+    shown, subjects_list = shown_chooser(address, result.parts)
     halves = [
         widgets.card(
             "Medians",
@@ -51,8 +49,8 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
         top,
         widgets.card(
             "Over time",
-            f"{titles[shown]}, {where}. A point is an epoch, and opens its EEG.",
-            graph("trend", figures.trend(by_name[shown], result.names, channel, carried)),
+            f"{shown.subject.title}, {where}. A point is an epoch, and opens its EEG.",
+            graph("trend", figures.trend(shown, result.names, channel, carried)),
             controls=[subjects_list, channels],
         ),
         widgets.card(

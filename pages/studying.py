@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from dash import Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from ..components import widgets
 from ..components.links import changed, href
+from ..components.verdicts import Judged
 from ..engine.errors import SettingError
 from ..engine.library.demo import add_demo
 from ..engine.library.records import Entry, Subject
@@ -19,7 +20,10 @@ from ..routes.services import services
 from .actions import ACTIONS
 from .page import Address, Page, Poll, Shell
 
+Part = TypeVar("Part", bound=Judged)
+
 RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
+SHOWN_SUBJECT = "shown"
 POLL = Poll("study-poll")
 
 # With more subjects than this, a page waits for a choice before it starts any job.
@@ -93,6 +97,14 @@ def chooser(
     items = [{"value": value, "label": text} for value, text in options.items()]
     control = widgets.address_select(name, label, chosen, items, w=width, searchable=True)
     return chosen, control if len(options) > 1 else None
+
+
+def shown_chooser(address: Address, parts: Sequence[Part]) -> tuple[Part, Any]:
+    """For a card that shows one subject at a time. A report repeats such a card for each."""
+    by_name = {part.subject.name: part for part in parts}
+    titles = {name: part.subject.title for name, part in by_name.items()}
+    name, control = chooser(address, SHOWN_SUBJECT, "Subject shown", titles)
+    return by_name[name], control
 
 
 def channel_chooser(address: Address, channels: Sequence[Sequence[str]]) -> tuple[str, str, Any]:

@@ -22,7 +22,8 @@ FORM = """<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><title>Log in · FractalEEG</title>
 <meta name="viewport" content="width=device-width, initial-scale=1"><link rel="icon" href="data:,">
 <style>
-:root { color-scheme: light dark; font: 14px/1.45 system-ui, 'Liberation Sans', sans-serif; }
+:root { color-scheme: light dark; }
+:root { font: 14px/1.45 -apple-system, 'Segoe UI', Roboto, 'Liberation Sans', sans-serif; }
 body { display: grid; place-items: center; height: 90vh; background: light-dark(#f5f6f9, #14181e); }
 form { display: grid; gap: 10px; width: 300px; padding: 28px; border-radius: 10px;
   background: light-dark(#fff, #1c2129); border: 1px solid light-dark(#e1e5eb, #2e3541); }

@@ -12,6 +12,7 @@ from typing import IO
 from ..errors import InputError
 from ..library.cache import cache_key
 from ..library.library import Library
+from ..wording import byte_size
 from .waiting import WaitingList
 from .zips import safe_relative
 
@@ -49,8 +50,9 @@ class Uploads:
         free = shutil.disk_usage(self.library.incoming).free
         if not 0 <= size - received <= free - SPARE_BYTES:
             raise InputError(
-                f"{name} needs {size / 1e9:.1f} GB, and the library's disk has {free / 1e9:.1f} GB "
-                "free. Make room, or use the file where it lies with `fractaleeg add`."
+                f"{name} needs {byte_size(size)} and {byte_size(SPARE_BYTES)} to spare, and the "
+                f"library's disk has {byte_size(free)} free. "
+                "Make room, or use the file where it lies with `fractaleeg add`."
             )
         part.touch()
         return upload_id, received

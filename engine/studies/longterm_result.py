@@ -199,8 +199,7 @@ class LongTermResult(StudyResult):
         return found + [f"In neither group: {listing(outside)}."] * bool(outside and self.groups)
 
     def notes(self) -> list[str]:
-        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
-        return [*own, *self.cautions(), *(refusal.message for refusal in self.refusals)]
+        return self.notes_of(self.parts, self.cautions())
 
     def findings(self) -> dict[str, Any]:
         return {

@@ -169,8 +169,7 @@ class StatesResult(StudyResult):
         return unlike_subjects([p.rates_hz for p in self.parts], [p.channels for p in self.parts])
 
     def notes(self) -> list[str]:
-        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
-        return [*own, *self.cautions(), *(refusal.message for refusal in self.refusals)]
+        return self.notes_of(self.parts, self.cautions())
 
     def findings(self) -> dict[str, Any]:
         return {

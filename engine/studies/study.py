@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
@@ -72,6 +72,11 @@ class StudyResult(ABC):
     @abstractmethod
     def notes(self) -> list[str]:
         """What was left out, and other cautions."""
+
+    def notes_of(self, parts: Iterable[Any], cautions: Sequence[str]) -> list[str]:
+        """Each part's own notes under its subject, then the cautions, then the refusals."""
+        own = [f"{part.subject.title}: {note}" for part in parts for note in part.notes]
+        return [*own, *cautions, *(refusal.message for refusal in self.refusals)]
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints. A number that does not exist is None."""

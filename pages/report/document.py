@@ -26,7 +26,7 @@ from ...engine.wording import duration, elapsed
 from ...routes.services import services
 from ..page import Address
 from ..shell import PAGES
-from ..studying import VIEWS, chosen_subjects
+from ..studying import SHOWN_SUBJECT, VIEWS, chosen_subjects
 from .methods import METHODS, SOURCES
 from .static import as_html, walk
 
@@ -119,9 +119,9 @@ def _findings(address: Address, study: Study[Any], result: StudyResult) -> list[
         lists = [n for n in walk(card) if isinstance(getattr(n, "id", None), dict)]
         options = [n.to_plotly_json()["props"] for n in lists]
         shown = next(
-            (props["data"] for props in options if props["id"].get("param") == "shown"), None
+            (props["data"] for props in options if props["id"].get("param") == SHOWN_SUBJECT), None
         )
-        views = [address.values | {"shown": [o["value"]]} for o in (shown or [])[:MOST_SHOWN]]
+        views = [address.values | {SHOWN_SUBJECT: [o["value"]]} for o in (shown or [])[:MOST_SHOWN]]
         cards += [draw(Address(address.path, view), study, result)[place] for view in views] or [
             card
         ]

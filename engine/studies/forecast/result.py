@@ -103,8 +103,7 @@ class ForecastResult(StudyResult):
         return found
 
     def notes(self) -> list[str]:
-        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
-        return [*own, *self.cautions(), *(refusal.message for refusal in self.refusals)]
+        return self.notes_of(self.parts, self.cautions())
 
     def findings(self) -> dict[str, Any]:
         nothing = {name: _untested() for name in self.rules.sets}
