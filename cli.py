@@ -202,6 +202,7 @@ def _progress_bar(title: str, unit: str) -> Iterator[Callable[[int, int], None]]
             bar.update(done - bar.n)
 
         yield show
+        bar.leave = bool(bar.total)
 
 
 def _serve(args: argparse.Namespace) -> int:

@@ -5,8 +5,28 @@ fe.address = (() => {
   let visit = 0;
   let serial = 0;
   let busy = null;
+  let watching = null;
 
   const current = () => ({ path: location.pathname, search: location.search, visit: ++visit });
+
+  /** A redraw replaces the page, so the keyboard's place goes to the new one's like control. */
+  function keepFocus() {
+    const main = document.querySelector("main");
+    const stops = () => [...main.querySelectorAll("a[href], button, input:not([type=hidden]), select, summary")];
+    const kind = (element) => `${element.tagName} ${element.name || element.ariaLabel || element.textContent}`;
+    const alike = (element) => stops().filter((other) => kind(other) === kind(element));
+    const [was, before] = [document.activeElement, main.firstElementChild];
+    const place = alike(was).indexOf(was);
+    watching?.disconnect();
+    if (!was.matches(":focus-visible") || place < 0) return;
+    watching = new MutationObserver(() => {
+      if (before.isConnected) return;
+      const target = alike(was)[place];
+      if (document.activeElement === document.body) target?.focus({ preventScroll: true });
+      if (target) watching.disconnect();
+    });
+    watching.observe(main, { childList: true, subtree: true });
+  }
 
   function show() {
     const name = location.pathname.slice(1).replace("longterm", "long-term") || "library";
@@ -17,6 +37,8 @@ fe.address = (() => {
   function go(target) {
     const url = new URL(target, location.href);
     if (url.pathname !== location.pathname) window.scrollTo(0, 0);
+    if (url.pathname === location.pathname && url.pathname !== "/viewer") keepFocus();
+    else watching?.disconnect();
     if (url.href !== location.href) history.pushState(null, "", url);
     show();
   }
@@ -55,6 +77,7 @@ fe.address = (() => {
   }
 
   document.addEventListener("click", (event) => {
+    if (event.target.closest(".skip")) return document.querySelector("main").focus();
     const button = event.target.closest("button[data-action]");
     if (button) return act(button, Object.fromEntries(new URLSearchParams(location.search)), button);
     const link = event.target.closest("a[href]");

@@ -136,6 +136,11 @@ fe.Exports = class Exports {
     return [...facts, pane.notice.textContent].filter(Boolean).join(" · ");
   }
 
+  fileName(ending) {
+    const { facts, start } = this.session.pane;
+    return `${facts.simulated ? "simulated_" : ""}page_${start}s.${ending}`;
+  }
+
   drawing() {
     const { pane } = this.session;
     const { clientWidth: width, clientHeight: height } = pane.canvas;
@@ -145,7 +150,7 @@ fe.Exports = class Exports {
     fe.traces.paint(pane.canvas, pane.page, pane.marks, null, pen);
     Object.assign(pen, { fillStyle: colours.muted, textAlign: "left" });
     pen.fillText(this.caption, fe.traces.MARGIN.left, height + 10);
-    fe.saving.save(pen.blob(), `page_${pane.start}s.svg`);
+    fe.saving.save(pen.blob(), this.fileName("svg"));
   }
 
   picture() {
@@ -159,7 +164,7 @@ fe.Exports = class Exports {
     pen.drawImage(canvas, 0, 0);
     Object.assign(pen, { fillStyle: colours.muted, font: `${12 * devicePixelRatio}px sans-serif` });
     pen.fillText(this.caption, fe.traces.MARGIN.left * devicePixelRatio, canvas.height + strip / 2);
-    whole.toBlob((blob) => fe.saving.save(blob, `page_${pane.start}s.png`));
+    whole.toBlob((blob) => fe.saving.save(blob, this.fileName("png")));
   }
 
   /** What the user has typed or ticked stays, unless a new stretch was `measured`. */

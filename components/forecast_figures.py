@@ -45,7 +45,11 @@ def timelines(parts: Sequence[SubjectForecast], name: str, carried: Mapping[str,
         for trace in _timeline(part, name, carried, max(300, MOST_POINTS // 2 // len(parts))):
             panels.add(index, trace)
         panels.axis(index, "x")["range"] = [0, part.output.clock.end / HOUR_S]
-    panels.layout |= {"barmode": "overlay", "margin": {"l": 80}}
+    panels.layout |= {
+        "barmode": "overlay",
+        "margin": {"l": 80, "t": 76},
+        "height": panels.layout["height"] + 20,
+    }
     return panels.figure()
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from dash import html
 from dash.development.base_component import Component
 
 from ..engine.features.forecasting import POWER_BANDS_HZ
@@ -11,6 +12,7 @@ from ..engine.studies.forecast.contrast import LEVEL
 from ..engine.studies.forecast.judging import SubjectForecast
 from ..engine.studies.forecast.result import ForecastResult
 from ..engine.studies.forecast.sets import PAPER_PATIENTS, PAPER_TABLE, SETS
+from ..engine.wording import p_value
 from .widgets import number, table
 
 RATES = (
@@ -53,7 +55,7 @@ def by_subject(parts: Sequence[SubjectForecast], name: str) -> Component:
                 number(trial.p_chance, ".2g"),
                 number(trial.q_chance, ".2g", "found" * part.passes(trial)),
                 number(trial.p_nearby, ".2g"),
-                number(trial.p_shift, ".2g"),
+                number(trial.p_shift if part.shifts_can_tell else None, ".2g"),
             ]
         )
     head = ["Subject", "Channels", "Seizures", *RATES, "p", "Corrected", "p nearby", "p shifted"]
@@ -80,10 +82,12 @@ def by_set(result: ForecastResult) -> Component:
     return table(["Set", "Above chance", "Persistence (min)", *RATES, *paper], rows, name="figures")
 
 
-def _marks(p: float, z: float) -> str:
+def _marks(p: float, z: float) -> Component:
+    """Arrows on the page, and the corrected p in a saved table."""
     if np.isnan(p):
-        return "n/a"
-    return "none" if p >= LEVEL else ("↑" if z > 0 else "↓") * (1 + bool(p < LEVEL / 10))
+        return number(None, "")
+    text = "none" if p >= LEVEL else ("↑" if z > 0 else "↓") * (1 + bool(p < LEVEL / 10))
+    return html.Data(text, value=str(p), title=p_value(p))
 
 
 def contrasts(parts: Sequence[SubjectForecast]) -> Component:

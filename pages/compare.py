@@ -35,7 +35,11 @@ def layout(address: Address) -> Component:
     choices = [subject_chips(address, everyone, chosen), _main_settings(address, chosen)]
     return html.Div(
         [
-            widgets.heading("Compare", QUESTION),
+            widgets.heading(
+                "Compare",
+                QUESTION,
+                widgets.action_button("Try the simulated demo", "demo", style="quiet"),
+            ),
             html.Section(choices, className="card choices"),
             *settings_and_body(address, elsewhere=["states", length]),
         ],

@@ -75,13 +75,14 @@ def _performance(
         ),
         widgets.card(
             "Subjects above chance",
-            f"Of {len(tested)} tested, by set and persistence.",
+            f"How many of the {len(tested)} tested are above chance, by set and persistence.",
             graph("counts", figures.counts_above_chance(result, len(tested))),
         ),
         widgets.card(
             f"At {TABLE_RATE:g} false warnings an hour",
-            "Means over the subjects above chance, as in the paper's Table 3. Where no persistence "
-            "gives that rate, the nearest is shown. The paper's patients had depth electrodes.",
+            "As in the paper's Table 3: means over the subjects above chance at any persistence, "
+            "which need not be the one shown. Where none gives that rate, the nearest is shown. "
+            "The paper's patients had depth electrodes.",
             tables.by_set(result),
         ),
     ]

@@ -15,6 +15,7 @@ from ..components.timeline import LEAD_S, timeline_strip
 from ..components.widgets import action_button, aria, data, link_button
 from ..engine.intake.previews import preview
 from ..engine.intake.waiting import Waiting, WaitingList
+from ..engine.library.demo import DEMOS
 from ..engine.library.records import Entry, Subject
 from ..engine.library.timeline import make_timeline
 from ..engine.wording import count, duration, elapsed, listing
@@ -142,7 +143,7 @@ def _subject_list(subjects: Sequence[Subject], chosen: Subject) -> Component:
         [
             html.H2(count(len(subjects), "subject")),
             html.Div(links),
-            None if any(subject.simulated for subject in subjects) else demo,
+            None if {s.name for s in DEMOS["compare"]} <= {s.name for s in subjects} else demo,
         ],
         className="card subjects",
     )

@@ -70,8 +70,9 @@ def layout(*, guarded: bool) -> Any:
     masthead = [brand, html.Nav(id=Shell.NAVIGATION), scheme, leave if guarded else None]
     return dmc.MantineProvider(
         [
+            html.Button("Skip to the page", className="button skip"),
             html.Header(masthead, className="masthead"),
-            html.Main(id=Shell.PAGE),
+            html.Main(id=Shell.PAGE, tabIndex=-1),
             html.Footer(f"FractalEEG {VERSION} is research software, not a medical device."),
             html.Div(id=Shell.NOTICE),
             dmc.Modal(id=Shell.DIALOG, opened=False, closeButtonProps=aria(label="Close")),

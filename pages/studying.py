@@ -14,7 +14,7 @@ from ..engine.errors import SettingError
 from ..engine.library.demo import add_demo
 from ..engine.library.records import Entry, Subject
 from ..engine.studies.method_study import MethodStudy
-from ..engine.studies.study import Study
+from ..engine.studies.study import Study, StudyResult
 from ..engine.wording import count
 from ..routes.services import services
 from .actions import ACTIONS
@@ -135,7 +135,8 @@ def settings_and_body(address: Address, *, elsewhere: Sequence[str] = ()) -> lis
         body, refused = [widgets.problem(str(error))], True
     reset = address.href(**dict.fromkeys(declared))
     folded = {name: setting for name, setting in declared.items() if name not in elsewhere}
-    return [widgets.settings_fold(folded, address.among(folded), reset, opened=refused), *body]
+    fold = widgets.settings_fold(folded, address.among(folded), reset, opened=refused)
+    return [*body, fold] if refused else [fold, *body]
 
 
 def study_page(
@@ -178,11 +179,24 @@ def study_page(
     return Page(path, title, layout)
 
 
-def _report_card(subjects: Sequence[Subject]) -> Component:
+def simulation_badge(subjects: Sequence[Subject], result: StudyResult) -> Component | None:
+    """For what the figures show. A study without subjects simulates its own data."""
+    shown = set(subjects) - {refusal.subject for refusal in result.refusals} or subjects
+    kinds = {subject.simulated for subject in shown}
+    if kinds == {False}:
+        return None
+    return widgets.badge("partly simulated" if False in kinds else "simulated", "simulated")
+
+
+def _report_card(subjects: Sequence[Subject], result: StudyResult) -> Component:
     button = html.Button("Save the report", className="button primary", **widgets.data(save="html"))
     caption = "One file that opens offline: these results, with settings, methods and checksums."
-    badge = widgets.simulated_badge(not subjects or any(s.simulated for s in subjects))
-    return widgets.card("Report", caption, controls=[badge, button])
+    return widgets.card(
+        "Report",
+        caption,
+        controls=[simulation_badge(subjects, result), button],
+        style="report-offer",
+    )
 
 
 def _body(address: Address) -> list[Any]:
@@ -209,8 +223,8 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
         result = standing.result
         nothing = result is None or (standing.jobs and result.empty and not result.refusals)
         results = [] if nothing else view.draw(address, study, result)
-        if results and not standing.jobs:
-            results = [*results, _report_card(subjects)]
+        if result and results and not standing.jobs:
+            results = [*results, _report_card(subjects, result)]
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

@@ -130,8 +130,9 @@ class ClustersResult(StudyResult):
         what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
         figures = "every cut only sets single seizures apart"
         if kinds := trees.width.best_with_kinds:
+            cut = ", the best cut that is more than outliers" * (kinds != trees.n_clusters)
             figures = (
-                f"silhouette {trees.width.distinctness:.2f} with {kinds} clusters, against "
+                f"silhouette {trees.width.distinctness:.2f} with {kinds} clusters{cut}, against "
                 f"{np.median(trees.chance[0]):.2f} for seizures of one kind, {p_value(trees.p[0])}"
             )
         control = "finds kinds" if trees.p[1] <= self.settings["alpha"] else "finds none"

@@ -73,6 +73,10 @@ class StudyResult(ABC):
     def notes(self) -> list[str]:
         """What was left out, and other cautions."""
 
+    def particulars(self) -> list[str]:
+        """What a methods paragraph must say of this run, beyond its settings."""
+        return []
+
     def notes_of(self, parts: Iterable[Any], cautions: Sequence[str]) -> list[str]:
         """Each part's own notes under its subject, then the cautions, then the refusals."""
         own = [f"{part.subject.title}: {note}" for part in parts for note in part.notes]

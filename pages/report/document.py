@@ -26,7 +26,7 @@ from ...engine.wording import duration, elapsed
 from ...routes.services import services
 from ..page import Address
 from ..shell import PAGES
-from ..studying import SHOWN_SUBJECT, VIEWS, chosen_subjects
+from ..studying import SHOWN_SUBJECT, VIEWS, chosen_subjects, simulation_badge
 from .methods import METHODS, SOURCES
 from .static import as_html, walk
 
@@ -89,15 +89,14 @@ def report(
     result: StudyResult,
 ) -> str:
     title = PAGES[address.path].title + f": {study.name}" * (address.path == "/methods")
-    simulated = not subjects or any(subject.simulated for subject in subjects)
     made = f"A report by FractalEEG {VERSION}, made on {date.today()}."
-    badge = widgets.simulated_badge(simulated)
+    badge = simulation_badge(subjects, result)
     nothing = html.P("Nothing was left out.", className="muted")
     body = [
         widgets.heading(title, made, *([badge] if badge else [])),
         *_findings(address, study, result),
         widgets.card("Left out, and cautions", "", widgets.notes(result.notes()) or nothing),
-        _methods(study, result.settings),
+        _methods(study, result),
         _repeating(study, subjects),
         _settings(study, result.settings),
         _inputs(catalog, subjects) if subjects else None,
@@ -128,10 +127,16 @@ def _findings(address: Address, study: Study[Any], result: StudyResult) -> list[
     return cards
 
 
-def _methods(study: Study[Any], settings: Mapping[str, Any]) -> Component:
-    text, source = METHODS[study.name]
+def _methods(study: Study[Any], result: StudyResult) -> Component:
+    (text, source), settings = METHODS[study.name], result.settings
     words = {name: as_text(value).replace(",", ", ") for name, value in settings.items()}
-    paragraph = f"{text.format_map(words)} The analysis was done with FractalEEG {VERSION}."
+    paragraph = " ".join(
+        [
+            text.format_map(words),
+            *result.particulars(),
+            f"The analysis was done with FractalEEG {VERSION}.",
+        ]
+    )
     cited = dict.fromkeys([source, SOURCES.get(settings.get("method", ""), source)])
     versions = [f"Python {platform.python_version()}", *(f"{p} {version(p)}" for p in PACKAGES)]
     return widgets.card(
@@ -179,11 +184,12 @@ def _inputs(catalog: Catalog, subjects: Sequence[Subject]) -> Component:
             duration(entry.header.duration_s),
             entry.label,
             ", ".join(f"{elapsed(mark.onset)}–{elapsed(mark.end)}" for mark in entry.seizures),
+            len(entry.marks) - len(entry.seizures),
             html.Code(entry.file.sha256),
         ]
         for subject in subjects
         for entry in catalog.entries(subject.id)
     ]
-    head = ["Subject", "Recording", "Length", "Label", "Seizures", "SHA-256"]
+    head = ["Subject", "Recording", "Length", "Label", "Seizures", "Other marks", "SHA-256"]
     caption = "For a format of several files, the checksum is that of their checksums in order."
     return widgets.card("Inputs", caption, widgets.table(head, rows))

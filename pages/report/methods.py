@@ -49,11 +49,13 @@ METHODS = {
     "forecast": Methods(
         "Following Gadhoumi et al. (2015), features were averaged over 60 s every 15 s, for the "
         "sets {sets}. Linear discriminants on up to three channels, chosen on the training epochs, "
-        "voted on each observation of the test time. Five preictal votes in a row raised a warning "
-        "of {persistence} s. Sensitivity was tested against the time in warning by a binomial "
-        "test, with Benjamini-Hochberg correction over subjects, sets and persistences; against "
-        "the time in warning near each seizure; and against shifted seizure times. The screening "
-        "and the formulas of state similarity are FractalEEG's own, since the paper gives none.",
+        "voted on each observation of the test time; the set eigen has one discriminant for all "
+        "channels. Five preictal votes in a row raised a warning of {persistence} s, which had to "
+        "be on for {horizon} s before an onset. Sensitivity was tested against the time in warning "
+        "by a binomial test, with Benjamini-Hochberg correction over subjects, sets and "
+        "persistences; against the time in warning near each seizure; and against shifted seizure "
+        "times. The screening and the formulas of state similarity are FractalEEG's own, since the "
+        "paper gives none.",
         GADHOUMI,
     ),
     "classify": Methods(

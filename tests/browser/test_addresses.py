@@ -68,3 +68,18 @@ def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_p
     shows(page, 0)
     page.locator(".mark.seizure").click()
     shows(page, 27)
+
+
+def test_the_keyboard_keeps_its_place_when_the_page_is_drawn_again(page, library, tmp_path):
+    add_subject(library, tmp_path, "s")
+    page.goto("/compare?window=5&states=interictal,ictal")
+    expect(page.locator(".summary")).to_be_visible()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("main")).to_be_focused()
+    page.keyboard.press("Tab")
+    tab = page.get_by_role("link", name="Held out")
+    tab.focus()
+    page.keyboard.press("Enter")
+    expect(tab).to_have_attribute("aria-current", "true")
+    expect(tab).to_be_focused()

@@ -264,3 +264,20 @@ def test_it_runs_from_scalp_and_depth_files(library, run, sfreq, channels, monta
         assert own[name]["time_in_warning"] < 0.8
     assert own["SS"]["chosen"][0]["band_hz"][1] <= 0.45 * sfreq
     assert ("-" in own["FS1"]["chosen"][0]["channels"][0]) == (montage == "bipolar")
+
+
+def test_a_good_control_does_not_help_the_sets():
+    def control_only(t, column):
+        return 2.0 * before(ONSETS, t) * column.feature.startswith("power")
+
+    plain, helped = (
+        imagine(forecast(sets="FS1,FS2,band_power"), [subject(ONSETS)], values).parts[0]
+        for values in (noise(3), noise(3, control_only))
+    )
+    assert helped.passes(helped.best(control=True))
+    for key, trial in plain.trials.items():
+        if trial.name != "band_power":
+            assert (trial.q_chance, trial.p_shift) == (
+                helped.trials[key].q_chance,
+                helped.trials[key].p_shift,
+            )

@@ -1,7 +1,6 @@
 """Would warnings that know nothing have done as well?"""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -60,10 +59,10 @@ def p_values(scored: Score, shifted: Floats, chance: float) -> Floats:
     return np.asarray(p_binomial(np.arange(n + 1), n, chance)[np.r_[scored.n_forecast, hits]])
 
 
-def p_shift(tried: Sequence[Floats]) -> float:
-    """Of the best of all that was `tried`, against the best under each shift."""
-    best = -np.log(np.maximum(np.min(tried, axis=0), 1e-300))
-    return p_of_draws(best[0], best[1:])
+def p_shift(own: Floats, lowest: Floats) -> float:
+    """Of one trial, against the `lowest` p of all trials under each shift."""
+    found, best = -np.log(np.maximum([own, lowest], 1e-300))
+    return p_of_draws(found[0], best[1:])
 
 
 def fewest_seizures(level: float) -> int:

@@ -15,6 +15,7 @@ from .spans import total
 from .subject import SubjectOutput
 
 PERSISTENCES_S = tuple(300.0 * n for n in range(1, 13))
+TOO_SHORT = "The test span is too short for the third test, with shifted seizures."
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Trial:
     score: Score
     p_chance: float  # NaN without a seizure to test
     p_nearby: float
-    p_shift: float
+    p_shift: float  # corrected for the subject's other trials
     q_chance: float = np.nan
 
 
@@ -55,7 +56,6 @@ class SubjectForecast:
     rules: Rules
     watches: Mapping[str, Watch]
     trials: Mapping[tuple[str, float], Trial]
-    p_shift: float  # of the best trial, against the best under each shift
 
     @property
     def subject(self) -> Subject:
@@ -72,7 +72,7 @@ class SubjectForecast:
         return self.rules.preictal <= at_risk * self.rules.alpha / 2
 
     def passes(self, trial: Trial) -> bool:
-        shift = self.p_shift if self.shifts_can_tell else 0.0
+        shift = trial.p_shift if self.shifts_can_tell else 0.0
         enough = len(trial.score.lead_times) >= chance.fewest_seizures(self.rules.level)
         return bool(enough and max(trial.q_chance, trial.p_nearby, shift) <= self.rules.alpha)
 
@@ -112,8 +112,11 @@ class SubjectForecast:
         if not best or self.outcome == "too little data":
             leads, training = len(self.output.clock.recorded_leads), self.output.n_training
             spent = "" if self.rules.retrospective else f", after {training} for training"
+            unplaced = self.subject.n_recordings - len(self.output.clock.track)
+            aside = f" (leaving out {count(unplaced, 'recording')} with no place in time)"
             return (
-                f"Too few seizures to tell: {count(leads, 'lead seizure')} recorded, "
+                f"Too few seizures to tell: {count(leads, 'lead seizure')} recorded"
+                f"{aside * bool(unplaced)}, "
                 f"{self.n_seizures or 'none'} tested. It takes at least "
                 f"{chance.fewest_seizures(level)} in the test{spent}, and {confirming}."
             )
@@ -124,14 +127,15 @@ class SubjectForecast:
         )
         if self.outcome == "above chance":
             how = ", in retrospect" if self.rules.retrospective else ""
-            return f"Above chance{how}: {best.name} {found}.{self._control()}"
+            short = "" if self.shifts_can_tell else f" {TOO_SHORT}"
+            return f"Above chance{how}: {best.name} {found}.{self._control()}{short}"
         why = ""
         if best.q_chance <= self.rules.alpha:
             why = (
                 f" But warnings were about as common in the hours before those seizures "
                 f"({p_value(best.p_nearby)}), as under a slow drift or a daily rhythm."
                 if best.p_nearby > self.rules.alpha
-                else f" But seizures shifted in time do as well ({p_value(self.p_shift)})."
+                else f" But seizures shifted in time do as well ({p_value(best.p_shift)})."
             )
         elif self.n_seizures < chance.seizures_to_confirm(level):
             why = f" It takes {confirming}."
@@ -160,21 +164,22 @@ class SubjectForecast:
                     f"Not tested: {count(unwatched, 'lead seizure')} without a classifier or "
                     "without sound EEG in the minutes before."
                 )
-        if self.n_seizures and not self.shifts_can_tell:
-            notes.append(
-                "The test span is too short for shifted seizure times to tell, so the verdict "
-                "rests on the other two tests."
-            )
         return notes
 
 
 def judge(outputs: Sequence[SubjectOutput], rules: Rules) -> tuple[SubjectForecast, ...]:
-    """Benjamini and Hochberg's correction runs over all subjects, sets and persistences."""
+    """Benjamini and Hochberg's correction runs over all subjects, sets and persistences.
+
+    The control is corrected apart, here and under the shifts: else a good one would help the sets.
+    """
     from scipy.stats import false_discovery_control  # takes most of a second to import
 
     parts = [_tried(output, rules) for output in outputs]
     tested = [t for part in parts for t in part.trials.values() if np.isfinite(t.p_chance)]
-    q = dict(zip(tested, false_discovery_control([t.p_chance for t in tested]), strict=True))
+    q: dict[Trial, float] = {}
+    for control in (False, True):
+        family = [trial for trial in tested if (trial.name == CONTROL) == control]
+        q |= zip(family, false_discovery_control([t.p_chance for t in family]), strict=True)
     return tuple(
         replace(
             part, trials={k: replace(t, q_chance=q.get(t, np.nan)) for k, t in part.trials.items()}
@@ -185,18 +190,22 @@ def judge(outputs: Sequence[SubjectOutput], rules: Rules) -> tuple[SubjectForeca
 
 def _tried(output: SubjectOutput, rules: Rules) -> SubjectForecast:
     watches = {name: watch(output.clock, output.stamps, x) for name, x in output.outputs.items()}
-    trials, under_shifts = {}, []
+    trials, under_shifts = {}, {}
     for name, seen in watches.items():
         shifted = chance.shifted_onsets(seen)
         for persistence in rules.persistences:
             scored = score(seen, persistence, rules.horizon)
-            tests = (np.nan, np.nan, np.nan)
+            tests = (np.nan, np.nan)
             if len(seen.onsets):
                 blind = chance.chance_sensitivity(
                     scored.time_in_warning, persistence, rules.horizon
                 )
-                under_shifts.append(p := chance.p_values(scored, shifted, float(blind)))
-                tests = (float(p[0]), chance.p_nearby(seen, scored), chance.p_shift([p]))
-            trials[name, persistence] = Trial(name, persistence, scored, *tests)
-    overall = chance.p_shift(under_shifts) if under_shifts else np.nan
-    return SubjectForecast(output, rules, watches, trials, overall)
+                under_shifts[name, persistence] = p = chance.p_values(scored, shifted, float(blind))
+                tests = (float(p[0]), chance.p_nearby(seen, scored))
+            trials[name, persistence] = Trial(name, persistence, scored, *tests, np.nan)
+    for control in (False, True):
+        family = {key: p for key, p in under_shifts.items() if (key[0] == CONTROL) == control}
+        best = np.min(list(family.values()), axis=0, initial=1)
+        for key, p in family.items():
+            trials[key] = replace(trials[key], p_shift=chance.p_shift(p, best))
+    return SubjectForecast(output, rules, watches, trials)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...features.forecasting import POWER_BANDS_HZ
-from ...wording import count, duration, p_value
+from ...wording import count, duration, listing, p_value
 from ..study import Outcome, StudyResult
 from .contrast import Contrast
 from .judging import Rules, SubjectForecast
@@ -102,6 +102,17 @@ class ForecastResult(StudyResult):
             )
         return found
 
+    def particulars(self) -> list[str]:
+        found = [f"Time was split by the {self.protocol}."]
+        if self.rules.retrospective:
+            found.append(
+                "Each seizure was left out in turn, so the classifiers also learnt from later "
+                "seizures, unlike the paper's."
+            )
+        if short := [p.subject.title for p in self.parts if p.n_seizures and not p.shifts_can_tell]:
+            found.append(f"The shift test was set aside for {listing(short)}: too little time.")
+        return found
+
     def notes(self) -> list[str]:
         return self.notes_of(self.parts, self.cautions())
 
@@ -127,8 +138,8 @@ class ForecastResult(StudyResult):
                 lines += [
                     f"  {t.name:<11}{t.score.n_forecast:>3} of {len(t.score.lead_times)} seizures,"
                     f"{t.score.time_in_warning:>5.0%} in warning, "
-                    f"{t.score.false_per_hour:.2f} false an hour, "
-                    f"corrected {p_value(t.q_chance)}"
+                    f"{t.score.false_per_hour:.2f} false an hour, ".replace("nan", "–")
+                    + f"corrected {p_value(t.q_chance)}"
                     for t in trials
                 ]
         return "\n".join([*lines, self.verdict] if lines else [])
@@ -165,7 +176,7 @@ def _findings(part: SubjectForecast) -> dict[str, Any]:
         "simulated": part.subject.simulated,
         "outcome": part.outcome,
         "verdict": part.verdict,
-        "p_shift": part.p_shift,
+        "shifts_can_tell": part.shifts_can_tell,
         "splits": [vars(split) | {"test": split.test[0]} for split in output.splits],
         "contrast": output.contrast and _contrast(output.contrast),
         "messages": part.notes,

@@ -38,7 +38,9 @@ class Forecast(MethodStudy[SubjectOutput]):
     horizon: float = setting(0.0, "Time that a warning must be on before a seizure", unit="s")
     protocol: str = setting("paper", "How time is split into training and test", choices=PROTOCOLS)
     train_seizures: int | None = setting(
-        None, "Lead seizures to train on; else 3, or 2 of fewer than 6", between=(2, 100)
+        None,
+        "Lead seizures to train on, unless retrospective; else 3, or 2 of under 6",
+        between=(2, 100),
     )
     preictal: float = setting(
         Protocol.preictal,
@@ -97,9 +99,10 @@ class Forecast(MethodStudy[SubjectOutput]):
     def protocol_title(self) -> str:
         """Only the paper's own spans go by its name."""
         protocol = self._protocol(self.protocol)
+        usual = protocol == PROTOCOLS[self.protocol] and self.lead_gap == PAPER_LEAD_GAP_S
         if protocol.retrospective:
-            return "retrospective protocol"
-        if protocol != PROTOCOLS[self.protocol] or self.lead_gap != PAPER_LEAD_GAP_S:
+            return f"{'' if usual else 'altered '}retrospective protocol"
+        if not usual:
             return "altered protocol"
         return "paper's protocol" if self.protocol == "paper" else "shorter protocol"
 
