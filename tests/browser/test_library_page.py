@@ -113,5 +113,6 @@ def test_a_job_can_be_cancelled_and_outlives_a_reload_and_a_killed_server(
         expect(page.locator(".job")).to_have_count(0)
         page.goto("/compare?window=1&states=interictal,ictal&repeats=2&shams=19")
         expect(page.locator(".content")).to_be_visible()
-        assert page.locator(".verdict").count() == 1
+        assert job.count() == 0  # the restarted server finished it unasked
+        expect(page.locator(".verdict")).to_have_count(1)
         page.goto("about:blank")

@@ -65,7 +65,7 @@ def test_an_offer_tells_size_licence_and_citation_without_fetching_a_recording(s
     assert {file.path: file.sha256 for file in offered.files} == {
         path: hashlib.sha256(content).hexdigest() for path, content in WHOLE.items()
     }
-    for words in ("chb01: 4 files, 2 MB", "Open Data Commons", "Guttag"):
+    for words in ("chb01: 4 files, 2.0 MB", "Open Data Commons", "Guttag"):
         assert words in offered.sentence()
     assert [r.path for r in server.requests if r.method == "GET"] == [CHB + "SHA256SUMS.txt"]
 
@@ -191,7 +191,7 @@ def test_a_stopped_download_returns_what_is_whole_and_goes_on_later(server, chb0
 def test_room_is_checked_first_for_what_is_still_to_come(server, chb01, tmp_path, monkeypatch):
     free = SimpleNamespace(free=download.SPARE_BYTES + 4 * SIZE - 1)
     monkeypatch.setattr(shutil, "disk_usage", lambda _: free)
-    with pytest.raises(InputError, match="needs 2 MB"):
+    with pytest.raises(InputError, match=r"needs 2\.0 MB"):
         fetch(chb01, tmp_path)
     assert not server.requests
     leave_part(tmp_path, FILES[FIRST][:1])

@@ -7,7 +7,7 @@ import pytest
 from making import add_subject, eeg_like, write_edf
 
 import fractaleeg as fe
-from fractaleeg.engine.library import scheduler
+from fractaleeg.engine.library.plans import Chunk
 
 MARKS = "/_/recordings/1/marks"
 SOME = [
@@ -102,7 +102,7 @@ def test_a_changed_seizure_changes_the_study_and_computes_no_feature(
 
     add_subject(library, tmp_path, "s")
     assert n_ictal() == 6
-    monkeypatch.setattr(scheduler, "perform", None)
+    monkeypatch.setattr(Chunk, "compute", None)
     (mark,) = client.get("/_/recordings/4/marks").json["marks"]
     client.post("/_/recordings/4/marks", json={"before": mark, "after": mark | {"duration": 10}})
     assert n_ictal() == 2
