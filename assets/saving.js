@@ -16,7 +16,7 @@ fe.saving = (() => {
   /** After the page and the card, never after a subject. */
   function fileName(button, ending) {
     const card = button.closest(".card")?.querySelector("h2")?.textContent;
-    const words = [simulated(), location.pathname, card].filter(Boolean).join(" ");
+    const words = button.closest(".savable")?.dataset.name ?? [simulated(), location.pathname, card].filter(Boolean).join(" ");
     return `${words.toLowerCase().match(/[a-z0-9]+/g).join("-")}.${ending}`;
   }
 
@@ -36,8 +36,7 @@ fe.saving = (() => {
     return new Blob([format === "svg" ? image : Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0))]);
   }
 
-  async function table(holder, format) {
-    const { tHead, tBodies } = holder.querySelector("table");
+  function cellsOf({ tHead, tBodies }) {
     const spread = (row) => [...row.cells].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent.replace("● ", "")));
     const levels = [...tHead.rows].map(spread);
     const head = levels[0].map((_, n) => levels.map((level) => level[n]).filter(Boolean).join(": "));
@@ -45,8 +44,14 @@ fe.saving = (() => {
       const number = cell.querySelector("data");
       return !number ? cell.textContent : number.value === "" ? null : Number(number.value);
     };
-    const rows = [...tBodies[0].rows].map((row) => [...row.cells].map(value));
-    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ head, rows }) };
+    return { head, rows: [...tBodies[0].rows].map((row) => [...row.cells].map(value)) };
+  }
+
+  /** A table that the page shows only in part has a `source` that gives all of it. */
+  async function table(holder, format) {
+    const { source } = holder.dataset;
+    const cells = source ? await fe.json(source) : cellsOf(holder.querySelector("table"));
+    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(cells) };
     return (await fe.request(`table.${format}`, options)).blob();
   }
 

@@ -64,17 +64,22 @@ fe.Overview = class Overview {
     this.paint();
   }
 
+  frame(pen) {
+    const { clientWidth: width, clientHeight: height } = this.canvas;
+    const [left, right, { span }] = [fe.traces.MARGIN.left, width - fe.traces.MARGIN.right, this.pane.facts];
+    return { pen, colours: fe.palette(), x: (t) => left + (fe.clamp(t, 0, span) / span) * (right - left), left, right, height };
+  }
+
   /** A page turn only copies the backdrop and draws the page's place on it. */
   paint() {
     const { canvas, backdrop, pane } = this;
     if (!canvas.clientHeight) return;
-    const colours = fe.palette();
     const { pen, width, height } = fe.pen(canvas);
-    const { left, right } = fe.traces.MARGIN;
-    const x = (t) => left + (fe.clamp(t, 0, pane.facts.span) / pane.facts.span) * (width - left - right);
+    const frame = this.frame(pen);
+    const { colours, x } = frame;
     const state = [canvas.width, canvas.height, colours.paper, pane.zero, pane.settings.map].join();
     if (this.drawnFor !== state) {
-      this.paintBackdrop({ pen, colours, x, left, right: width - right, height });
+      this.paintBackdrop(frame);
       Object.assign(backdrop, { width: canvas.width, height: canvas.height });
       backdrop.getContext("2d").drawImage(canvas, 0, 0);
       this.drawnFor = state;

@@ -1,4 +1,4 @@
-// The side panels other than the marks: channels, unusual windows and exports.
+// Two side panels: channels and unusual windows.
 "use strict";
 
 fe.Channels = class Channels {
@@ -108,89 +108,5 @@ fe.Unusual = class Unusual {
     );
     const remark = fe.element("p", { className: "caution" }, reply?.problem ?? (items.length ? "" : "Computing…"));
     document.getElementById("unusual-list").replaceChildren(...items, remark);
-  }
-};
-
-fe.Exports = class Exports {
-  constructor(session) {
-    this.session = session;
-  }
-
-  async download(path) {
-    try {
-      const response = await fe.request(`${this.session.pane.path}/${path}`);
-      const header = response.headers.get("Content-Disposition");
-      const encoded = /filename\*=UTF-8''([^;]+)/.exec(header);
-      fe.saving.save(await response.blob(), encoded ? decodeURIComponent(encoded[1]) : /filename="?([^";]+)/.exec(header)[1]);
-      this.session.say("");
-    } catch (error) {
-      this.session.say(error.message);
-    }
-  }
-
-  /** How the page was drawn. */
-  get caption() {
-    const { pane, settings } = this.session;
-    const chosen = (name) => document.querySelector(`[data-setting=${name}]`).selectedOptions[0].text;
-    const facts = [pane.facts.simulated && "Simulated data", ...["montage", "highpass", "lowpass", "notch"].map(chosen), settings.flip ? "positive up" : "negative up"];
-    return [...facts, pane.notice.textContent].filter(Boolean).join(" · ");
-  }
-
-  fileName(ending) {
-    const { facts, start } = this.session.pane;
-    return `${facts.simulated ? "simulated_" : ""}page_${start}s.${ending}`;
-  }
-
-  drawing() {
-    const { pane } = this.session;
-    const { clientWidth: width, clientHeight: height } = pane.canvas;
-    const [pen, colours] = [new fe.SvgPen(width, height + 24, pane.canvas.getContext("2d")), fe.palette()];
-    pen.fillStyle = colours.paper;
-    pen.fillRect(0, 0, width, height + 24);
-    fe.traces.paint(pane.canvas, pane.page, pane.marks, null, pen);
-    Object.assign(pen, { fillStyle: colours.muted, textAlign: "left" });
-    pen.fillText(this.caption, fe.traces.MARGIN.left, height + 10);
-    fe.saving.save(pen.blob(), this.fileName("svg"));
-  }
-
-  picture() {
-    const { pane } = this.session;
-    const { canvas } = pane;
-    const strip = Math.round(24 * devicePixelRatio);
-    const whole = fe.element("canvas", { width: canvas.width, height: canvas.height + strip });
-    const [pen, colours] = [whole.getContext("2d"), fe.palette()];
-    pen.fillStyle = colours.paper;
-    pen.fillRect(0, 0, whole.width, whole.height);
-    pen.drawImage(canvas, 0, 0);
-    Object.assign(pen, { fillStyle: colours.muted, font: `${12 * devicePixelRatio}px sans-serif` });
-    pen.fillText(this.caption, fe.traces.MARGIN.left * devicePixelRatio, canvas.height + strip / 2);
-    whole.toBlob((blob) => fe.saving.save(blob, this.fileName("png")));
-  }
-
-  /** What the user has typed or ticked stays, unless a new stretch was `measured`. */
-  render(measured = false) {
-    const { pane, marks, settings, tab } = this.session;
-    if (tab !== "export" || measured || pane !== this.pane) this.touched = false;
-    if (tab !== "export" || this.touched) return;
-    this.pane = pane;
-    document.getElementById("export-panel").oninput = () => (this.touched = true);
-    const button = (text, onclick) => fe.element("button", { className: "button", onclick }, text);
-    const mark = marks.chosenIn(pane);
-    const page = [pane.start, Math.min(pane.start + settings.seconds, pane.facts.span)];
-    const range = pane.pointer.measured ?? (mark?.duration ? [mark.onset, mark.onset + mark.duration] : page);
-    const [from, to] = range.map((t) => fe.element("input", { className: "field", value: pane.write(t, 3) }));
-    const all = fe.element("input", { type: "checkbox" });
-    const clip = () => this.download(`clip.edf?${new URLSearchParams({ start: pane.read(from.value), stop: pane.read(to.value), marks: all.checked ? "all" : "seizures" })}`);
-    document.getElementById("export-panel").replaceChildren(
-      fe.element("h3", {}, "Marks"),
-      fe.element("div", { className: "row" }, button("BIDS / SzCORE TSV", () => this.download("marks.tsv")), button("CSV", () => this.download("marks.csv"))),
-      fe.element("h3", {}, "Clip"),
-      fe.element("p", { className: "muted" }, "All channels as recorded, with the seizures. No name, no date."),
-      fe.element("div", { className: "fields" }, fe.element("label", { className: "text" }, "From", from), fe.element("label", { className: "text" }, "To", to)),
-      fe.element("label", { className: "checkbox" }, fe.element("span", {}, "With the text of all marks, which may name the patient"), all),
-      button("Clip as EDF+", clip),
-      fe.element("h3", {}, "Picture"),
-      fe.element("div", { className: "row" }, button("Page as PNG", () => this.picture()), button("Page as SVG", () => this.drawing())),
-    );
   }
 };

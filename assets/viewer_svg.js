@@ -1,4 +1,4 @@
-// A page of EEG as SVG. It stands in for both the canvas's pen and the raster, so one painter serves.
+// A page of EEG, or its overview, as SVG. It stands in for both the canvas's pen and the raster, so one painter serves.
 "use strict";
 
 fe.SvgPen = class SvgPen {
@@ -23,11 +23,35 @@ fe.SvgPen = class SvgPen {
   }
 
   fillText(text, x, y) {
+    const legal = String(text).replace(/\p{Cc}/gu, " "); // XML takes no control characters
     const anchor = { left: "start", center: "middle", right: "end" }[this.textAlign];
-    this.add(this.root, "text", { x, y: y + 4, fill: this.fillStyle, "text-anchor": anchor }).textContent = text;
+    this.add(this.root, "text", { x, y: y + 4, fill: this.fillStyle, "text-anchor": anchor }).textContent = legal;
   }
 
   putImageData() {}
+
+  /** Only what a map needs: its source starts at the corner, and keeps its full height. */
+  drawImage(canvas, _left, _top, across, down, x, y, width, height) {
+    const area = this.add(this.root, "svg", { x, y, width, height, viewBox: `0 0 ${across} ${down}`, preserveAspectRatio: "none" });
+    const rendering = this.imageSmoothingEnabled ? "auto" : "pixelated";
+    this.add(area, "image", { href: canvas.toDataURL(), width: canvas.width, height: canvas.height, style: `image-rendering:${rendering}` });
+  }
+
+  beginPath() {
+    this.path = "";
+  }
+
+  moveTo(x, y) {
+    this.path += `M${x.toFixed(2)} ${y.toFixed(2)}`;
+  }
+
+  lineTo(x, y) {
+    this.path += `L${x.toFixed(2)} ${y.toFixed(2)}`;
+  }
+
+  stroke() {
+    this.add(this.root, "path", { d: this.path, fill: "none", stroke: this.strokeStyle, "stroke-width": this.lineWidth });
+  }
 
   /** What `fe.Raster` offers, for the area that the traces are kept to. */
   raster(x, y, width, height) {
@@ -43,5 +67,14 @@ fe.SvgPen = class SvgPen {
 
   blob() {
     return new Blob([new XMLSerializer().serializeToString(this.root)], { type: "image/svg+xml" });
+  }
+
+  /** At three times the size, as other figures are saved. */
+  async png() {
+    const image = fe.element("img", { src: URL.createObjectURL(this.blob()) });
+    await image.decode().finally(() => URL.revokeObjectURL(image.src));
+    const canvas = fe.element("canvas", { width: 3 * image.width, height: 3 * image.height });
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    return new Promise((done) => canvas.toBlob(done));
   }
 };

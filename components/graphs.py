@@ -23,6 +23,7 @@ AXIS: Spec = {
     "ticks": "outside",
     "ticklen": 3,
     "tickcolor": "#c9cfd8",
+    "ticklabeloverflow": "allow",  # else Plotly measures every label, which is slow in many panels
     "tickfont": {"size": 11, "color": MUTED},
     "title": {"font": {"size": 12, "color": MUTED}, "standoff": 8},
 }

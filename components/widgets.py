@@ -195,7 +195,7 @@ def number(value: Any, spec: str, style: str = "") -> Component:
     return html.Data(text, value=str(value), className=style)
 
 
-def savable(content: Component, *formats: str) -> Component:
+def savable(content: Component, *formats: str, **hints: str) -> Component:
     """With a button for each format, which `assets/saving.js` gives life."""
     buttons = [
         html.Button(
@@ -207,7 +207,9 @@ def savable(content: Component, *formats: str) -> Component:
         )
         for text in formats
     ]
-    return html.Div([content, html.Div(buttons, className="saving")], className="savable")
+    return html.Div(
+        [content, html.Div(buttons, className="saving")], className="savable", **data(**hints)
+    )
 
 
 def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, name: str = "") -> Component:

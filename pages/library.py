@@ -160,13 +160,20 @@ def _subject(address: Address, subject: Subject, entries: Sequence[Entry]) -> Co
     pages = {str(n): f"{n + 1}–{min(n + ROWS, len(entries))}" for n in range(0, len(entries), ROWS)}
     first = address.get("from") if address.get("from") in pages else "0"
     hrefs = {key: address.href(subject=subject.name, **{"from": key}) for key in pages}
+    rows = map(_recording, entries[int(first) :][:ROWS])
     return widgets.card(
         subject.title,
         _facts(subject) + (f" · group {subject.group}" if subject.group else ""),
         timeline_strip(timeline),
         widgets.notes(timeline.notes),
         widgets.tabs(pages, first, hrefs) if len(pages) > 1 else None,
-        widgets.plain_table(head, map(_recording, entries[int(first) :][:ROWS]), name="recordings"),
+        widgets.savable(
+            widgets.plain_table(head, rows, name="recordings"),
+            "CSV",
+            "Parquet",
+            source=f"subjects/{subject.id}/recordings",
+            name=f"{'simulated ' * subject.simulated}recordings",
+        ),
         controls=controls,
     )
 

@@ -10,8 +10,30 @@ from flask import Blueprint, Response, request
 
 from ..engine.errors import InputError
 from ..engine.wording import spreadsheet_text
+from .services import services
 
 blueprint = Blueprint("tables", __name__)
+
+
+@blueprint.get("/subjects/<int:subject_id>/recordings")
+def recordings(subject_id: int) -> dict[str, Any]:
+    """The cells of the Library's table, from all its pages. Like a clip, it has no dates."""
+    head = ["recording", "label", "simulated", "duration_s", "eeg_channels", "other_channels"]
+    head += ["eeg_rate_hz", "seizures", "sha256"]
+    rows = []
+    for entry in services().library.catalog.entries(subject_id):
+        rates = [channel.sfreq for channel in entry.header.channels if channel.kind == "eeg"]
+        labelled = entry.seizures or entry.corrections.reviewed
+        rows.append(
+            [
+                *(entry.name, entry.label, "yes" if entry.simulated else "no"),
+                *(entry.header.duration_s, len(rates), len(entry.header.channels) - len(rates)),
+                rates[0] if len(set(rates)) == 1 else None,
+                len(entry.seizures) if labelled else None,
+                entry.file.sha256,
+            ]
+        )
+    return {"head": head, "rows": rows}
 
 
 def _sent() -> tuple[list[str], list[list[Any]]]:

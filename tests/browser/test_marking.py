@@ -102,9 +102,9 @@ def test_marks_a_clip_and_the_page_are_exported(page, stored):
     )
     assert "a.edf,35.000000,0.000000,eyes open,no" in export("CSV")[1].read_text("utf-8-sig")
     assert edfio.read_edf(export("Clip as EDF+")[1].read_bytes()).duration == 5
-    picture = export("PNG")[1].read_bytes()
+    picture = export("Page as PNG")[1].read_bytes()
     width = page.locator("#traces").bounding_box()["width"]
-    assert (picture[1:4], int.from_bytes(picture[16:20])) == (b"PNG", width)
+    assert (picture[1:4], int.from_bytes(picture[16:20])) == (b"PNG", 3 * width)
 
 
 def test_what_is_typed_reaches_its_own_mark_and_undo_outlives_the_view(page, stored):

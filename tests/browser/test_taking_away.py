@@ -134,7 +134,9 @@ def test_a_page_of_eeg_is_saved_as_lines(page, library):
     page.goto("/viewer?recording=1")
     shows(page, 0)
     page.get_by_role("button", name="Export").click()
-    drawing = ElementTree.parse(saved(page, page.get_by_role("button", name="SVG"))).getroot()
+    drawing = ElementTree.parse(
+        saved(page, page.get_by_role("button", name="Page as SVG"))
+    ).getroot()
     assert set(CHANNELS) <= set(drawing.itertext())
     assert "Simulated data" in "".join(drawing.itertext())
     traces = [path.get("d") for path in drawing.findall(".//{*}path")[1:]]
@@ -143,6 +145,49 @@ def test_a_page_of_eeg_is_saved_as_lines(page, library):
         page.goto(path)
         expect(page.locator("main h1")).to_be_visible()
         assert page.locator("main b").count() == 0
+
+
+def test_the_overview_is_saved_with_a_step_for_each_window(page, library, tmp_path):
+    add_subject(library, tmp_path, "s", quiet=0)
+    page.goto("/viewer?recording=1&window=5")
+    shows(page, 0)
+    page.get_by_role("button", name="Export").click()
+    expect(page.locator("#trend-status")).to_contain_text("4 channels")
+    page.wait_for_function("fe.viewer.idle(true)")
+    button = page.get_by_role("button", name="Overview as SVG")
+    drawing = ElementTree.parse(saved(page, button)).getroot()
+    assert "Eigenvalue H, as a mean, 5 s windows" in list(drawing.itertext())
+    assert drawing.find(".//{*}image").get("href").startswith("data:image/png")
+    assert len(re.findall("[ML]", drawing.find("{*}path").get("d"))) == 2 * 60 / 5
+    assert (
+        saved(page, page.get_by_role("button", name="Overview as PNG")).read_bytes()[1:4] == b"PNG"
+    )
+    page.locator("[data-command=overview]").click()
+    button.click()
+    expect(page.locator("#viewer-message")).to_contain_text("overview is hidden")
+
+
+def test_the_librarys_table_is_saved_whole_and_without_dates(page, library, tmp_path):
+    add_subject(library, tmp_path, NAME, quiet=51, seconds=2)
+    page.goto("/")
+    expect(page.locator(".recordings tbody tr")).to_have_count(50)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Parquet").click()
+    assert download.value.suggested_filename == "recordings.parquet"
+    rows = {row["recording"]: row for row in parquet.read_table(download.value.path()).to_pylist()}
+    assert len(rows) == 52
+    assert rows["0_0.edf"]["seizures"] is None  # no labels, which is not the same as no seizure
+    assert rows["0_51.edf"] == {
+        "recording": "0_51.edf",
+        "label": "",
+        "simulated": "no",
+        "duration_s": 2,
+        "eeg_channels": 4,
+        "other_channels": 0,
+        "eeg_rate_hz": 256,
+        "seizures": 1,
+        "sha256": hashlib.sha256((tmp_path / "0_51.edf").read_bytes()).hexdigest(),
+    }
 
 
 def test_logging_in_leads_to_the_page_asked_for(chromium, library, tmp_path):
