@@ -6,6 +6,7 @@ fe.address = (() => {
   let serial = 0;
   let busy = null;
   let watching = null;
+  let opener = null; // the button that last acted, and so the one that opened a dialog
 
   const current = () => ({ path: location.pathname, search: location.search, visit: ++visit });
 
@@ -15,14 +16,15 @@ fe.address = (() => {
     const stops = () => [...main.querySelectorAll("a[href], button, input:not([type=hidden]), select, summary")];
     const kind = (element) => `${element.tagName} ${element.name || element.ariaLabel || element.textContent}`;
     const alike = (element) => stops().filter((other) => kind(other) === kind(element));
-    const [was, before] = [document.activeElement, main.firstElementChild];
+    const adrift = () => document.activeElement === document.body || document.activeElement.closest("[role=dialog]");
+    const [was, before] = [(adrift() && opener) || document.activeElement, main.firstElementChild];
     const place = alike(was).indexOf(was);
     watching?.disconnect();
-    if (!was.matches(":focus-visible") || place < 0) return;
+    if (place < 0 || !(was === opener || was.matches(":focus-visible"))) return;
     watching = new MutationObserver(() => {
       if (before.isConnected) return;
       const target = alike(was)[place];
-      if (document.activeElement === document.body) target?.focus({ preventScroll: true });
+      if (adrift()) target?.focus({ preventScroll: true });
       if (target) watching.disconnect();
     });
     watching.observe(main, { childList: true, subtree: true });
@@ -73,6 +75,7 @@ fe.address = (() => {
     busy?.classList.add("busy");
     const { action, target } = element.dataset;
     const inDialog = Boolean(element.closest(".dialog"));
+    if (!inDialog) opener = button?.matches(":focus-visible") ? button : null;
     dash_clientside.set_props("action", { data: { action, target, values, inDialog, serial: ++serial } });
   }
 

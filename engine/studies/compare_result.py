@@ -138,8 +138,7 @@ class CompareResult(StudyResult):
         return unlike_subjects([p.rates_hz for p in parts], [p.channels for p in parts])
 
     def notes(self) -> list[str]:
-        own = [f"{part.subject.title}: {note}" for part in self.comparisons for note in part.notes]
-        return [*own, *self.cautions(), *(refusal.message for refusal in self.refusals)]
+        return self.notes_of(self.comparisons, self.cautions())
 
     def findings(self) -> dict[str, Any]:
         subjects = {part.subject.name: part.findings() for part in self.comparisons}

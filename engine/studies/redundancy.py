@@ -109,8 +109,7 @@ class RedundancyResult(StudyResult):
         return {"verdict": self.verdict(), "subjects": subjects, "messages": self.notes()}
 
     def notes(self) -> list[str]:
-        own = [f"{o.subject.title}: {note}" for o in self.overlaps for note in o.notes]
-        return own + [refusal.message for refusal in self.refusals]
+        return self.notes_of(self.overlaps)
 
     def text(self) -> str:
         if self.empty:

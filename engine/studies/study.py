@@ -77,7 +77,7 @@ class StudyResult(ABC):
         """What a methods paragraph must say of this run, beyond its settings."""
         return []
 
-    def notes_of(self, parts: Iterable[Any], cautions: Sequence[str]) -> list[str]:
+    def notes_of(self, parts: Iterable[Any], cautions: Sequence[str] = ()) -> list[str]:
         """Each part's own notes under its subject, then the cautions, then the refusals."""
         own = [f"{part.subject.title}: {note}" for part in parts for note in part.notes]
         return [*own, *cautions, *(refusal.message for refusal in self.refusals)]

@@ -113,8 +113,7 @@ class SweepResult(StudyResult):
         return {"subjects": subjects, "messages": self.notes()}
 
     def notes(self) -> list[str]:
-        own = [f"{sweep.subject.title}: {note}" for sweep in self.sweeps for note in sweep.notes]
-        return own + [refusal.message for refusal in self.refusals]
+        return self.notes_of(self.sweeps)
 
     def text(self) -> str:
         return "\n".join(f"{sweep.subject.title}: {sweep.verdict}" for sweep in self.sweeps)

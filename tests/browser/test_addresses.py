@@ -83,3 +83,16 @@ def test_the_keyboard_keeps_its_place_when_the_page_is_drawn_again(page, library
     page.keyboard.press("Enter")
     expect(tab).to_have_attribute("aria-current", "true")
     expect(tab).to_be_focused()
+
+
+def test_the_keyboard_returns_to_the_button_that_opened_a_dialog(page, library, tmp_path):
+    add_subject(library, tmp_path, "s")
+    page.goto("/")
+    button = page.get_by_role("button", name="Rename or move recording").nth(2)
+    button.press("Enter")
+    field = page.get_by_role("dialog").locator("[name=name]")
+    field.fill("0_2 renamed")
+    field.press("Enter")
+    expect(page.locator(".recordings")).to_contain_text("0_2 renamed")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(button).to_be_focused()
