@@ -65,6 +65,7 @@ fe.Exports = class Exports {
     this.pane = pane;
     document.getElementById("export-panel").oninput = () => (this.touched = true);
     const button = (text, onclick) => fe.element("button", { className: "button", onclick }, text);
+    const marksAs = (text) => button(text, () => this.download(`marks.${text.split(" ").at(-1).toLowerCase()}`));
     const pictures = (what) => {
       const save = (format) => Object.assign(button(format, () => this.picture(what.toLowerCase(), format.toLowerCase())), { ariaLabel: `${what} as ${format}` });
       return [fe.element("h3", {}, `${what} as a picture`), fe.element("div", { className: "row" }, save("SVG"), save("PNG"))];
@@ -77,7 +78,7 @@ fe.Exports = class Exports {
     const clip = () => this.download(`clip.edf?${new URLSearchParams({ start: pane.read(from.value), stop: pane.read(to.value), marks: all.checked ? "all" : "seizures" })}`);
     document.getElementById("export-panel").replaceChildren(
       fe.element("h3", {}, "Marks"),
-      fe.element("div", { className: "row" }, button("BIDS / SzCORE TSV", () => this.download("marks.tsv")), button("CSV", () => this.download("marks.csv"))),
+      fe.element("div", { className: "row" }, ...["CSV", "Parquet", "BIDS / SzCORE TSV"].map(marksAs)),
       fe.element("h3", {}, "Clip"),
       fe.element("p", { className: "muted" }, "All channels as recorded, with the seizures. No name, no date."),
       fe.element("div", { className: "fields" }, fe.element("label", { className: "text" }, "From", from), fe.element("label", { className: "text" }, "To", to)),

@@ -9,7 +9,8 @@ from flask import Blueprint, Response, request, send_file
 
 from ..engine.intake.zips import safe_relative
 from ..engine.library.files import open_entry
-from ..engine.library.marking import change_mark, mark_from, marks_as_csv, marks_as_tsv
+from ..engine.library.mark_files import marks_as_csv, marks_as_parquet, marks_as_tsv
+from ..engine.library.marking import change_mark, mark_from
 from ..engine.library.records import Entry
 from ..engine.recordings.clips import clip_as_edf
 from ..engine.recordings.recording import Annotation
@@ -48,6 +49,13 @@ def as_csv(recording_id: int) -> Response:
 def as_tsv(recording_id: int) -> Response:
     entry = services().library.catalog.entry(recording_id)
     return _download(entry, "_events.tsv", marks_as_tsv(entry), "text/tab-separated-values")
+
+
+@blueprint.get("/recordings/<int:recording_id>/marks.parquet")
+def as_parquet(recording_id: int) -> Response:
+    entry = services().library.catalog.entry(recording_id)
+    content = marks_as_parquet(entry)
+    return _download(entry, "_marks.parquet", content, "application/vnd.apache.parquet")
 
 
 @blueprint.get("/recordings/<int:recording_id>/clip.edf")

@@ -1,7 +1,5 @@
-"""Adding, changing and deleting marks, safely against another tab; and marks as files."""
+"""Adding, changing and deleting marks, safely against another tab."""
 
-import csv
-import io
 import json
 import math
 from collections.abc import Mapping
@@ -9,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..wording import elapsed, spreadsheet_text
+from ..wording import elapsed
 from .catalog import Catalog, insert_marks, read_marks
 from .records import Entry, Mark
 
@@ -80,45 +78,3 @@ def change_mark(catalog: Catalog, entry: Entry, before: Mark | None, after: Mark
             return before.id
         insert_marks(db, entry.id, [after] if after else [])
         return int(db.execute("SELECT last_insert_rowid()").fetchone()[0])
-
-
-def _number(seconds: float) -> str:
-    """Six decimals always: 1.234 could be read as a thousand where a point groups digits."""
-    return f"{seconds:.6f}"
-
-
-def _table(rows: list[list[str]], delimiter: str) -> bytes:
-    out = io.StringIO()
-    csv.writer(out, delimiter=delimiter, lineterminator="\n").writerows(rows)
-    return out.getvalue().encode()
-
-
-def marks_as_csv(entry: Entry) -> bytes:
-    rows = [
-        [
-            spreadsheet_text(entry.file.path.name),
-            *(_number(mark.onset), _number(mark.duration), spreadsheet_text(mark.text)),
-            "yes" if mark.seizure else "no",
-            spreadsheet_text(",".join(mark.channels)),
-        ]
-        for mark in entry.marks
-    ]
-    head = ["recording", "onset", "duration", "label", "seizure", "channels"]
-    return b"\xef\xbb\xbf" + _table([head, *rows], ",")  # without that mark Excel misreads UTF-8
-
-
-def marks_as_tsv(entry: Entry) -> bytes:
-    """BIDS events with SzCORE's columns, and the exact text in a column of our own."""
-    span = _number(entry.header.span_s)
-    head = ["onset", "duration", "eventType", "confidence", "channels", "dateTime"]
-    rows = [
-        [
-            *(_number(mark.onset), _number(mark.duration), "sz" if mark.seizure else "n/a", "n/a"),
-            *(spreadsheet_text(",".join(mark.channels)) or "n/a", "n/a", span),
-            spreadsheet_text(mark.text) or "n/a",
-        ]
-        for mark in entry.marks
-    ]
-    if not rows and entry.corrections.reviewed:
-        rows = [[_number(0), span, "bckg", "n/a", "n/a", "n/a", span, "n/a"]]
-    return _table([[*head, "recordingDuration", "label"], *rows], "\t")

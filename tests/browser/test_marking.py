@@ -3,6 +3,7 @@ import pytest
 from driving import at, drag, settled, shows
 from making import eeg_like, write_edf
 from playwright.sync_api import expect
+from pyarrow import parquet
 
 
 @pytest.fixture
@@ -101,6 +102,9 @@ def test_marks_a_clip_and_the_page_are_exported(page, stored):
         "50.000000\t5.000000\tsz",
     )
     assert "a.edf,35.000000,0.000000,eyes open,no" in export("CSV")[1].read_text("utf-8-sig")
+    name, path = export("Parquet")
+    assert name == "a_marks.parquet"
+    assert parquet.read_table(path)["onset"].to_pylist() == [35, 50]
     assert edfio.read_edf(export("Clip as EDF+")[1].read_bytes()).duration == 5
     picture = export("Page as PNG")[1].read_bytes()
     width = page.locator("#traces").bounding_box()["width"]

@@ -5,6 +5,7 @@ import edfio
 import numpy as np
 import pytest
 from making import add_subject, eeg_like, write_edf
+from pyarrow import parquet
 
 import fractaleeg as fe
 from fractaleeg.engine.library.plans import Chunk
@@ -64,6 +65,21 @@ def test_exported_marks_import_again_unchanged(client, library, run, path, tmp_p
     assert run("add", path, tmp_path / name, "--subject", "again")[0] == 0
     assert essence(library.catalog.entry(2).marks) == essence(library.catalog.entry(1).marks)
     assert "0 new seizures, 4 there already" in run("add", tmp_path / name, "--subject", "s")[1]
+
+
+def test_marks_in_parquet_keep_their_texts_and_times_exactly(client, path):
+    def exported():
+        return parquet.read_table(io.BytesIO(client.get(f"{MARKS}.parquet").data))
+
+    empty = exported()
+    marks = [*SOME, {"onset": 40 / 3, "duration": 1 / 256, "text": "007", "seizure": False}]
+    for mark in marks:
+        client.post(MARKS, json={"after": mark})
+    assert (empty.num_rows, empty.schema) == (0, exported().schema)
+    assert [tuple(row.values()) for row in exported().to_pylist()] == [
+        ("a.edf", m["onset"], m["duration"], m["text"], m["seizure"], m.get("channels", []))
+        for m in marks
+    ]
 
 
 def test_a_clip_has_the_samples_and_the_seizure_but_no_identity(client, path):
