@@ -22,10 +22,11 @@ fe.SvgPen = class SvgPen {
     this.add(this.root, "rect", { x, y, width: Math.max(0, width), height, ...fill });
   }
 
-  fillText(text, x, y) {
+  fillText(text, x, y, widest = Infinity) {
     const legal = String(text).replace(/\p{Cc}/gu, " "); // XML takes no control characters
     const anchor = { left: "start", center: "middle", right: "end" }[this.textAlign];
-    this.add(this.root, "text", { x, y: y + 4, fill: this.fillStyle, "text-anchor": anchor }).textContent = legal;
+    const squeezed = this.measureText(legal).width > widest && { textLength: widest, lengthAdjust: "spacingAndGlyphs" };
+    this.add(this.root, "text", { x, y: y + 4, fill: this.fillStyle, "text-anchor": anchor, ...squeezed }).textContent = legal;
   }
 
   putImageData() {}

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 
 import pytest
 from driving import fill_dialog, shows
-from making import add_subject
+from making import add_subject, eeg_like, write_edf
 from playwright.sync_api import expect
 from pyarrow import parquet
 from serving import running_server
@@ -145,6 +145,19 @@ def test_a_page_of_eeg_is_saved_as_lines(page, library):
         page.goto(path)
         expect(page.locator("main h1")).to_be_visible()
         assert page.locator("main b").count() == 0
+
+
+def test_a_long_channel_label_is_whole_in_a_saved_page(page, library, tmp_path):
+    labels = ["LAMY10-LAMY11 WM", "RAMY10-RAMY11 WM"]  # only their first letters tell the side
+    library.add(write_edf(tmp_path / "a.edf", eeg_like(2, 20), labels), "s")
+    page.goto("/viewer?recording=1")
+    shows(page, 0)
+    page.get_by_role("button", name="Export").click()
+    drawing = saved(page, page.get_by_role("button", name="Page as SVG")).read_text()
+    page.goto("about:blank")
+    page.set_content(drawing)
+    for label in labels:
+        assert page.get_by_text(label).evaluate("text => text.getBBox().x") >= 0
 
 
 def test_the_overview_is_saved_with_a_step_for_each_window(page, library, tmp_path):
