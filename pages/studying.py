@@ -162,11 +162,13 @@ def study_page(
         offer = widgets.action_button(
             "Try the simulated demo", f"demo-{kind.name}", style="quiet" if anything else "primary"
         )
+        choices = [subject_chips(address, everyone, chosen)]
         if not anything:
             library = widgets.link_button("Go to the Library", "/")
-            advice = widgets.empty("Nothing to study yet", f"{needs} {demo}", library, offer)
-            return html.Div([widgets.heading(title, question), advice], className="content")
-        choices = [subject_chips(address, everyone, chosen)]
+            ask = " Choose a subject above to see what it lacks." if everyone else ""
+            advice = widgets.empty("Nothing to study yet", f"{needs}{ask} {demo}", library, offer)
+            chips = html.Section(choices, className="card choices") if everyone else None
+            return html.Div([widgets.heading(title, question), chips, advice], className="content")
         if labels:
             choices.append(widgets.main_settings(kind.declared(), labels, address.among(labels)))
         content = [

@@ -4,6 +4,7 @@ import re
 from functools import partial
 
 from driving import click_on, drag, figure, query, shows
+from making import add_subject
 from playwright.sync_api import expect
 
 from fractaleeg.engine.library.demo import DemoSubject, add_simulated
@@ -110,3 +111,12 @@ def test_a_warning_opens_its_eeg_and_another_persistence_needs_no_job(page):
     click_on(page, page.locator(".graph-timelines .scatterlayer .point").first)
     opens_the_eeg(page)
     assert query(page)["t"] == "3240"  # the fourth seizure, at 16.9 h
+
+
+def test_a_subject_too_short_to_be_offered_can_be_chosen_and_is_told_why(page, library, tmp_path):
+    add_subject(library, tmp_path, "brief")
+    page.goto("/forecast")
+    expect(page.get_by_text("Nothing to study yet")).to_be_visible()
+    assert page.locator(".chip").all_inner_texts() == ["brief"]
+    page.locator(".chip").click()
+    expect(page.locator(".verdict")).to_contain_text("Too few seizures to tell")
