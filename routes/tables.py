@@ -23,13 +23,12 @@ def recordings(subject_id: int) -> dict[str, Any]:
     rows = []
     for entry in services().library.catalog.entries(subject_id):
         rates = [channel.sfreq for channel in entry.header.channels if channel.kind == "eeg"]
-        labelled = entry.seizures or entry.corrections.reviewed
         rows.append(
             [
                 *(entry.name, entry.label, "yes" if entry.simulated else "no"),
                 *(entry.header.duration_s, len(rates), len(entry.header.channels) - len(rates)),
                 rates[0] if len(set(rates)) == 1 else None,
-                len(entry.seizures) if labelled else None,
+                len(entry.seizures) if entry.seizures_known else None,
                 entry.file.sha256,
             ]
         )

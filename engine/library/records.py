@@ -103,6 +103,11 @@ class Entry:
     def seizures(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.seizure]
 
+    @property
+    def seizures_known(self) -> bool:
+        """A recording without labels is not the same as one without a seizure."""
+        return bool(self.seizures) or self.corrections.reviewed
+
 
 @dataclass(frozen=True)
 class JobRecord:

@@ -93,7 +93,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
         sound = flags == Flag.NONE
         rows = [np.flatnonzero(inside & sound) for inside in (in_reference, in_target)]
         notes = [*data.plans[0].notes, *timeline.notes]
-        unlabelled = {e.id for e in data.entries if not (e.seizures or e.corrections.reviewed)}
+        unlabelled = {e.id for e in data.entries if not e.seizures_known}
         unlabelled &= set(table.recording[rows[0]].tolist())
         if unlabelled and self.states[0].casefold() == "interictal":
             notes.append(
