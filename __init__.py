@@ -7,15 +7,15 @@ from .engine.errors import InputError
 from .engine.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from .api import study
     from .engine import simulate
     from .engine.estimators.chhabra_jensen import chhabra_jensen
-    from .engine.estimators.eigenwavelet import eigenwavelet
-    from .engine.estimators.fluctuation import dfa, mfdfa, mfdma
+    from .engine.estimators.eigenwavelet.estimator import eigenwavelet
+    from .engine.estimators.fluctuation.estimator import dfa, mfdfa, mfdma
     from .engine.estimators.higuchi import higuchi
-    from .engine.estimators.leaders import wavelet_leaders
+    from .engine.estimators.leaders.estimator import wavelet_leaders
     from .engine.estimators.stationplot import stationplot
     from .engine.recordings.readers import read
-    from .engine.studies.calling import study
 
 __all__ = [
     "InputError",
@@ -35,16 +35,16 @@ __all__ = [
 
 # Loaded on first use, so that the command line and each worker import only what they need.
 _HOMES = {
-    "eigenwavelet": ".engine.estimators.eigenwavelet",
+    "eigenwavelet": ".engine.estimators.eigenwavelet.estimator",
     "chhabra_jensen": ".engine.estimators.chhabra_jensen",
-    "dfa": ".engine.estimators.fluctuation",
+    "dfa": ".engine.estimators.fluctuation.estimator",
     "higuchi": ".engine.estimators.higuchi",
-    "mfdfa": ".engine.estimators.fluctuation",
-    "mfdma": ".engine.estimators.fluctuation",
+    "mfdfa": ".engine.estimators.fluctuation.estimator",
+    "mfdma": ".engine.estimators.fluctuation.estimator",
     "stationplot": ".engine.estimators.stationplot",
-    "wavelet_leaders": ".engine.estimators.leaders",
+    "wavelet_leaders": ".engine.estimators.leaders.estimator",
     "read": ".engine.recordings.readers",
-    "study": ".engine.studies.calling",
+    "study": ".api",
 }
 
 

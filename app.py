@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from dash import Dash
 
-    from .engine.library.workers import Workers
+    from .engine.compute.workers import Workers
     from .routes.access import Access
     from .routes.services import Services
 
@@ -67,13 +67,16 @@ def serve(
 
     import waitress
 
-    from .engine.library.library import Library
+    from .engine.compute.workspace import Workspace
     from .routes.access import is_loopback
     from .routes.guards import listen
     from .routes.services import Services
 
     listener = listen(access.host, USUAL_PORT if port is None else port, or_any=port is None)
-    with listener, closing(Services(Library(folder, access.allowed_folders), workers)) as services:
+    with (
+        listener,
+        closing(Services(Workspace(folder, access.allowed_folders), workers)) as services,
+    ):
         server = waitress.create_server(
             create_app(services, access).server,
             sockets=[listener],

@@ -15,7 +15,7 @@ from .engine.version import VERSION
 from .engine.wording import count
 
 if TYPE_CHECKING:
-    from .engine.library.library import Library
+    from .engine.compute.workspace import Workspace
 
 DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
@@ -207,7 +207,7 @@ def _progress_bar(title: str, unit: str) -> Iterator[Callable[[int, int], None]]
 
 def _serve(args: argparse.Namespace) -> int:
     from .app import serve
-    from .engine.library.cluster import connected
+    from .engine.compute.dask_cluster import connected
     from .routes.access import access_from
 
     access = access_from(args.host, args.password_file, args.url or (), args.allow_folder or ())
@@ -236,14 +236,14 @@ def _inspect(args: argparse.Namespace) -> int:
 
 
 def _add(args: argparse.Namespace) -> int:
-    from .engine.library.library import Library
+    from .engine.compute.workspace import Workspace
 
-    with closing(Library(args.library)) as library:
+    with closing(Workspace(args.library)) as library:
         options = {"subject": args.subject, "label": args.label, "group": args.group}
         return _take(library, args.paths, answers=_answers(args), **options)
 
 
-def _take(library: "Library", paths: Sequence[Path], **options: Any) -> int:
+def _take(library: "Workspace", paths: Sequence[Path], **options: Any) -> int:
     from .engine.intake.intake import Intake
     from .engine.intake.previews import import_labels
 
@@ -271,9 +271,9 @@ def _take(library: "Library", paths: Sequence[Path], **options: Any) -> int:
 
 
 def _download(args: argparse.Namespace) -> int:
+    from .engine.compute.workspace import Workspace
     from .engine.intake.activities import download_folder, downloaded
     from .engine.intake.download import fetch, offer
-    from .engine.library.library import Library
 
     offered = offer(args.dataset, args.subjects)
     _say(offered.sentence())
@@ -281,7 +281,7 @@ def _download(args: argparse.Namespace) -> int:
     if asking and not input("Download? [y/N] ").strip().lower().startswith("y"):
         return DONE
     status = DONE
-    with closing(Library(args.library)) as library:
+    with closing(Workspace(args.library)) as library:
         try:
             with _progress_bar("Downloading", "B") as progress:
                 fetch(offered, download_folder(library, offered), progress=progress)
@@ -293,21 +293,21 @@ def _download(args: argparse.Namespace) -> int:
 
 
 @contextmanager
-def _computing(args: argparse.Namespace) -> Iterator[tuple["Library", dict[str, Any]]]:
-    from .engine.library.cluster import connected
-    from .engine.library.library import Library
+def _computing(args: argparse.Namespace) -> Iterator[tuple["Workspace", dict[str, Any]]]:
+    from .engine.compute.dask_cluster import connected
+    from .engine.compute.workspace import Workspace
 
     with (
         connected(args.scheduler) as cluster,
-        closing(Library(args.library)) as library,
+        closing(Workspace(args.library)) as library,
         _progress_bar("Features", "chunk") as progress,
     ):
         yield library, {"workers": cluster or args.workers, "progress": progress}
 
 
 def _features(args: argparse.Namespace) -> int:
-    from .engine.features.methods import method_named
-    from .engine.library.export import export_features
+    from .engine.compute.feature_files import export_features
+    from .engine.features.registry import method_named
 
     method = method_named(args.method).from_values(dict(args.set))
     with _computing(args) as (library, how):
@@ -326,8 +326,8 @@ def _features(args: argparse.Namespace) -> int:
 
 def _study(args: argparse.Namespace) -> int:
     from .engine.library.outputs import check_output, drafted
-    from .engine.studies.running import chosen_subjects, run_study
-    from .engine.studies.studies import study_named
+    from .engine.studies.registry import study_named
+    from .engine.studies.runner import chosen_subjects, run_study
 
     study = study_named(args.name).from_values(dict(args.set))
     with _computing(args) as (library, how):
@@ -348,9 +348,9 @@ def _study(args: argparse.Namespace) -> int:
 
 
 def _cache(args: argparse.Namespace) -> int:
-    from .engine.library.library import Library
+    from .engine.compute.workspace import Workspace
 
-    with closing(Library(args.library)) as library:
+    with closing(Workspace(args.library)) as library:
         if args.clear:
             library.cache.clear()
         if args.limit is not None:

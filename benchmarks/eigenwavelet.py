@@ -11,7 +11,7 @@ import pywt
 from numpy.typing import NDArray
 from timing import best_times, one_core, print_hardware, print_ratio, print_times
 
-from fractaleeg.engine.estimators.eigenwavelet import eigenwavelet
+from fractaleeg.engine.estimators.eigenwavelet.estimator import eigenwavelet
 from fractaleeg.engine.simulate.processes import ofbm
 
 Floats = NDArray[np.float64]

@@ -16,8 +16,8 @@ from simulated import write_long_edf
 from timing import best_times, one_core, print_hardware, print_ratio, print_times
 
 import fractaleeg as fe
+from fractaleeg.engine.compute.workspace import Workspace
 from fractaleeg.engine.estimators.state_similarity import BANDS_HZ, energy_entropy
-from fractaleeg.engine.library.library import Library
 from fractaleeg.engine.simulate.demos import background
 
 SFREQ = 2000
@@ -58,7 +58,7 @@ def speed() -> None:
 
 
 def memory(folder: Path, hours: int) -> int:
-    with closing(Library(folder)) as library:
+    with closing(Workspace(folder)) as library:
         path = write_long_edf(
             folder / "long.edf", ["C3", "C4", "P3", "P4", "O1", "O2"], hours=hours
         )

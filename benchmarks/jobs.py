@@ -11,13 +11,13 @@ from pathlib import Path
 
 from timing import print_hardware, print_ratio, print_times
 
-from fractaleeg.engine.features.band_power import BandPower
-from fractaleeg.engine.features.eigenwavelet import EigenWavelet
-from fractaleeg.engine.library.cache import FeatureCache
-from fractaleeg.engine.library.computing import compute
-from fractaleeg.engine.library.jobs import plan_for
-from fractaleeg.engine.library.library import Library
-from fractaleeg.engine.library.plans import Plan
+from fractaleeg.engine.compute.cache import FeatureCache
+from fractaleeg.engine.compute.foreground import compute
+from fractaleeg.engine.compute.jobs import plan_for
+from fractaleeg.engine.compute.plans import Plan
+from fractaleeg.engine.compute.workspace import Workspace
+from fractaleeg.engine.features.methods.band_power import BandPower
+from fractaleeg.engine.features.methods.eigenwavelet import EigenWavelet
 
 DAYS = 7
 ROUNDS = 2
@@ -41,7 +41,7 @@ def main() -> None:
     cores = sorted(os.sched_getaffinity(0))[:2]
     print_hardware("numpy", "numba")
     print(f"{24 * DAYS} h of 19 simulated channels at 256 Hz")
-    with tempfile.TemporaryDirectory() as folder, closing(Library(folder)) as library:
+    with tempfile.TemporaryDirectory() as folder, closing(Workspace(folder)) as library:
         for day in range(DAYS):
             path = write_long_edf(Path(folder, f"{day}.edf"), LABELS.split(), hours=24, seed=day)
             entry = library.add(path, "simulated").entry

@@ -22,8 +22,8 @@ from playwright.sync_api import Page
 from timing import print_hardware, print_ratio
 
 import fractaleeg as fe
+from fractaleeg.engine.compute.workspace import Workspace
 from fractaleeg.engine.library.files import describe
-from fractaleeg.engine.library.library import Library
 
 N_SUBJECTS, N_HOURS, N_CHANNELS = 24, 29, 23
 EVERYONE = "&".join(f"subject=s{n}" for n in range(N_SUBJECTS))
@@ -41,7 +41,7 @@ def build(folder: Path) -> list[Path]:
     files = (write_long_edf(folder / f"{n}.edf", labels, hours=1, seed=n) for n in range(N_HOURS))
     entries = list(map(describe, files))
     for name, n_subjects in (("one", 1), ("all", N_SUBJECTS)):
-        with closing(Library(folder / name)) as library:
+        with closing(Workspace(folder / name)) as library:
             for subject in range(n_subjects):
                 for hour, entry in enumerate(entries):
                     start = datetime(2020, 1, 1) + timedelta(hours=hour)

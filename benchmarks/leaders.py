@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from pymultifracs import mfa, wavelet_analysis
 from timing import best_times, one_core, print_hardware, print_ratio, print_times
 
-from fractaleeg.engine.estimators.leaders import wavelet_leaders
+from fractaleeg.engine.estimators.leaders.estimator import wavelet_leaders
 from fractaleeg.engine.simulate.processes import ofbm
 
 Floats = NDArray[np.float64]

@@ -13,7 +13,7 @@ from dashboard import dashboard
 from timing import print_hardware, print_ratio
 
 import fractaleeg as fe
-from fractaleeg.engine.library.library import Library
+from fractaleeg.engine.compute.workspace import Workspace
 
 SFREQ, EPOCH = 512, 1024
 TABLE_BYTES = 2 * 25 + 8 * (5 + 1)  # for an epoch: two tables' places and flags, and six features
@@ -22,7 +22,7 @@ TABLE_BYTES = 2 * 25 + 8 * (5 + 1)  # for an epoch: two tables' places and flags
 def measure(folder: Path, days: int) -> tuple[int, int]:
     from simulated import write_long_edf
 
-    with closing(Library(folder)) as library:
+    with closing(Workspace(folder)) as library:
         for n in range(2 * days):
             path = write_long_edf(folder / f"{n}.edf", ["ECoG"], hours=12, sfreq=SFREQ, seed=n)
             library.add(path, "rat", label="later" if n >= max(1, days // 2) else "baseline")

@@ -21,11 +21,11 @@ N_CHANNELS, WINDOW, ROUNDS = 23, 120 * 256, 3
 
 
 def ours(path: Path) -> tuple[float, float, float]:
-    from fractaleeg.engine.features.eigenwavelet import EigenWavelet
-    from fractaleeg.engine.library.cache import FeatureCache
-    from fractaleeg.engine.library.computing import compute
+    from fractaleeg.engine.compute.cache import FeatureCache
+    from fractaleeg.engine.compute.foreground import compute
+    from fractaleeg.engine.compute.plans import load_table, make_plan, select
+    from fractaleeg.engine.features.methods.eigenwavelet import EigenWavelet
     from fractaleeg.engine.library.files import describe
-    from fractaleeg.engine.library.plans import load_table, make_plan, select
 
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()

@@ -10,9 +10,9 @@ from dashboard import dashboard
 from dtaidistance import dtw as peer
 from timing import best_times, one_core, print_hardware, print_ratio, print_times
 
+from fractaleeg.engine.compute.workspace import Workspace
 from fractaleeg.engine.estimators import dtw
-from fractaleeg.engine.library.demo import DemoSubject, add_simulated
-from fractaleeg.engine.library.library import Library
+from fractaleeg.engine.intake.demo import DemoSubject, add_simulated
 from fractaleeg.engine.simulate.demos import two_kinds_of_seizure
 
 SEIZURES = (3, 7, 36, 8, 13, 7, 4, 20, 9, 3, 17, 10)  # of the thesis's twelve patients
@@ -41,7 +41,7 @@ def distances() -> None:
 
 def page_times() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        with closing(Library(folder)) as library:
+        with closing(Workspace(folder)) as library:
             for n, count in enumerate(SEIZURES):
                 recordings = partial(two_kinds_of_seizure, n, n_seizures=count)
                 add_simulated(library, DemoSubject(f"s{n}", recordings))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from timing import best_times, one_core, print_hardware, print_ratio, print_times
 
 from fractaleeg.engine.estimators.chhabra_jensen import chhabra_jensen
-from fractaleeg.engine.estimators.fluctuation import dfa, mfdfa
+from fractaleeg.engine.estimators.fluctuation.estimator import dfa, mfdfa
 from fractaleeg.engine.estimators.higuchi import higuchi
 from fractaleeg.engine.simulate.processes import ofbm
 

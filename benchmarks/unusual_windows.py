@@ -10,16 +10,16 @@ from pathlib import Path
 
 import numpy as np
 
-from fractaleeg.engine.features.eigenwavelet import EigenWavelet
-from fractaleeg.engine.features.line_length import LineLength
+from fractaleeg.engine.compute.foreground import compute
+from fractaleeg.engine.compute.jobs import plan_for
+from fractaleeg.engine.compute.plans import load_table
+from fractaleeg.engine.compute.workspace import Workspace
+from fractaleeg.engine.explore.overview import most_unusual, unusualness
 from fractaleeg.engine.features.method import Method
+from fractaleeg.engine.features.methods.eigenwavelet import EigenWavelet
+from fractaleeg.engine.features.methods.line_length import LineLength
 from fractaleeg.engine.features.table import FeatureTable
-from fractaleeg.engine.library.computing import compute
-from fractaleeg.engine.library.jobs import plan_for
-from fractaleeg.engine.library.library import Library
-from fractaleeg.engine.library.plans import load_table
 from fractaleeg.engine.library.records import Entry
-from fractaleeg.engine.studies.overview import most_unusual, unusualness
 
 # The viewer's own window for recordings of that length, and a band that their filters leave whole.
 SETS = {
@@ -29,13 +29,13 @@ SETS = {
 }
 
 
-def table_of(library: Library, entry: Entry, method: Method) -> FeatureTable:
+def table_of(library: Workspace, entry: Entry, method: Method) -> FeatureTable:
     plan = plan_for(library, entry.subject_id, method, entry.id)
     compute(library.cache, [plan])
     return load_table(library.cache, plan)[0]
 
 
-def ranks(library: Library, entry: Entry, method: Method) -> list[float]:
+def ranks(library: Workspace, entry: Entry, method: Method) -> list[float]:
     """The first listed window that overlaps the seizure: by scaling, line length and chance."""
     scaling = table_of(library, entry, method)
     length = table_of(library, entry, LineLength(window=method.window))
@@ -54,7 +54,7 @@ def ranks(library: Library, entry: Entry, method: Method) -> list[float]:
 def main(data: Path) -> None:
     print("| Recordings | Scaling: first, median rank | Line length | First by chance |")
     for name, method in SETS.items():
-        with tempfile.TemporaryDirectory() as folder, closing(Library(folder)) as library:
+        with tempfile.TemporaryDirectory() as folder, closing(Workspace(folder)) as library:
             entries = [library.add(path, path.stem).entry for path in (data / name).rglob("*.edf")]
             entries = [e for e in entries if e.seizures and e.header.span_s >= 8 * method.window]
             found = np.array([ranks(library, entry, method) for entry in entries])

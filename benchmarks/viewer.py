@@ -16,7 +16,7 @@ from playwright.sync_api import Page
 from simulated import write_long_edf
 from timing import print_hardware, print_ratio, print_times
 
-from fractaleeg.engine.library.library import Library
+from fractaleeg.engine.compute.workspace import Workspace
 
 TURNS = 15
 SCREEN = {"width": 1920, "height": 1080}
@@ -100,7 +100,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         day = write_long_edf(Path(folder, "day.edf"), scalp, hours=24)
         dense = write_long_edf(Path(folder, "dense.edf"), depth, hours=1 / 12, sfreq=2000)
-        with closing(Library(folder)) as library:
+        with closing(Workspace(folder)) as library:
             for path in (day, dense):
                 library.add(path, path.stem, simulated=True)
         with dashboard(folder, viewport=SCREEN) as page:

@@ -3,7 +3,7 @@
 from dash import html
 from dash.development.base_component import Component
 
-from ..engine.studies.compare_result import CONTROL, CompareResult, Comparison, EstimateResult
+from ..engine.studies.compare.result import CONTROL, CompareResult, Comparison, EstimateResult
 from .colours import estimate_colour
 from .widgets import number, savable
 

@@ -7,11 +7,11 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from ..engine.features.forecasting import POWER_BANDS_HZ
-from ..engine.studies.forecast.contrast import LEVEL
-from ..engine.studies.forecast.judging import SubjectForecast
+from ..engine.features.methods.forecasting import POWER_BANDS_HZ
+from ..engine.studies.forecast.cumulants import LEVEL
 from ..engine.studies.forecast.result import ForecastResult
 from ..engine.studies.forecast.sets import PAPER_PATIENTS, PAPER_TABLE, SETS
+from ..engine.studies.forecast.trials import SubjectForecast
 from ..engine.wording import p_value
 from .widgets import number, table
 
@@ -53,7 +53,7 @@ def by_subject(parts: Sequence[SubjectForecast], name: str) -> Component:
                 number(len(trial.score.lead_times), "d"),
                 *_rates(trial.score),
                 number(trial.p_chance, ".2g"),
-                number(trial.q_chance, ".2g", "found" * part.passes(trial)),
+                number(trial.q_chance, ".2g", ("found" if part.passes(trial) else "")),
                 number(trial.p_nearby, ".2g"),
                 number(trial.p_shift if part.shifts_can_tell else None, ".2g"),
             ]

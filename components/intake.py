@@ -36,7 +36,7 @@ def activity_row(activity: Activity) -> Component:
 
 def _some(sentences: Sequence[str]) -> list[str]:
     more = len(sentences) - MOST_SENTENCES
-    return [*sentences[:MOST_SENTENCES], *[f"And {more:,} more."] * (more > 0)]
+    return [*sentences[:MOST_SENTENCES], *([f"And {more:,} more."] if more > 0 else [])]
 
 
 def _question(text: str, choices: Mapping[str, str], waiting_id: int, *more: Any) -> Component:

@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from ..engine.library.jobs import Job
+from ..engine.compute.jobs import Job
 from ..engine.settings import Setting, as_text
 
 

@@ -64,3 +64,8 @@ def byte_size(n_bytes: float) -> str:
 def spreadsheet_text(text: str) -> str:
     """Text that a spreadsheet will not run as a formula."""
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def natural_order(name: str) -> list[tuple[int, str]]:
+    """A sort key that puts PN10-2 before PN10-10."""
+    return [(len(p), p) if p.isdigit() else (0, p) for p in re.split(r"(\d+)", name.casefold())]

@@ -6,24 +6,31 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
-from ..components import scaling as figures
 from ..components import widgets
 from ..components.colours import WINDOWS
+from ..components.figures import scaling as figures
 from ..components.graphs import graph
 from ..components.links import href
 from ..engine.errors import InputError, SettingError
-from ..engine.features.higuchi import Higuchi
+from ..engine.explore.scaling.parts import Looking
+from ..engine.explore.scaling.readings import READERS
+from ..engine.explore.scaling.window import WindowScaling, second_window, window_scaling
 from ..engine.features.method import Method
-from ..engine.features.methods import METHODS
-from ..engine.features.stationplot import StationPlot
+from ..engine.features.methods.higuchi import Higuchi
+from ..engine.features.methods.stationplot import StationPlot
+from ..engine.features.registry import METHODS
 from ..engine.library.records import Entry
-from ..engine.studies.scaling import WindowScaling, second_window, window_scaling
-from ..engine.studies.scaling_parts import Looking
-from ..engine.studies.scaling_readings import READERS
 from ..engine.wording import elapsed, listing
 from ..routes.services import services
-from .choosing import CARRIED, beside_picker, chosen_entry, entry_beside, nothing_yet, pickers
-from .page import Address, Page
+from .common.page import Address, Page
+from .common.recordings import (
+    CARRIED,
+    beside_picker,
+    chosen_entry,
+    entry_beside,
+    nothing_yet,
+    pickers,
+)
 
 QUESTION = "Is this window scale-free, and with which exponents?"
 TABS = {
@@ -129,7 +136,7 @@ def _choices(
 def _verdicts(windows: list[WindowScaling]) -> Component:
     content: list[Any] = []
     for scaling, colour in zip(windows, WINDOWS, strict=False):
-        simulated = " (simulated)" * scaling.entry.simulated
+        simulated = " (simulated)" if scaling.entry.simulated else ""
         key = html.Span(
             f"● {figures.window_name(scaling)}{simulated}:",
             className="window-key",
@@ -163,8 +170,10 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
     ]
     if reading.eigen:
         interval = f"With 95% intervals from {looking.draws} block-bootstrap resamples."
-        groups = " g1, g2 and so on mark groups, which the test splits readily." * (
-            len(windows) == 1
+        groups = (
+            " g1, g2 and so on mark groups, which the test splits readily."
+            if len(windows) == 1
+            else ""
         )
         cards += [
             widgets.card(

@@ -13,22 +13,13 @@ from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.version import VERSION
 from ..routes.login import LOGOUT
-from . import (
-    classify,
-    compare,
-    forecast,
-    intake_actions,
-    library,
-    library_actions,
-    longterm,
-    methods,
-    scaling,
-    seizures,
-    states,
-    viewer,
-)
-from .actions import ACTIONS, Dialog
-from .page import Address, Shell
+from . import scaling, viewer
+from .common.actions import ACTIONS, Dialog
+from .common.page import Address, Shell
+from .library import actions as library_actions
+from .library import intake_actions
+from .library import page as library
+from .studies import classify, compare, forecast, longterm, methods, seizures, states
 
 PAGES = {
     page.path: page

@@ -11,17 +11,18 @@ from ..components import viewer as controls
 from ..components import widgets
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
-from ..engine.features.eigenwavelet import EigenWavelet
-from ..engine.features.methods import FEATURES, METHODS
+from ..engine.explore.scaling.readings import READERS
+from ..engine.features.methods.eigenwavelet import EigenWavelet
+from ..engine.features.registry import FEATURES, METHODS
 from ..engine.library.records import Entry
 from ..engine.library.timeline import make_timeline
 from ..engine.recordings.montages import MONTAGES, parse_derivations
 from ..engine.settings import as_text
-from ..engine.studies.scaling_readings import READERS
 from ..engine.wording import count
 from ..routes.services import services
-from .actions import FOCUS, Dialog, Values, action, field
-from .choosing import (
+from .common.actions import FOCUS, Dialog, Values, action, field
+from .common.page import Address, Page
+from .common.recordings import (
     CARRIED,
     DISPLAY,
     beside_picker,
@@ -30,7 +31,6 @@ from .choosing import (
     nothing_yet,
     pickers,
 )
-from .page import Address, Page
 
 VIEW = "viewer-view"
 WINDOWS_S = (1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0)
@@ -108,7 +108,7 @@ def _toolbars(entry: Entry, montages: dict[str, str], *, two: bool) -> Component
         ],
         className="tabs push",
     )
-    more = [controls.button("beside"), *[controls.button("lock")] * two]
+    more = [controls.button("beside"), *([controls.button("lock")] if two else [])]
     more += [controls.button("overview"), controls.button("help")]
     rows = [
         [subject, recording, steps, simulated, *controls.navigation(), scaling],

@@ -7,14 +7,14 @@ from typing import Any
 
 from flask import Blueprint, Response, request, send_file
 
+from ..engine.annotations.seizures import names_a_seizure
+from ..engine.explore.clips import clip_as_edf
 from ..engine.intake.zips import safe_relative
 from ..engine.library.files import open_entry
+from ..engine.library.mark_edits import change_mark, mark_from
 from ..engine.library.mark_files import marks_as_csv, marks_as_parquet, marks_as_tsv
-from ..engine.library.marking import change_mark, mark_from
 from ..engine.library.records import Entry
-from ..engine.recordings.clips import clip_as_edf
-from ..engine.recordings.recording import Annotation
-from ..engine.recordings.seizures import names_a_seizure
+from ..engine.recordings.header import Annotation
 from .services import services
 
 blueprint = Blueprint("marks", __name__)
@@ -70,8 +70,9 @@ def clip(recording_id: int) -> Response:
         else Annotation(m.onset, m.duration, m.text)
         for m in wanted
     ]
-    marks += [Annotation(start, 0, "Simulated data")] * entry.simulated
+    marks += [Annotation(start, 0, "Simulated data")] if entry.simulated else []
     content = clip_as_edf(open_entry(entry), start, stop, marks)
     # Not after the recording, whose file may be named after the patient.
-    name = f"{'simulated_' * entry.simulated}clip_{start:g}-{stop:g}s.edf"
+    prefix = "simulated_" if entry.simulated else ""
+    name = f"{prefix}clip_{start:g}-{stop:g}s.edf"
     return send_file(io.BytesIO(content), "application/octet-stream", True, name)

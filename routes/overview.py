@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, request
 
+from ..engine.compute.jobs import plan_for
+from ..engine.compute.plans import Plan, load_table
 from ..engine.errors import InputError
-from ..engine.features.eigenwavelet import EigenWavelet
+from ..engine.explore import overview
 from ..engine.features.method import Method
-from ..engine.features.methods import method_with
-from ..engine.features.spectrogram import Spectrogram
+from ..engine.features.methods.eigenwavelet import EigenWavelet
+from ..engine.features.methods.spectrogram import Spectrogram
+from ..engine.features.registry import method_with
 from ..engine.features.table import FeatureTable, flagged_note
-from ..engine.library.jobs import plan_for
-from ..engine.library.plans import Plan, load_table
 from ..engine.library.records import Entry
-from ..engine.studies import overview
 from ..engine.wording import count
 from .services import services
 

@@ -7,9 +7,9 @@ import numpy as np
 from flask import Blueprint, Response, request
 
 from ..engine.errors import InputError
+from ..engine.explore.display import page_traces
 from ..engine.library.files import open_entry
 from ..engine.library.records import Entry
-from ..engine.recordings.display import page_traces
 from ..engine.recordings.filters import Filters
 from ..engine.recordings.montages import MONTAGES, Montage, form_montage
 from .services import services

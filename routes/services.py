@@ -5,13 +5,13 @@ from contextlib import suppress
 
 from flask import current_app
 
+from ..engine.compute.jobs import Jobs
+from ..engine.compute.scheduler import Scheduler
+from ..engine.compute.workers import Local, Workers, default_workers
+from ..engine.compute.workspace import Workspace
 from ..engine.errors import InputError
 from ..engine.intake.activities import Activities
 from ..engine.intake.uploads import Uploads
-from ..engine.library.jobs import Jobs
-from ..engine.library.library import Library
-from ..engine.library.scheduler import Scheduler
-from ..engine.library.workers import Local, Workers, default_workers
 from ..engine.studies.background import BackgroundStudies
 
 KEY = "fractaleeg"
@@ -19,7 +19,7 @@ IDLE_S = 60.0  # by then a study has read what its jobs computed
 
 
 class Services:
-    def __init__(self, library: Library, workers: Workers | int | None = None) -> None:
+    def __init__(self, library: Workspace, workers: Workers | int | None = None) -> None:
         if workers is None or isinstance(workers, int):
             workers = Local(workers or default_workers())
         self.library = library

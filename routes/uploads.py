@@ -38,7 +38,7 @@ def finish() -> dict[str, Any]:
     first = report.added[0] if report.added else None
     return {
         "summary": report.summary()
-        or "It waits for you on the Library page." * bool(report.waiting),
+        or ("It waits for you on the Library page." if report.waiting else ""),
         "recording": first and first.entry.id,
         "subject": first and first.subject,
         "waiting": len(report.waiting),

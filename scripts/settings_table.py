@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from fractaleeg.engine.features.methods import METHODS
+from fractaleeg.engine.features.registry import METHODS
 from fractaleeg.engine.settings import as_text
-from fractaleeg.engine.studies.studies import STUDIES
+from fractaleeg.engine.studies.registry import STUDIES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/interface.md"
 

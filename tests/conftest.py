@@ -1,17 +1,15 @@
 import os
 from contextlib import closing
-from pathlib import Path
 
 import pytest
+from folders import SHARED
 from hypothesis import settings
 
 from fractaleeg.cli import main
-from fractaleeg.engine.library.library import Library
+from fractaleeg.engine.compute.workspace import Workspace
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 @pytest.fixture(scope="session")
@@ -38,7 +36,7 @@ def never_the_users_library(tmp_path, monkeypatch):
 
 @pytest.fixture
 def library(tmp_path):
-    with closing(Library(tmp_path / "library")) as opened:
+    with closing(Workspace(tmp_path / "library")) as opened:
         yield opened
 
 

@@ -10,12 +10,12 @@ import pytest
 
 import fractaleeg as fe
 from fractaleeg.cli import _parser
-from fractaleeg.engine.features.methods import METHODS
+from fractaleeg.engine.features.registry import METHODS
 from fractaleeg.engine.intake.previews import preview
 from fractaleeg.engine.intake.waiting import WaitingList
 from fractaleeg.engine.library.files import open_entry
 from fractaleeg.engine.library.library import Library
-from fractaleeg.engine.studies.studies import STUDIES
+from fractaleeg.engine.studies.registry import STUDIES
 from fractaleeg.pages.shell import PAGES
 
 ARGUMENTS = {

@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, SettingError
 from ..wording import count
-from .fluctuation_moments import Moments, as_orders
+from .fluctuation.moments import Moments, as_orders
 from .lanes import Batch, require_length, to_rows
 from .signals import Floats, whole_number
 from .vectors import LANES, if_above, load, splat, store

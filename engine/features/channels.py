@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..errors import InputError
+from ..recordings.header import Header
 from ..recordings.labels import bipolar, normalise
 from ..recordings.montages import form_montage
-from ..recordings.recording import Header
 from ..wording import count, listing
 from .dependence import Probe, closing_a_cycle, dependent_in_numbers
 

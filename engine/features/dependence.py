@@ -7,8 +7,9 @@ import numpy as np
 import pywt
 from numpy.typing import NDArray
 
+from ..recordings.header import Span
 from ..recordings.labels import bipolar
-from ..recordings.recording import Recording, Span
+from ..recordings.recording import Recording
 from .octaves import nearest_octave
 
 # Part of the cache key: raise it with any change to `probe`.

@@ -35,13 +35,6 @@ class FeatureTable:
         return [n for n, column in enumerate(self.columns) if column.feature in features]
 
 
-def median_over(values: NDArray[np.float64], *, axis: int) -> NDArray[np.float64]:
-    """Of the values that exist. NaN, without NumPy's warning, where none does."""
-    nothing = np.isnan(values).all(axis=axis)
-    medians = np.nanmedian(np.where(np.expand_dims(nothing, axis), 0.0, values), axis=axis)
-    return np.where(nothing, np.nan, medians)
-
-
 def flagged_note(flags: NDArray[np.uint8]) -> list[str]:
     """A sentence that counts the flagged windows, if there are any."""
     counts = Counter(flags[flags != Flag.NONE].tolist())

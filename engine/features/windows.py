@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..recordings.recording import Header, Recording
+from ..recordings.header import Header
+from ..recordings.recording import Recording
 from .method import Method
 from .quality import Flag, flag_windows
 

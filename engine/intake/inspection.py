@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..annotations.model import Companion
+from ..annotations.readers import read_labels
 from ..errors import InputError, with_way_to_answer
 from ..library.files import read_answered
-from ..recordings.events.model import Companion
-from ..recordings.events.readers import read_labels
 from ..recordings.readers import read
 from ..wording import count, duration, elapsed
 from .survey import Survey
@@ -97,7 +97,9 @@ def inspection_lines(name: str, found: Mapping[str, Any]) -> list[str]:
             found["labels"], found["kinds"], found["rates_hz"], found["units"], strict=True
         )
         lines += [f"  {a:<18}{kind:<9}{rate:>9g} Hz  {unit}" for a, kind, rate, unit in columns]
-    lines.append(count(len(found["annotations"]), "annotation") + ":" * bool(found["annotations"]))
+    lines.append(
+        count(len(found["annotations"]), "annotation") + (":" if found["annotations"] else "")
+    )
     for mark in found["annotations"]:
         length = "" if mark["duration"] is None else f"{mark['duration']:g} s"
         words = [mark["recording"], mark["text"], "[seizure]" if mark["seizure"] else ""]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..library.records import Entry
-from ..recordings.recording import Kind
+from ..recordings.header import Kind
 from ..recordings.text import decode
 
 # CHB-MIT, Siena, BIDS, EEGMAT and Sleep-EDF put the subject first in a file's name.

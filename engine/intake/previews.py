@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from ..annotations.model import Companion, LabelFile, Row
+from ..annotations.readers import read_labels
 from ..errors import InputError
 from ..library.catalog import correct, insert_marks
 from ..library.library import Library
 from ..library.records import Entry, Mark
 from ..library.timeline import DAY_S, make_timeline, place_by_clock
-from ..recordings.events.model import Companion, LabelFile, Row
-from ..recordings.events.readers import read_labels
-from ..recordings.recording import Header, Span
+from ..recordings.header import Header, Span
 from ..wording import count, elapsed, listing
 from .waiting import Waiting
 
@@ -44,14 +44,14 @@ class Preview:
             return sum(x.fate == fate and seizure in (None, x.row.seizure) for x in self.lines)
 
         facts = [count(n("new", True), "new seizure")]
-        facts += [count(n("new", False), "other new mark")] * bool(n("new", False))
-        facts += [f"{n('there already')} there already"] * bool(n("there already"))
-        facts += [f"{count(n('not read'), 'row')} not read"] * bool(n("not read"))
+        facts += [count(n("new", False), "other new mark")] if n("new", False) else []
+        facts += [f"{n('there already')} there already"] if n("there already") else []
+        facts += [f"{count(n('not read'), 'row')} not read"] if n("not read") else []
         if self.labels and self.labels.reviewed:
             facts.append(f"{count(len(self.labels.reviewed), 'recording')} reviewed")
         landed = (x.row.recording for x in self.lines if x.fate == "new")
         where = listing(dict.fromkeys(landed), most=2)
-        return ", ".join(facts) + f" ({where})" * bool(where)
+        return ", ".join(facts) + (f" ({where})" if where else "")
 
     def remarks(self) -> list[str]:
         """All that was doubtful or is left out."""

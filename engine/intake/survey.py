@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
+from ..annotations.readers import SUFFIXES as LABEL_SUFFIXES
+from ..annotations.readers import looks_like_labels
 from ..errors import InputError
-from ..library.catalog import natural_order
-from ..recordings.events.readers import SUFFIXES as LABEL_SUFFIXES
-from ..recordings.events.readers import looks_like_labels
 from ..recordings.readers import NUMBER_SUFFIXES, SUFFIXES, looks_like_numbers, parts
+from ..wording import natural_order
 from .zips import is_zip
 
 MOST_FILES = 200_000

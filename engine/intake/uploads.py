@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import IO
 
+from ..compute.cache import cache_key
 from ..errors import InputError
-from ..library.cache import cache_key
 from ..library.library import Library
 from ..wording import byte_size
 from .waiting import WaitingList

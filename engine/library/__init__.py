@@ -1,1 +1,1 @@
-"""What the user has stored, what has been computed from it, and the jobs that compute the rest."""
+"""Storage: the catalog, its files and its marks."""

@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 import sqlite3
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..wording import elapsed, listing
+from ..wording import elapsed, listing, natural_order
 from .database import Database
 from .records import Corrections, Entry, Mark, StoredFile, Subject, header_from_json, header_to_json
 
@@ -22,11 +21,6 @@ _SUBJECTS = """
         TOTAL(r.duration_s), TOTAL(r.simulated)
     FROM subjects s LEFT JOIN recordings r ON r.subject_id = s.id GROUP BY s.id
 """
-
-
-def natural_order(name: str) -> list[tuple[int, str]]:
-    """A sort key that puts PN10-2 before PN10-10."""
-    return [(len(p), p) if p.isdigit() else (0, p) for p in re.split(r"(\d+)", name.casefold())]
 
 
 def checked_name(name: str, what: str) -> str:

@@ -6,11 +6,11 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
+from ..annotations.seizures import doubts, find_seizures
 from ..errors import InputError
+from ..recordings.given_unit import with_unit
 from ..recordings.readers import parts, read
 from ..recordings.recording import Recording
-from ..recordings.rescaling import with_unit
-from ..recordings.seizures import doubts, find_seizures
 from .records import Entry, Mark, StoredFile
 
 

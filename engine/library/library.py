@@ -1,4 +1,4 @@
-"""A library: a folder with the catalog, the uploaded recordings and the cache."""
+"""A library: a folder with the catalog and the uploaded recordings."""
 
 import os
 import shutil
@@ -12,7 +12,6 @@ from filelock import FileLock
 
 from ..errors import InputError
 from ..recordings.readers import parts
-from .cache import FeatureCache
 from .catalog import Catalog, checked_name
 from .files import checksum, describe, measure
 from .records import Entry, StoredFile
@@ -51,12 +50,11 @@ class Library:
                 f"{self.root} cannot hold the library ({error.strerror}). "
                 "Choose a folder that you can write to, with --library."
             ) from error
-        self.cache = FeatureCache(self.root / "cache")
         # Held while files and catalog change together, also against other processes.
         self.lock = FileLock(self.root / "library.lock")
 
     def close(self) -> None:
-        self.cache.close()
+        """Nothing here stays open between calls. A subclass may hold more."""
 
     def admits(self, path: Path) -> bool:
         """Links count as what they point to."""

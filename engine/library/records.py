@@ -6,7 +6,7 @@ from datetime import datetime, time
 from pathlib import Path
 from typing import Literal
 
-from ..recordings.recording import Channel, Header, Kind, Span
+from ..recordings.header import Channel, Header, Kind, Span
 
 JobState = Literal["running", "done", "cancelled", "failed"]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from .recording import Kind
+from .header import Kind
 from .units import is_other_quantity, microvolts_per
 
 Side = Literal["left", "right", "midline"]

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..wording import listing
-from .mne_raw import JOINS, SKIP, quiet
-from .recording import Recording
+from .header import Annotation, Header
+from .mne_calls import JOINS, SKIP, quiet
 
 _TYPES = {"trigger": "stim", "other": "misc"}
 
@@ -29,17 +29,20 @@ class RecordingRaw(mne.io.BaseRaw):  # type: ignore[misc]
         data[:] = block * cals if mult is None else mult @ block
 
 
-def to_raw(recording: Recording, picks: Sequence[int]) -> RecordingRaw:
-    header = recording.header
+def to_raw(
+    name: str,
+    header: Header,
+    annotations: Sequence[Annotation],
+    block_at: Callable[[Sequence[int], int, int], NDArray[np.float64]],
+    picks: Sequence[int],
+) -> RecordingRaw:
     if not len(picks) or not all(0 <= pick < len(header.channels) for pick in picks):
-        raise InputError(
-            f"{recording.name} has channels 0 to {len(header.channels) - 1}. Choose among them."
-        )
+        raise InputError(f"{name} has channels 0 to {len(header.channels) - 1}. Choose among them.")
     channels = [header.channels[pick] for pick in picks]
     sfreq, *others = sorted({channel.sfreq for channel in channels})
     if others:
         raise InputError(
-            f"{recording.name} has channels at {listing(f'{r:g}' for r in (sfreq, *others))} Hz, "
+            f"{name} has channels at {listing(f'{r:g}' for r in (sfreq, *others))} Hz, "
             "but an MNE Raw has one rate. Choose channels that share one: to_mne(channels=[0, 1])."
         )
     indices = np.array(picks)
@@ -50,14 +53,12 @@ def to_raw(recording: Recording, picks: Sequence[int]) -> RecordingRaw:
     gaps = list(zip(ends[:-1], begins[1:], strict=True))
 
     def read(rows: Any, first: int, count: int) -> NDArray[np.float64]:
-        block: NDArray[np.float64] = gains[rows] * recording.block_at(
-            indices[rows].tolist(), first, count
-        )
+        block: NDArray[np.float64] = gains[rows] * block_at(indices[rows].tolist(), first, count)
         for low, high in gaps:  # MNE's own convention, and NaN would spread through its filters
             block[:, max(low - first, 0) : max(high - first, 0)] = 0
         return block
 
-    marks = [(each.onset, each.duration, each.text) for each in recording.annotations]
+    marks = [(each.onset, each.duration, each.text) for each in annotations]
     for low, high in gaps:
         texts = (SKIP,) if high > low else JOINS
         marks += [(low / sfreq, (high - low) / sfreq, text) for text in texts]

@@ -13,8 +13,8 @@ from itertools import pairwise
 
 from ..errors import InputError
 from ..wording import count, listing
+from .header import Channel
 from .labels import Side, bipolar, normalise, side
-from .recording import Channel
 
 Weights = dict[int, float]  # by channel index
 Pair = tuple[str, str]

@@ -9,16 +9,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import InputError
-from . import edf, edf_header, mne_fif, mne_parts, numbers_mat, numbers_npy, numbers_text
-from .mne_brainvision import read_brainvision
-from .mne_eeglab import read_eeglab
-from .mne_nicolet import read_nicolet
-from .mne_nihon import read_nihon
-from .mne_persyst import read_persyst
-from .mne_raw import read_raw
-from .numbers_layout import resembles_samples
-from .numbers_time import given_rate
+from .arrays import mat, npy, text
+from .arrays.layout import resembles_samples
+from .arrays.rates import given_rate
+from .edf import header as edf_header
+from .edf import reader as edf
 from .recording import Recording
+from .vendors import fif
+from .vendors import parts as vendor_parts
+from .vendors.brainvision import read_brainvision
+from .vendors.eeglab import read_eeglab
+from .vendors.nicolet import read_nicolet
+from .vendors.nihon import read_nihon
+from .vendors.persyst import read_persyst
+from .vendors.raw import read_raw
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -26,7 +30,7 @@ if TYPE_CHECKING:
 _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".asc")
 NUMBER_SUFFIXES = (*_TEXT_SUFFIXES, ".npy", ".mat")
 # The lower-case endings that are worth trying when a folder is searched.
-SUFFIXES = (*edf.SUFFIXES, *mne_parts.SUFFIXES, *mne_fif.SUFFIXES, *NUMBER_SUFFIXES)
+SUFFIXES = (*edf.SUFFIXES, *vendor_parts.SUFFIXES, *fif.SUFFIXES, *NUMBER_SUFFIXES)
 
 _HEAD_BYTES = 256
 _RATE_TOLERANCE = 1e-4
@@ -76,9 +80,9 @@ def parts(path: Path) -> tuple[Path, ...]:
     """The existing files of the recording that `path` belongs to, its main file first."""
     try:
         head = _head(path, path.name)
-        if mne_fif.recognises(head, path):
-            return mne_fif.parts(path)
-        return mne_parts.parts(path)
+        if fif.recognises(head, path):
+            return fif.parts(path)
+        return vendor_parts.parts(path)
     except (OSError, EOFError, ValueError):
         return (path,)
 
@@ -87,9 +91,9 @@ def looks_like_numbers(path: Path) -> bool:
     """Whether a file's beginning is that of plain samples, and not of notes or a list of events."""
     try:
         head = _head(path, path.name)
-        if numbers_npy.recognises(head) or numbers_mat.recognises(head):
+        if npy.recognises(head) or mat.recognises(head):
             return path.suffix.lower() != ".set"
-        return resembles_samples(numbers_text.beginning(path))
+        return resembles_samples(text.beginning(path))
     except (OSError, ValueError):
         return False
 
@@ -113,22 +117,22 @@ def _read_file(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
 def _by_content(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
     head, suffix = _head(path, name), path.suffix.lower()
     # Bare samples can begin with any bytes, so a header beside them is looked for first.
-    if main := mne_parts.main_file(path):
+    if main := vendor_parts.main_file(path):
         shown = main.name if name == path.name else name
         return _BY_MAIN_SUFFIX[main.suffix.lower()](main, shown)
     # Columns of numbers can begin as EDF does, with a zero and spaces.
     if edf_header.recognises(head) and not (suffix in _TEXT_SUFFIXES and _has_line_end(head)):
         return edf.read_edf(path, name)
-    if mne_fif.recognises(head, path):
-        return mne_fif.read_fif(path, name)
-    if numbers_npy.recognises(head):
-        return numbers_npy.read_npy(path, name, answers)
-    if numbers_mat.recognises(head):
-        return numbers_mat.read_mat(path, name, answers)
-    if numbers_text.recognises(path):
-        return numbers_text.read_text(path, name, answers)
-    if missing := mne_parts.missing_main(path):
-        raise mne_parts.missing(name, missing)
+    if fif.recognises(head, path):
+        return fif.read_fif(path, name)
+    if npy.recognises(head):
+        return npy.read_npy(path, name, answers)
+    if mat.recognises(head):
+        return mat.read_mat(path, name, answers)
+    if text.recognises(path):
+        return text.read_text(path, name, answers)
+    if missing := vendor_parts.missing_main(path):
+        raise vendor_parts.missing(name, missing)
     if suffix == ".e":
         raise InputError(
             f"{name} is in Nicolet's own .e format, which cannot be read. "
@@ -156,7 +160,7 @@ def _head(path: Path, name: str) -> bytes:
         raise InputError(f"{name} is not an ordinary file. Save the recording to disk first.")
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    if not head and not mne_parts.main_file(path):
+    if not head and not vendor_parts.main_file(path):
         raise InputError(f"{name} is empty. Copy or export it again.")
     return head
 

@@ -3,76 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime, time
-from itertools import pairwise
-from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+from datetime import datetime
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .header import Annotation, Header, Span
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
-
-Kind = Literal["eeg", "ecg", "eog", "emg", "trigger", "other"]
-
-
-class Span(NamedTuple):
-    """A stretch of time, in seconds from the first sample."""
-
-    onset: float
-    duration: float
-
-    @property
-    def end(self) -> float:
-        return self.onset + self.duration
-
-
-@dataclass(frozen=True)
-class Annotation:
-    """A mark, in seconds from the first sample. A moment has the duration 0."""
-
-    onset: float
-    duration: float
-    text: str
-
-
-@dataclass(frozen=True)
-class Channel:
-    label: str
-    unit: str  # as the file spells it
-    sfreq: float
-    kind: Kind
-    in_microvolts: bool = True  # else samples come in the file's own unit
-    usable: bool = True  # else it cannot be calibrated, and its samples are NaN
-    step: float = 0.0  # between two digital values, in the samples' unit; 0 if unknown
-    lowpass: float | None = None  # Hz, where the file states one
-    bad: bool = False  # marked so by the user, which keeps it out of the features
-
-
-@dataclass(frozen=True)
-class Header:
-    """What is known of a recording without its samples. It never holds the patient's identity."""
-
-    format: str
-    channels: tuple[Channel, ...]
-    segments: tuple[Span, ...]  # the unbroken stretches, in order; the first starts at 0
-    start: datetime | None = None
-    start_clock: time | None = None  # may be known where the date is not
-    messages: tuple[str, ...] = ()  # each repair that was needed to read the file
-
-    @property
-    def duration_s(self) -> float:
-        return sum(segment.duration for segment in self.segments)
-
-    @property
-    def span_s(self) -> float:
-        return self.segments[-1].end if self.segments else 0.0
-
-    @property
-    def gaps(self) -> tuple[Span, ...]:
-        return tuple(Span(a.end, b.onset - a.end) for a, b in pairwise(self.segments))
 
 
 class Source(Protocol):
@@ -151,7 +92,8 @@ class Recording:
         """
         from .mne_export import to_raw
 
-        return to_raw(self, range(len(self.header.channels)) if channels is None else channels)
+        picks = range(len(self.header.channels)) if channels is None else channels
+        return to_raw(self.name, self.header, self.annotations, self.block_at, picks)
 
     def block(self, channels: Sequence[int], start: float, stop: float) -> NDArray[np.float64]:
         """Like `samples`, for several channels that share a rate."""

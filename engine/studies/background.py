@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ..compute.jobs import Job, Jobs
+from ..compute.workbench import Pending, Workbench
 from ..errors import InputError
-from ..library.jobs import Job, Jobs
 from ..library.records import Subject
-from ..library.workbench import Pending, Workbench
-from .running import MOST_STAGES, part_of
+from .runner import MOST_STAGES, part_of
 from .study import Refusal, Study, StudyResult
 
 REMEMBERED = 128

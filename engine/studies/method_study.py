@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from ..features.chhabra_jensen import ChhabraJensen
 from ..features.method import Method
+from ..features.methods.chhabra_jensen import ChhabraJensen
 from ..settings import Setting
 from .study import Part, Study
 

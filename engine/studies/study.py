@@ -9,12 +9,12 @@ from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ..compute.plans import Plan, make_plan
+from ..compute.workbench import Workbench
 from ..errors import InputError
 from ..features.method import Method
 from ..features.table import FeatureTable
-from ..library.plans import Plan, make_plan
 from ..library.records import Entry, Subject
-from ..library.workbench import Workbench
 from ..recordings.labels import normalise
 from ..settings import Settings, setting
 from ..version import VERSION

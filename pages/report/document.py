@@ -24,9 +24,10 @@ from ...engine.studies.study import Study, StudyResult
 from ...engine.version import VERSION
 from ...engine.wording import duration, elapsed
 from ...routes.services import services
-from ..page import Address
+from ..common.controls import SHOWN_SUBJECT
+from ..common.page import Address
+from ..common.study_view import VIEWS, chosen_subjects, simulation_badge
 from ..shell import PAGES
-from ..studying import SHOWN_SUBJECT, VIEWS, chosen_subjects, simulation_badge
 from .methods import METHODS, SOURCES
 from .static import as_html, walk
 
@@ -88,7 +89,7 @@ def report(
     subjects: Sequence[Subject],
     result: StudyResult,
 ) -> str:
-    title = PAGES[address.path].title + f": {study.name}" * (address.path == "/methods")
+    title = PAGES[address.path].title + (f": {study.name}" if address.path == "/methods" else "")
     made = f"A report by FractalEEG {VERSION}, made on {date.today()}."
     badge = simulation_badge(subjects, result)
     nothing = html.P("Nothing was left out.", className="muted")
@@ -147,11 +148,11 @@ def _methods(study: Study[Any], result: StudyResult) -> Component:
 def _repeating(study: Study[Any], subjects: Sequence[Subject]) -> Component:
     names, settings = [subject.name for subject in subjects], changed(study)
     options = [word for k, v in settings.items() for word in ("--set", f"{k}={as_text(v)}")]
-    dashes = ["--"] * any(name.startswith("-") for name in names)
+    dashes = ["--"] if any(name.startswith("-") for name in names) else []
     words = [study.name, *names, *options] if not dashes else [*options, "--", study.name, *names]
     arguments = [
         repr(study.name),
-        *[repr(names)] * bool(names),
+        *([repr(names)] if names else []),
         *(f"{k}={v!r}" for k, v in settings.items()),
     ]
     python = f"import fractaleeg as fe\n\nresult = fe.study({', '.join(arguments)}).to_dict()"

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import bdtrc
 
-from ..statistics import p_of_draws
-from .scoring import Score, Watch
+from ...stats.permutations import p_of_draws
+from .scores import Score, Watch
 from .spans import Floats, common, holding, passed_by, shares, time_at, total
 
 NEARBY_S = 7200.0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..labelling import SLACK_S
+from ..episodes import SLACK_S
 from .spans import Floats
 
 MINUTE_S, STEP_S = 60.0, 15.0

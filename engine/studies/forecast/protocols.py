@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
+from ...stats.samples import evenly
 from ...wording import count, duration
-from ..statistics import evenly
 from .clock import Clock
 from .spans import Floats, shares, without
 

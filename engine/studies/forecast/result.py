@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...features.forecasting import POWER_BANDS_HZ
+from ...features.methods.forecasting import POWER_BANDS_HZ
 from ...wording import count, duration, listing, p_value
 from ..study import Outcome, StudyResult
-from .contrast import Contrast
-from .judging import Rules, SubjectForecast
+from .cumulants import Contrast
 from .sets import OUR_READING, SETS, TABLE_RATE
 from .spans import Floats, total
+from .trials import Rules, SubjectForecast
 
 RATES = ("sensitivity", "time_in_warning", "warnings_per_hour", "false_per_hour", "lead_time")
 TESTS = ("p_chance", "q_chance", "p_nearby", "p_shift")
@@ -66,8 +66,7 @@ class ForecastResult(StudyResult):
         return (
             f"Under the {self.protocol}, forecasts are above chance in "
             f"{judged.count('above chance')} of {count(len(judged), 'subject')}."
-            + f" Another {rest} had too little data."
-            * bool(rest)
+            + (f" Another {rest} had too little data." if rest else "")
         )
 
     def above_chance(self, name: str, persistences: Sequence[float]) -> list[SubjectForecast]:
@@ -94,7 +93,7 @@ class ForecastResult(StudyResult):
         return TableRow(len(parts), *at_rate(curves, false, TABLE_RATE).tolist())
 
     def cautions(self) -> list[str]:
-        found = [OUR_READING] * any(SETS[name].similarity for name in self.rules.sets)
+        found = [OUR_READING] if any(SETS[name].similarity for name in self.rules.sets) else []
         if self.rules.retrospective:
             found.append(
                 "Retrospective: each seizure was tested with classifiers that also learnt from "

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..labelling import SLACK_S
+from ..episodes import SLACK_S
 
 Floats = NDArray[np.float64]
 

@@ -4,24 +4,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ...compute.plans import Plan
+from ...compute.workbench import Workbench
 from ...errors import InputError, SettingError
-from ...features.leaders import Leaders
 from ...features.method import Method
-from ...library.plans import Plan
+from ...features.methods.leaders import Leaders
 from ...library.records import Entry, Subject
-from ...library.workbench import Workbench
 from ...settings import setting
 from ...wording import listing
 from ..method_study import MethodStudy
 from ..study import Refusal, SubjectFeatures
 from .clock import Clock, make_clock
-from .judging import Rules, judge
+from .forecaster import Forecaster, SubjectOutput
 from .minutes import STEP_S
-from .observing import Observer
+from .observer import Observer
 from .protocols import PROTOCOLS, SHORTEST_PREICTAL_S, Protocol, n_training, splits_of
 from .result import ForecastResult
 from .sets import SETS
-from .subject import Forecaster, SubjectOutput
+from .trials import Rules, judge
 
 PAPER_LEAD_GAP_S = 7200.0
 

@@ -1,0 +1,1 @@
+"""A file of figures for each study."""

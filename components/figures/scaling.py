@@ -1,0 +1,285 @@
+"""The figures of one window, or of two laid over each other."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ...engine.explore.scaling.parts import Diagram
+from ...engine.explore.scaling.window import WindowScaling
+from ...engine.wording import elapsed
+from ..colours import GUIDE, MUTED, WINDOWS, faded
+from ..graphs import Spec, plain
+
+Windows = Sequence[WindowScaling]
+
+MOST_POINTS = 3000
+# Seen from this side, as in a drawing of a box. Plotly's own 3-D plots need WebGL.
+TURN, TILT = math.radians(35), math.radians(22)
+
+
+def window_name(scaling: WindowScaling) -> str:
+    return f"{scaling.entry.name}, {elapsed(scaling.start)} – {elapsed(scaling.end)}"
+
+
+def _hz(scaling: WindowScaling, octave: float) -> str:
+    return f"{min(scaling.reading.centre / 2**octave, 0.5) * scaling.sfreq:.3g} Hz"
+
+
+def _tick(scaling: WindowScaling, octave: int, between: str) -> str:
+    """A single sample is no frequency that the recording holds."""
+    return f"{octave}{between}{_hz(scaling, octave) if octave else '1 sample'}"
+
+
+def verdict(scaling: WindowScaling) -> str:
+    text, channel = scaling.reading.verdict.replace(" -", " −"), scaling.channel
+    if not scaling.reading.diagrams:
+        return f"In {channel} {text}"
+    first, last = scaling.reading.diagrams[0].fitted
+    band = f"{_hz(scaling, last).removesuffix(' Hz')}–{_hz(scaling, first)}"
+    where = f"In {channel}, over" if channel else "Over"
+    return f"{where} octaves {first:.2g}–{last:.2g} ({band}) {text}"
+
+
+def _layout(x: str | Spec, y: str | Spec, height: int = 380) -> Spec:
+    axes = [{"title": {"text": axis}} if isinstance(axis, str) else axis for axis in (x, y)]
+    margin = {"t": 28, "b": 60}
+    return {
+        "height": height,
+        "margin": margin,
+        "showlegend": True,
+        "xaxis": axes[0],
+        "yaxis": axes[1],
+    }
+
+
+def _whole_octaves(diagram: Diagram) -> range:
+    return range(
+        math.ceil(diagram.octaves.min() - 1e-9), math.floor(diagram.octaves.max() + 1e-9) + 1
+    )
+
+
+def log_log(windows: Windows, number: int) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        diagram = scaling.reading.diagrams[number]
+        n = len(diagram.names)
+        shift = math.log2(windows[0].sfreq / scaling.sfreq)  # onto the first window's frequencies
+        data += [
+            {
+                "x": diagram.octaves + shift,
+                "y": diagram.values[:, line],
+                "name": plain(name),
+                "mode": "lines+markers",
+                "showlegend": 1 < n <= 5 and scaling is windows[0],
+                "line": {"color": faded(colour, 0.35 + 0.65 * (line + 1) / n), "width": 1.3},
+                "marker": {"size": 4},
+                "hovertemplate": f"{plain(name)}: %{{y:.2f}}<extra></extra>",
+            }
+            for line, name in enumerate(diagram.names)
+        ]
+        ends = np.array([*diagram.fitted, np.nan])
+        data.append(
+            {
+                "x": np.tile(ends, n) + shift,
+                "y": (np.outer(diagram.fit.slope, ends) + diagram.fit.intercept[:, None]).ravel(),
+                "name": "fits",
+                "showlegend": scaling is windows[0],
+                "mode": "lines",
+                "line": {"color": GUIDE, "width": 1.2, "dash": "dot"},
+                "hoverinfo": "skip",
+            }
+        )
+    diagram = windows[0].reading.diagrams[number]
+    ticks = list(_whole_octaves(diagram))
+    x = {
+        "title": {"text": "octave, and its frequency"},
+        "tickvals": ticks,
+        "ticktext": [_tick(windows[0], j, "<br>") for j in ticks],
+        "tickangle": 0,
+    }
+    band = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"width": 0},
+    }
+    band |= {
+        "x0": diagram.fitted[0] - 0.1,
+        "x1": diagram.fitted[1] + 0.1,
+        "fillcolor": faded(GUIDE, 0.1),
+    }
+    band["label"] = {"text": "fitted range", "textposition": "top center", "font": {"color": MUTED}}
+    return {"data": data, "layout": _layout(x, diagram.axis, 400) | {"shapes": [band]}}
+
+
+def range_slider(scaling: WindowScaling) -> Component:
+    diagram = scaling.reading.diagrams[0]
+    octaves = _whole_octaves(diagram)
+    value = [min(max(round(end), octaves[0]), octaves[-1]) for end in diagram.fitted]
+    slider: Any = dmc.RangeSlider(
+        id={"param": "fit", "was": f"{value[0]},{value[1]}", "clears": ""},
+        value=value,
+        min=octaves[0],
+        max=octaves[-1],
+        minRange=1,
+        step=1,
+        size="sm",
+        marks=[{"value": j, "label": _tick(scaling, j, "\n")} for j in octaves],
+        thumbFromLabel="First octave of the fit",
+        thumbToLabel="Last octave of the fit",
+    )
+    return html.Div(slider, className="range")
+
+
+def kmax_slider(scaling: WindowScaling, kmax: int) -> Component:
+    """Higuchi's fit always starts at a step of one sample, so only its end can move."""
+    most = round(2 ** scaling.reading.diagrams[0].octaves.max())
+    steps = [k for k in (2, 8, 16, 32, 64) if k <= most]
+    slider: Any = dmc.Slider(
+        id={"param": "kmax", "was": str(kmax), "clears": ""},
+        value=kmax,
+        min=2,
+        max=most,
+        size="sm",
+        marks=[{"value": k, "label": f"k = {k}\n{_hz(scaling, math.log2(k))}"} for k in steps],
+        thumbLabel="Longest step of the fit",
+    )
+    return html.Div(slider, className="range")
+
+
+def power_spectra(windows: Windows) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        power = scaling.power
+        line = {"mode": "lines", "line": {"color": colour, "width": 1.2}, "showlegend": False}
+        hover = {"hovertemplate": "%{x:.3g} Hz: %{y:.3g}<extra></extra>"}
+        data.append({"x": power.hz, "y": power.density, **line, **hover})
+        if len(power.fitted):
+            fit = {"name": f"1/f fit: β = {power.beta:z.2f}", "mode": "lines", "hoverinfo": "skip"}
+            fit_line = {"color": colour, "width": 2.5, "dash": "dash"}
+            data.append({"x": power.fitted_hz, "y": power.fitted, "line": fit_line, **fit})
+    ticks = [step * 10.0**power for power in range(-2, 5) for step in (1, 2, 5)]
+    x = {"title": {"text": "frequency (Hz)"}, "type": "log", "tickvals": ticks}
+    y = {"title": {"text": "power (µV²/Hz)"}, "type": "log", "dtick": 1, "exponentformat": "power"}
+    return {"data": data, "layout": _layout(x, y)}
+
+
+def multifractal_spectra(windows: Windows) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        spectrum = scaling.reading.spectrum
+        assert spectrum
+        x, y = (
+            np.pad(v, [(0, 0), (0, 1)], constant_values=np.nan)
+            for v in (spectrum.exponents, spectrum.dimensions)
+        )
+        thin = {"color": faded(colour if len(windows) > 1 else GUIDE, 0.22), "width": 1}
+        data += [
+            {"x": x[1:].ravel(), "y": y[1:].ravel(), "name": "surrogates", "line": thin}
+            | {"mode": "lines", "hoverinfo": "skip"},
+            {"x": x[0], "y": y[0], "name": elapsed(scaling.start), "line": {"color": colour}}
+            | {"mode": "lines+markers", "hovertemplate": "%{x:.3f}, %{y:.3f}<extra></extra>"},
+        ]
+        axes = spectrum.axes
+    return {"data": data, "layout": _layout(*axes)}
+
+
+def exponents(windows: Windows, kind: str) -> Spec:
+    """The eigen-wavelet's "eigen" or "univariate" exponents, with their intervals."""
+    labels: list[Spec] = []
+    data: list[Spec] = []
+    for place, (scaling, colour) in enumerate(zip(windows, WINDOWS, strict=False)):
+        result: Any = scaling.reading.eigen
+        h, interval = getattr(result, f"h_{kind}"), getattr(result.bootstrap, f"interval_{kind}")
+        names = [str(rank + 1) for rank in range(len(h))] if kind == "eigen" else scaling.labels
+        groups = result.bootstrap.groups[np.argsort(np.argsort(h))]
+        if kind == "eigen" and groups.max() > 1 and len(windows) == 1:
+            labels = [
+                {"x": x, "y": top, "text": f"g{group}", "yanchor": "bottom", "showarrow": False}
+                for x, (group, top) in enumerate(zip(groups, interval[:, 1], strict=True))
+            ]
+        data.append(
+            {
+                "x": list(map(plain, names)),
+                "y": h,
+                "mode": "markers",
+                "marker": {"color": colour, "size": 7 - 2 * place},
+                "error_y": {
+                    "array": interval[:, 1] - h,
+                    "arrayminus": h - interval[:, 0],
+                    "width": 3,
+                },
+                "hovertemplate": "%{x}: %{y:.3f}<extra></extra>",
+                "showlegend": False,
+            }
+        )
+    title = "eigenvalue rank, smallest first" if kind == "eigen" else "channel"
+    x = {"title": {"text": title}, "type": "category", "showgrid": False}
+    x["tickangle"] = 0 if kind == "eigen" else -45
+    return {
+        "data": data,
+        "layout": _layout(x, "H", 300) | {"margin": {"t": 16, "b": 80}, "annotations": labels},
+    }
+
+
+def _difference(order: int) -> str:
+    return "x" if order == 0 else "Δx" if order == 1 else f"Δ<sup>{order}</sup>x"
+
+
+def station_plot(windows: Windows, order: int, dimensions: int) -> Spec:
+    hulls = [
+        (s.reading.hulls[dimensions - 2], c)
+        for s, c in zip(windows, WINDOWS, strict=False)
+        if len(s.reading.hulls) > dimensions - 2
+    ]
+    every = np.vstack([hull.points for hull, _ in hulls])
+    names = [f"{_difference(order + n)} (µV)" for n in range(dimensions)]
+    layout = _layout(names[0], names[1], 440)
+    data: list[Spec] = []
+    view, centre = np.eye(2), np.zeros(2)
+    if dimensions == 3:
+        across = [math.cos(TURN), math.sin(TURN), 0]
+        up = [-math.sin(TURN) * math.sin(TILT), math.cos(TURN) * math.sin(TILT), math.cos(TILT)]
+        low, high = every.min(axis=0), every.max(axis=0)
+        view, centre = np.array([across, up]).T / (high - low)[:, None], low
+        ends = np.diag(high - low) @ view
+        for name, a, b, end, dash in zip(
+            names, low, high, ends, ("solid", "dash", "dot"), strict=True
+        ):
+            axis = {
+                "x": [0, end[0]],
+                "y": [0, end[1]],
+                "line": {"color": GUIDE, "width": 1.5, "dash": dash},
+            }
+            data.append(
+                axis | {"mode": "lines", "name": f"{name}: {a:.0f} to {b:.0f}", "showlegend": True}
+            )
+        layout |= {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
+    for hull, colour in hulls:
+        seen = (hull.points - centre) @ view
+        some = seen[:: math.ceil(len(seen) / MOST_POINTS)]
+        loops = np.atleast_2d(hull.facets)
+        edges = seen[np.hstack([loops, loops[:, :1]])]
+        edges = np.pad(edges, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2)
+        marker = {"size": 2.5, "color": faded(colour, 0.35)}
+        line = {"color": faded(colour, 1 if dimensions == 2 else 0.3), "width": 1.2}
+        data += [
+            {
+                "x": some[:, 0].round(4),
+                "y": some[:, 1].round(4),
+                "mode": "markers",
+                "marker": marker,
+            },
+            {"x": edges[:, 0], "y": edges[:, 1], "mode": "lines", "line": line, "name": "hull"},
+        ]
+    return {
+        "data": [{"showlegend": False, "hoverinfo": "skip"} | trace for trace in data],
+        "layout": layout,
+    }

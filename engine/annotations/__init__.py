@@ -1,0 +1,1 @@
+"""Seizure lists, hypnograms and other files of labels, and what a mark's words mean."""

@@ -1,0 +1,1 @@
+"""Tables of events, in delimited text and in workbooks."""

@@ -1,0 +1,174 @@
+"""Runs the chunks that the cache lacks, each once, the most recently wanted first."""
+
+import logging
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future
+from dataclasses import dataclass, field
+from functools import partial
+from queue import SimpleQueue
+
+from ..errors import InputError
+from ..library.records import JobState
+from .cache import FeatureCache
+from .work import Batch, Work, perform
+from .workers import Workers
+
+ATTEMPTS = 3
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Task:
+    """The computation of one batch."""
+
+    total: int
+    queue: deque[Work]  # not yet handed to a worker
+    missing: set[str]  # keys that are not yet cached
+    on_end: Callable[["Task"], None]
+    state: JobState = "running"
+    error: str = ""
+    ended: threading.Event = field(default_factory=threading.Event)
+
+    @property
+    def done(self) -> int:
+        return self.total - len(self.missing)
+
+
+class Scheduler:
+    """One thread owns all the state below. Other threads send it messages."""
+
+    def __init__(self, cache: FeatureCache, workers: Workers) -> None:
+        self.cache = cache
+        self._workers = workers
+        self._executor: Executor | None = None
+        self._tasks: list[Task] = []
+        self._running: set[str] = set()
+        self._last_busy = time.monotonic()
+        self._deaths: Counter[str] = Counter()
+        self._inbox: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._serve, name="scheduler", daemon=True)
+        self._thread.start()
+
+    def submit(self, batch: Batch, on_end: Callable[[Task], None] = lambda task: None) -> Task:
+        chunks = {chunk.key: chunk for chunk in batch.chunks}
+        missing = {key: chunk for key, chunk in chunks.items() if key not in self.cache}
+        task = Task(len(chunks), deque(missing.values()), set(missing), on_end)
+        self._inbox.put(partial(self._start, task))
+        return task
+
+    def cancel(self, task: Task) -> None:
+        self._inbox.put(partial(self._end, task, "cancelled"))
+        task.ended.wait()
+
+    @property
+    def idle_s(self) -> float:
+        return 0.0 if self._tasks else time.monotonic() - self._last_busy
+
+    def close(self) -> None:
+        """Stop. Tasks do not end: what they cached is there for the next start."""
+        self._inbox.put(None)
+        self._thread.join()
+        if self._executor:
+            self._executor.shutdown(cancel_futures=True)
+
+    def _serve(self) -> None:
+        while message := self._inbox.get():
+            try:
+                message()
+                self._feed()
+            except Exception as error:
+                # Without this thread every page would wait for ever.
+                for task in list(self._tasks):
+                    self._end(task, "failed", _explain(error, "The job"))
+        self.cache.close()
+
+    def _start(self, task: Task) -> None:
+        self._tasks.insert(0, task)
+        if not task.missing:
+            self._end(task, "done")
+            return
+        try:
+            self._workers.check(task.queue)
+        except InputError as error:
+            self._end(task, "failed", str(error))
+
+    def _end(self, task: Task, state: JobState, error: str = "") -> None:
+        if task not in self._tasks:
+            return
+        self._last_busy = time.monotonic()
+        self._tasks.remove(task)
+        task.state, task.error = state, error
+        try:
+            task.on_end(task)
+        except InputError as problem:
+            log.error("%s", problem)
+        task.ended.set()
+
+    def _feed(self) -> None:
+        # Enough that no worker waits, few enough that a cancel or a newer task takes hold at once.
+        slots = 2 * self._workers.size
+        for task in list(self._tasks):
+            while task.state == "running" and task.queue and len(self._running) < slots:
+                chunk = task.queue.popleft()
+                if chunk.key in self.cache:  # another task or another process got there first
+                    self._stored(chunk)
+                elif chunk.key not in self._running:
+                    self._dispatch(chunk)
+
+    def _dispatch(self, chunk: Work) -> None:
+        executor = self._executor = self._executor or self._workers.executor()
+        self._running.add(chunk.key)
+        try:
+            future = executor.submit(perform, chunk)
+        except BrokenExecutor as error:
+            future = Future()
+            future.set_exception(error)
+        future.add_done_callback(
+            lambda done: self._inbox.put(partial(self._collect, chunk, executor, done))
+        )
+
+    def _collect(self, chunk: Work, executor: Executor, future: Future[bytes]) -> None:
+        self._running.remove(chunk.key)
+        waiting = [task for task in self._tasks if chunk.key in task.missing]
+        try:
+            self.cache.put(chunk.key, future.result())
+        except BrokenExecutor:
+            if executor is self._executor:
+                executor.shutdown(wait=False)
+                self._executor = None
+            self._deaths[chunk.key] += 1
+            if self._deaths[chunk.key] < ATTEMPTS:
+                for task in waiting:
+                    task.queue.appendleft(chunk)
+                return
+            problem = (
+                f"A worker died {self._deaths.pop(chunk.key)} times on {chunk.name}, perhaps for "
+                "lack of memory. Try again with fewer workers or a shorter window."
+            )
+        except Exception as error:
+            problem = _explain(error, chunk.name)
+        else:
+            self._stored(chunk)
+            return
+        for task in waiting:
+            self._end(task, "failed", problem)
+
+    def _stored(self, chunk: Work) -> None:
+        for task in list(self._tasks):
+            task.missing.discard(chunk.key)
+            if not task.missing:
+                self._end(task, "done")
+
+
+def _explain(error: Exception, what: str) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    log.error("%s failed", what, exc_info=error)
+    return (
+        f"{what} could not be computed ({type(error).__name__}: {error}). "
+        "Try again, and if it fails again please report it with the log."
+    )

@@ -1,0 +1,1 @@
+"""Hurst exponents from the eigenvalues of the wavelet spectrum."""

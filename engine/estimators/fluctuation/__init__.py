@@ -1,0 +1,1 @@
+"""DFA, MF-DFA and MF-DMA."""

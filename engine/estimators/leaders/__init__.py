@@ -1,0 +1,1 @@
+"""Multifractal analysis by wavelet leaders."""

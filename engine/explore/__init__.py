@@ -1,0 +1,1 @@
+"""What the Viewer and Scaling ask of one recording."""

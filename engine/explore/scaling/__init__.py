@@ -1,0 +1,1 @@
+"""The fits behind one window's exponents."""

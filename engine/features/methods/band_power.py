@@ -1,0 +1,74 @@
+"""Log power in the clinical bands: the plain feature that every exponent has to beat."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import rfft, rfftfreq
+
+from ...errors import InputError
+from ...wording import listing
+from ..method import Column, Estimate, Method
+
+BANDS = {
+    "delta_power": (0.5, 4.0),
+    "theta_power": (4.0, 8.0),
+    "alpha_power": (8.0, 13.0),
+    "beta_power": (13.0, 30.0),
+    "gamma_power": (30.0, 80.0),
+}
+SEGMENT_S = 2.0
+SHORTEST_WINDOW_S = 0.5  # puts a frequency bin into every band
+
+
+@dataclass(frozen=True, kw_only=True)
+class BandPower(Method):
+    """log10 of µV² in each band, by Welch's method: Hann segments of 2 s that overlap by half."""
+
+    name = "band_power"
+    title = "Band power"
+    version = 1
+    features: ClassVar = {band: f"Log {band.replace('_', ' ')}" for band in BANDS}
+    estimates = (
+        Estimate("band_power", "Band power", tuple(BANDS), "log₁₀ µV²", "band and channel"),
+    )
+
+    def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
+        if self.n_times(sfreq) < round(SHORTEST_WINDOW_S * sfreq):
+            raise InputError(
+                f"A window of {self.length} cannot resolve the delta band. "
+                f"Use at least {SHORTEST_WINDOW_S:g} s."
+            )
+        missing = [name for name, (low, _) in BANDS.items() if low >= sfreq / 2]
+        return [f"At {sfreq:g} Hz there is no {listing(missing, joiner='or')}."] if missing else []
+
+    def columns(self, labels: Sequence[str]) -> list[Column]:
+        return [Column(band, label) for band in BANDS for label in labels]
+
+    def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
+        return log_band_powers(windows, sfreq, list(BANDS.values()))
+
+
+def log_band_powers(
+    windows: NDArray[np.float64], sfreq: float, bands: Sequence[tuple[float, float]]
+) -> NDArray[np.float64]:
+    """Windows × (bands × channels). NaN for a band that the rate does not reach."""
+    length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
+    taper = np.hanning(length + 1)[:-1]
+    hz = rfftfreq(length, 1 / sfreq)
+    inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in bands])
+    weights = inside * 2 / (length * np.sum(taper**2))
+    power = np.empty((len(windows), len(bands), windows.shape[1]))
+    # One window at a time keeps the overlapping copies in the processor's cache.
+    for index, window in enumerate(windows):
+        segments = np.lib.stride_tricks.sliding_window_view(window, length, axis=-1)
+        segments = segments[:, :: length - length // 2]
+        segments = segments - segments.mean(axis=-1, keepdims=True)
+        segments *= taper
+        spectra = rfft(segments).view(np.float64)
+        squares = np.einsum("csf,csf->cf", spectra, spectra) / segments.shape[1]
+        power[index] = weights @ (squares[:, ::2] + squares[:, 1::2]).T
+    power[~(power > 0)] = np.nan
+    return np.log10(power).reshape(len(windows), -1)

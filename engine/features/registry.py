@@ -1,0 +1,58 @@
+"""The list of feature methods."""
+
+from ..errors import SettingError
+from ..wording import listing
+from .method import Method
+from .methods.band_power import BandPower
+from .methods.chhabra_jensen import ChhabraJensen
+from .methods.decimated import DecimatedWidth
+from .methods.eigenwavelet import EigenWavelet
+from .methods.fluctuation import Dfa, MfDfa, MfDma
+from .methods.higuchi import Higuchi
+from .methods.leaders import Leaders
+from .methods.line_length import LineLength
+from .methods.moments import Moments
+from .methods.segments import Segments
+from .methods.spectrogram import Spectrogram
+from .methods.stationplot import StationPlot
+from .methods.wavelet_energy import WaveletEnergy
+
+METHODS: dict[str, type[Method]] = {
+    method.name: method
+    for method in (
+        EigenWavelet,
+        Leaders,
+        ChhabraJensen,
+        MfDfa,
+        MfDma,
+        Dfa,
+        Higuchi,
+        StationPlot,
+        BandPower,
+        LineLength,
+        Moments,
+        WaveletEnergy,
+    )
+}
+
+# Jobs also run what only the viewer or one study uses.
+JOB_METHODS = METHODS | {method.name: method for method in (Spectrogram, DecimatedWidth, Segments)}
+
+# The title of every feature.
+FEATURES = {name: title for method in METHODS.values() for name, title in method.features.items()}
+
+
+def method_with(feature: str) -> type[Method]:
+    for method in METHODS.values():
+        if feature in method.features:
+            return method
+    raise SettingError(
+        f"There is no feature {feature!r}. Choose from {listing(FEATURES, most=40)}."
+    )
+
+
+def method_named(name: str) -> type[Method]:
+    if name not in METHODS:
+        choices = listing(METHODS, most=30, joiner="or")
+        raise SettingError(f"There is no method {name!r}. Choose {choices}.")
+    return METHODS[name]

@@ -1,0 +1,1 @@
+"""Plain numbers: text, NumPy and MATLAB files."""

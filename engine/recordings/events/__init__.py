@@ -1,1 +1,0 @@
-"""Seizure lists and other files of labels."""

@@ -1,0 +1,1 @@
+"""Vendors' formats, read through MNE."""

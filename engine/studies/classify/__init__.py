@@ -1,0 +1,1 @@
+"""StationPlot's classifier (Pratiher et al. 2018)."""

@@ -1,0 +1,1 @@
+"""Kinds of seizure (França 2020, chapter 6)."""

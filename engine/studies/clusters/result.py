@@ -1,0 +1,236 @@
+"""What `clusters` finds, in numbers and in words."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...estimators import dtw
+from ...library.records import Mark, Subject
+from ...stats.permutations import p_of_draws
+from ...stats.ranks import p_of_ranks, spearman
+from ...wording import count, duration, elapsed, listing, p_value
+from ..study import Outcome, StudyResult, unlike_subjects
+from .trees import Tree, silhouette
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Seizure:
+    """A clip's sound epochs."""
+
+    subject: Subject
+    recording_id: int
+    recording: str
+    mark: Mark
+    start: Floats
+    end: Floats
+    widths: Floats  # epochs × channels
+    course: Floats  # their first principal component
+    control: Floats  # that of line length
+
+    @property
+    def title(self) -> str:
+        return f"{self.subject.title}, {self.recording} at {elapsed(self.mark.onset)}"
+
+
+@dataclass(frozen=True)
+class SubjectSeizures:
+    subject: Subject
+    channels: tuple[str, ...]
+    rates_hz: frozenset[float]
+    seizures: tuple[Seizure, ...]
+    scree: tuple[Floats, Floats]  # shares of the variance: of width, of line length
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Trees:
+    width: Tree
+    control: Tree
+    chance: tuple[Floats, Floats]  # the surrogates' distinctness, for each of the two
+    n_clusters: int
+    height: float
+
+    @cached_property
+    def clusters(self) -> NDArray[np.int64]:
+        return self.width.clusters(self.n_clusters)
+
+    @property
+    def silhouette(self) -> float:
+        return silhouette(self.width.distances, self.clusters)
+
+    @property
+    def p(self) -> tuple[float, ...]:
+        return tuple(
+            p_of_draws(tree.distinctness, drawn) if len(drawn) else np.nan
+            for tree, drawn in zip((self.width, self.control), self.chance, strict=True)
+        )
+
+
+@dataclass(frozen=True)
+class DurationTest:
+    """Whether the groups' seizures differ in length."""
+
+    medians_s: dict[str, float]
+    p_seizures: float  # the thesis's
+    p_subjects: float  # ours: a subject's seizures are not independent
+
+    def sentence(self) -> str:
+        medians = listing(f"{duration(s)} in {name}" for name, s in self.medians_s.items())
+        return (
+            f"The median seizure lasts {medians}. The thesis's rank-sum test over seizures gives "
+            f"{p_value(self.p_seizures)}; over subjects, which are the independent units, "
+            f"{p_value(self.p_subjects)}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClustersResult(StudyResult):
+    parts: tuple[SubjectSeizures, ...]
+    trees: Trees | None
+    shortfall: str  # what to add, if there are too few seizures
+
+    @property
+    def empty(self) -> bool:
+        return self.trees is None
+
+    @cached_property
+    def seizures(self) -> list[Seizure]:
+        return [seizure for part in self.parts for seizure in part.seizures]
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.shortfall or not self.trees:
+            return "too little data"
+        return "above chance" if self.trees.p[0] <= self.settings["alpha"] else "no evidence"
+
+    @cached_property
+    def duration_differences(self) -> Floats:
+        """For each pair, in the order of `Tree.pairs`."""
+        lengths = np.array([seizure.mark.duration for seizure in self.seizures])
+        return Tree(np.abs(lengths[:, None] - lengths)).pairs
+
+    @cached_property
+    def follows_duration(self) -> tuple[float, ...]:
+        """Spearman's ρ of distance with the difference in duration: for width, for line length."""
+        trees = (self.trees.width, self.trees.control) if self.trees else ()
+        return tuple(spearman(tree.pairs, self.duration_differences) for tree in trees)
+
+    @property
+    def verdict(self) -> str:
+        if self.shortfall or not self.trees:
+            purpose = " to test against chance" if self.trees else ""
+            return f"Too little data{purpose}. {self.shortfall}"
+        trees, found = self.trees, self.outcome == "above chance"
+        what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
+        figures = "every cut only sets single seizures apart"
+        if kinds := trees.width.best_with_kinds:
+            cut = ", the best cut that is more than outliers" if kinds != trees.n_clusters else ""
+            figures = (
+                f"silhouette {trees.width.distinctness:.2f} with {kinds} clusters{cut}, against "
+                f"{np.median(trees.chance[0]):.2f} for seizures of one kind, {p_value(trees.p[0])}"
+            )
+        control = "finds kinds" if trees.p[1] <= self.settings["alpha"] else "finds none"
+        return (
+            f"{'These' if found else 'No evidence that these'} {what} by their multifractal "
+            f"width ({figures}). Line length, the control, {control} ({p_value(trees.p[1])})."
+        )
+
+    def duration_sentence(self) -> str:
+        width, control = self.follows_duration
+        if not np.isfinite(width):
+            return "The seizures are all equally long, so the tree cannot follow their duration."
+        advice = ". Try normalise, which divides by the lengths" * (
+            width >= 0.5 and not self.settings["normalise"]
+        )
+        return (
+            f"Distance follows the difference in duration with Spearman's ρ = {width:z.2f} "
+            f"({control:z.2f} for line length){advice}."
+        )
+
+    @cached_property
+    def duration_test(self) -> DurationTest | None:
+        """None unless the subjects are in two groups or more."""
+        groups: dict[str, list[Floats]] = {}
+        for part in sorted(self.parts, key=lambda part: part.subject.group):
+            if part.subject.group:
+                lengths = np.array([seizure.mark.duration for seizure in part.seizures])
+                groups.setdefault(part.subject.group, []).append(lengths)
+        if len(groups) < 2:
+            return None
+        pooled = {name: np.concatenate(subjects) for name, subjects in groups.items()}
+        return DurationTest(
+            {name: float(np.median(lengths)) for name, lengths in pooled.items()},
+            p_of_ranks(list(pooled.values())),
+            p_of_ranks([np.array(list(map(np.median, each))) for each in groups.values()]),
+        )
+
+    def members(self, cluster: int) -> list[int]:
+        """The seizures of a cluster, from the most central one outwards."""
+        assert self.trees
+        inside = np.flatnonzero(self.trees.clusters == cluster)
+        spread = self.trees.width.distances[np.ix_(inside, inside)].sum(axis=1)
+        return list(inside[np.argsort(spread, kind="stable")].tolist())
+
+    def warped(self, cluster: int) -> list[Floats]:
+        """The courses of `members`, each aligned with the first."""
+        courses = [self.seizures[n].course for n in self.members(cluster)]
+        diagonal = dtw.STEP_PATTERNS[self.settings["steps"]]
+        return [dtw.warped_onto(courses[0], course, diagonal=diagonal) for course in courses]
+
+    def make_up(self, cluster: int, by: str) -> str:
+        """Its seizures, counted by the subjects' "title" or "group"."""
+        names = (getattr(self.seizures[n].subject, by) for n in self.members(cluster))
+        return ", ".join(f"{name} ({n})" for name, n in Counter(names).most_common() if name)
+
+    def remarks(self) -> list[str]:
+        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
+        unlike = unlike_subjects([p.rates_hz for p in self.parts], [p.channels for p in self.parts])
+        return own + unlike
+
+    def notes(self) -> list[str]:
+        return self.remarks() + [refusal.message for refusal in self.refusals]
+
+    def findings(self) -> dict[str, Any]:
+        trees, pair = self.trees, ("width", "line_length")
+        seizures = [
+            {
+                "subject": seizure.subject.name,
+                "simulated": seizure.subject.simulated,
+                "recording": seizure.recording,
+                "onset": seizure.mark.onset,
+                "duration": seizure.mark.duration,
+                "cluster": trees and trees.clusters[n],
+            }
+            for n, seizure in enumerate(self.seizures)
+        ]
+        return {
+            "outcome": self.outcome,
+            "verdict": self.verdict,
+            "seizures": seizures,
+            "distances": trees.width.distances if trees else [],
+            "n_clusters": trees and trees.n_clusters,
+            "height": trees and trees.height,
+            "silhouette": trees and trees.silhouette,
+            "silhouettes": trees and {str(n): s for n, s in trees.width.silhouettes.items()},
+            "p_kinds": trees and dict(zip(pair, trees.p, strict=True)),
+            "follows_duration": trees and dict(zip(pair, self.follows_duration, strict=True)),
+            "duration_test": self.duration_test and asdict(self.duration_test),
+            "scree": {part.subject.name: part.scree[0] for part in self.parts},
+            "messages": self.notes(),
+        }
+
+    def text(self) -> str:
+        if not self.trees:
+            return self.verdict
+        lines = [self.verdict, self.duration_sentence()]
+        lines += [self.duration_test.sentence()] if self.duration_test else []
+        for cluster in range(1, self.trees.n_clusters + 1):
+            size = count(len(self.members(cluster)), "seizure")
+            lines.append(f"  Cluster {cluster}, {size}: {self.make_up(cluster, 'title')}")
+        return "\n".join(lines)

@@ -1,0 +1,198 @@
+"""Do seizures fall into kinds by their multifractal course? França (2020), chapter 6."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute.plans import Plan, make_plan
+from ...compute.work import Calculation
+from ...compute.workbench import Workbench
+from ...errors import InputError, SettingError
+from ...estimators.dtw import STEP_PATTERNS
+from ...features.channels import as_bipolar
+from ...features.method import Method
+from ...features.methods.line_length import LineLength
+from ...features.quality import Flag
+from ...features.table import flagged_note
+from ...library.records import Entry, Mark, Subject
+from ...settings import setting
+from ...stats.samples import z_scores
+from ...wording import count, elapsed, listing
+from ..episodes import SLACK_S, merged
+from ..method_study import MethodStudy
+from ..study import Refusal, SubjectFeatures, common_flags
+from .result import ClustersResult, Seizure, SubjectSeizures, Trees
+from .trees import VERSION, Tree, grow
+
+Floats = NDArray[np.float64]
+
+FEWEST_SEIZURES, FEWEST_TESTED, FEWEST_EPOCHS = 3, 6, 2
+# Features reach out to whole multiples of this, so that correcting a mark seldom computes any.
+REACH_S = 120
+PHASES_BEFORE, PHASES_DURING = 2, 5
+
+
+def first_component(values: Floats) -> tuple[Floats, Floats]:
+    """Of epochs × channels, z-scored: its scores, and each component's share of the variance."""
+    scores = z_scores(values)
+    variances, vectors = np.linalg.eigh(scores.T @ scores)
+    loadings = vectors[:, -1] * (1 if vectors[:, -1].sum() >= 0 else -1)
+    return scores @ loadings, np.maximum(variances[::-1], 0) / (variances.sum() or 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Clusters(MethodStudy[SubjectSeizures]):
+    name = "clusters"
+    pools_subjects = True
+    concluding = ("n_clusters", "height", "steps", "normalise", "surrogates", "alpha", "seed")
+
+    n_clusters: int | None = setting(
+        None, "Clusters to cut into; by default those of the best silhouette", between=(1, 10_000)
+    )
+    height: float | None = setting(None, "Height to cut at, in place of a number of clusters")
+    steps: str = setting(
+        "symmetric1",
+        "DTW step pattern: a diagonal step counts once, or twice",
+        choices=STEP_PATTERNS,
+    )
+    normalise: bool = setting(False, "Divide each distance by the sum of the two lengths")
+    before: float = setting(60.0, "Time before the onset in a clip", unit="s", between=(0, 3600))
+    after: float = setting(10.0, "Time after the end in a clip", unit="s", between=(0, 3600))
+    montage: str = setting(
+        "bipolar", "Bipolar where it can be formed, or as recorded", choices=["bipolar", "recorded"]
+    )
+    surrogates: int = setting(99, "Draws of seizures of one kind", between=(19, 9999))
+    alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.n_clusters and self.height is not None:
+            raise SettingError("Both n_clusters and height say where to cut. Give only one.")
+
+    def methods(self) -> tuple[Method, ...]:
+        return self.features, LineLength.from_values(self.features.grid)
+
+    def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
+        if not any(mark.duration for entry in entries for mark in entry.seizures):
+            raise InputError(
+                f"{subject.name} has no seizure with an onset and an end. Mark its seizures in "
+                "the viewer, or drop their list on the Library page."
+            )
+
+    def plans(self, bench: Workbench, entries: Sequence[Entry]) -> list[Plan]:
+        spans = {
+            entry.id: merged(
+                [
+                    (
+                        REACH_S * math.floor((mark.onset - self.before) / REACH_S),
+                        REACH_S * math.ceil((mark.end + self.after) / REACH_S),
+                    )
+                    for mark in entry.seizures
+                ]
+            )
+            for entry in entries
+        }
+        entries = [entry for entry in entries if entry.seizures]
+        selection = bench.select(entries, self.features)
+        if self.montage == "bipolar":
+            selection = as_bipolar(selection, {entry.id: entry.header for entry in entries})
+        return [make_plan(entries, selection, method, spans) for method in self.methods()]
+
+    def analyse(self, data: SubjectFeatures) -> SubjectSeizures:
+        (table, control), plan = data.tables, data.plans[0]
+        flags, in_clips = common_flags(data.tables), np.zeros(len(table.start), bool)
+        clips: list[tuple[Entry, Mark, NDArray[np.intp]]] = []
+        unusable = []
+        for entry, mark in ((e, m) for e in data.entries for m in e.seizures):
+            inside = (table.recording == entry.id) & (table.end <= mark.end + self.after + SLACK_S)
+            inside &= table.start >= mark.onset - self.before - SLACK_S
+            in_clips |= inside
+            rows = np.flatnonzero(inside & (flags == Flag.NONE))
+            if mark.duration and len(rows) >= FEWEST_EPOCHS:
+                clips.append((entry, mark, rows))
+            else:
+                unusable.append(f"{entry.name} at {elapsed(mark.onset)}")
+        notes = [*plan.notes, *flagged_note(flags[in_clips])]
+        if unusable:
+            notes.append(
+                f"Left out for want of an end, or of {FEWEST_EPOCHS} sound epochs of "
+                f"{self.features.length}: {listing(unusable, most=4)}."
+            )
+        if not clips:
+            raise InputError(
+                f"{data.subject.name} has no usable seizure. {notes[-1]} Check the traces in the "
+                "viewer, or shorten the epoch."
+            )
+        every = np.concatenate([rows for _, _, rows in clips])
+        widths = table.values[every][:, table.where(["width"])]
+        course, scree = first_component(widths)
+        plain, plain_scree = first_component(control.values[every])
+        cuts = np.cumsum([len(rows) for _, _, rows in clips])[:-1]
+        seizures = tuple(
+            Seizure(data.subject, e.id, e.name, mark, table.start[rows], table.end[rows], *values)
+            for (e, mark, rows), *values in zip(
+                clips, *(np.split(x, cuts) for x in (widths, course, plain)), strict=True
+            )
+        )
+        return SubjectSeizures(
+            subject=data.subject,
+            channels=plan.selection.labels,
+            rates_hz=frozenset(chunk.sfreq for chunk in plan.chunks),
+            seizures=seizures,
+            scree=(scree, plain_scree),
+            notes=tuple(notes),
+        )
+
+    def conclude(
+        self, parts: Sequence[SubjectSeizures], refusals: Sequence[Refusal], bench: Workbench
+    ) -> ClustersResult:
+        seizures = [seizure for part in parts for seizure in part.seizures]
+        trees, shortfall = None, ""
+        if len(seizures) < FEWEST_TESTED:
+            what, least = ("test", FEWEST_TESTED)
+            if len(seizures) < FEWEST_SEIZURES:
+                what, least = ("tree", FEWEST_SEIZURES)
+            shortfall = (
+                f"A {what} needs {least} seizures, and these subjects have {len(seizures)}: "
+                f"mark {least - len(seizures)} more, or choose more subjects."
+            )
+        if len(seizures) >= FEWEST_SEIZURES:
+            trees = self._trees(seizures, bench)
+        return ClustersResult(
+            **self.heading(refusals), parts=tuple(parts), trees=trees, shortfall=shortfall
+        )
+
+    def _trees(self, seizures: Sequence[Seizure], bench: Workbench) -> Trees:
+        edges = np.cumsum([0, *(len(seizure.start) for seizure in seizures)])
+        phases = np.concatenate([self._phases(seizure) for seizure in seizures])
+        draws = self.surrogates if len(seizures) >= FEWEST_TESTED else 0
+        options = (STEP_PATTERNS[self.steps], self.normalise, draws, self.seed)
+        steps = [
+            Calculation(
+                "The tree",
+                grow,
+                (np.concatenate(courses), edges, phases, *options),
+                VERSION,
+                cost=int(edges[-1]) ** 2 * draws // 100,
+            )
+            for courses in ([s.course for s in seizures], [s.control for s in seizures])
+        ]
+        title = f"Distances of {count(len(seizures), 'seizure')} and their surrogates"
+        (found, chance), (plain, plain_chance) = bench.results(title, steps)
+        tree = Tree(found)
+        if self.height is not None:
+            n_clusters, height = tree.n_clusters_at(self.height), self.height
+        else:
+            n_clusters = min(self.n_clusters or tree.best, len(seizures))
+            height = tree.height_for(n_clusters)
+        return Trees(tree, Tree(plain), (chance, plain_chance), n_clusters, height)
+
+    def _phases(self, seizure: Seizure) -> NDArray[np.int64]:
+        """For each epoch, its part of the time before, of the seizure itself, or of that after."""
+        mark = seizure.mark
+        before = mark.onset - self.before * np.arange(PHASES_BEFORE - 1, 0, -1) / PHASES_BEFORE
+        edges = np.append(before, np.linspace(mark.onset, mark.end, PHASES_DURING + 1))
+        return np.searchsorted(edges, (seizure.start + seizure.end) / 2).astype(np.int64)

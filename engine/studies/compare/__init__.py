@@ -1,0 +1,1 @@
+"""Two states of one subject, by the protocol of Lucas et al. (2023)."""

@@ -1,0 +1,231 @@
+"""Do two states differ in their scaling? Lucas et al. (2023), with our controls for chance."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...compute.workbench import Workbench
+from ...errors import InputError, SettingError
+from ...features.method import Column, Estimate, Method
+from ...features.methods.band_power import BandPower
+from ...features.methods.eigenwavelet import EigenWavelet
+from ...features.quality import Flag
+from ...features.registry import METHODS, method_named
+from ...features.table import FeatureTable, flagged_note
+from ...library.records import Entry, Subject
+from ...library.timeline import make_timeline
+from ...settings import Setting, setting
+from ...stats.ranks import rank_tests
+from ...wording import count, duration, listing
+from ..episodes import NOWHERE, SEIZURE_STATES, StateRules, episodes, has_state, states_on_offer
+from ..method_study import MethodStudy
+from ..study import Refusal, SubjectFeatures, common_flags
+from . import chance
+from .result import CompareResult, Comparison, EstimateResult, StateWindows
+
+PAPER_TARGETS = 10
+FEWEST_REFERENCE = 3
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compare(StateRules, MethodStudy[Comparison]):
+    name = "compare"
+
+    states: tuple[str, str] = setting(
+        ("interictal", "preictal"), "The reference state, then the state to detect"
+    )
+    method: str = setting(
+        "eigenwavelet", "Feature method; its own settings apply too", choices=METHODS
+    )
+    alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
+    n_null: int = setting(100, "Reference windows in a null", between=(2, 10_000))
+    repeats: int = setting(100, "Draws of the paper's ROC protocol", between=(1, 10_000))
+    block: float = setting(3600.0, "Longest held-out block", unit="s", between=(1, 1e9))
+    shams: int = setting(999, "Draws of the sham test", between=(19, 100_000))
+
+    features: Method = field(default_factory=EigenWavelet)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.states[0].casefold() == self.states[1].casefold():
+            raise SettingError(f"Both states are {self.states[0]}. Choose two different ones.")
+
+    @classmethod
+    def method_for(cls, values: Mapping[str, Any]) -> type[Method]:
+        return method_named(values.get("method", cls.method))
+
+    @classmethod
+    def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
+        every = super().declared(values)
+        return {name: every[name] for name in ("states", "method")} | every
+
+    def methods(self) -> tuple[Method, ...]:
+        control = BandPower.from_values(self.features.grid)
+        return (
+            (self.features,) if isinstance(self.features, BandPower) else (self.features, control)
+        )
+
+    def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
+        for state in self.states:
+            if has_state(state, entries):
+                continue
+            if state.casefold() not in SEIZURE_STATES:
+                raise InputError(
+                    f"{subject.name} has no state {state!r}. Choose from "
+                    f"{listing(states_on_offer(entries))}, or give a recording that label."
+                )
+            raise InputError(
+                f"{subject.name} has no seizure marked, so it has no {state} time. "
+                "Add a seizure on the Library page, or compare two other states."
+            )
+
+    def analyse(self, data: SubjectFeatures) -> Comparison:
+        table = data.tables[0]
+        timeline = make_timeline(data.entries)
+        reference, target = (episodes(state, table, timeline, self) for state in self.states)
+        # A window in both states, such as an interictal one in a labelled recording, is a target.
+        in_target = target != NOWHERE
+        in_reference = (reference != NOWHERE) & ~in_target
+        flags = _common_flags(data.tables)
+        sound = flags == Flag.NONE
+        rows = [np.flatnonzero(inside & sound) for inside in (in_reference, in_target)]
+        notes = [*data.plans[0].notes, *timeline.notes]
+        unlabelled = {e.id for e in data.entries if not e.seizures_known}
+        unlabelled &= set(table.recording[rows[0]].tolist())
+        if unlabelled and self.states[0].casefold() == "interictal":
+            notes.append(
+                f"Taken as free of seizures without having been reviewed: "
+                f"{count(len(unlabelled), 'recording')} with no seizure labels."
+            )
+        notes += flagged_note(flags[in_reference | in_target])
+        for state, inside, used, least in zip(
+            self.states, (in_reference, in_target), rows, (FEWEST_REFERENCE, 1), strict=True
+        ):
+            if len(used) < least:
+                raise InputError(self._too_few(data.subject, state, flags[inside], least))
+
+        n_null = self.n_null
+        if len(rows[0]) < self.n_null + PAPER_TARGETS or len(rows[1]) < PAPER_TARGETS:
+            n_null = 2 * len(rows[0]) // 3
+            notes.append(
+                f"The paper's minimum of {self.n_null + PAPER_TARGETS} {self.states[0]} and "
+                f"{PAPER_TARGETS} {self.states[1]} windows is not met, so two thirds of the "
+                f"{self.states[0]} windows form the null."
+            )
+        places = np.stack([table.recording, (table.start + 1e-6) // self.block], axis=1)
+        blocks = np.unique(places[rows[0]], axis=0, return_inverse=True)[1].ravel()
+        events = np.unique(target[rows[1]], return_counts=True)[1].tolist()
+        untested = self._why_untested(int(blocks.max()) + 1, len(events))
+        found = [
+            (estimate, *_values(estimate, features, rows))
+            for method, features in zip(self.methods(), data.tables, strict=True)
+            for estimate in method.estimates
+        ]
+        shams = 0 if untested else self.shams
+        draws = chance.Draws(
+            events=events,
+            n_null=n_null,
+            n_null_held_out=self.n_null,
+            repeats=self.repeats,
+            shams=shams,
+            seed=self.seed,
+        )
+        steps = [
+            chance.calculation(data.subject.name, *values, blocks, draws) for *_, values in found
+        ]
+        drawn = data.bench.results("tests against chance", steps)
+        estimates = {
+            estimate.key: EstimateResult(
+                estimate,
+                columns,
+                values,
+                rank_tests(*values, alpha=self.alpha),
+                *chance.unpacked(arrays),
+            )
+            for (estimate, columns, values), arrays in zip(found, drawn, strict=True)
+        }
+        plan = data.plans[0]
+        return Comparison(
+            subject=data.subject,
+            states=self.states,
+            alpha=self.alpha,
+            channels=plan.selection.labels,
+            dropped=tuple(item.label for item in plan.selection.dropped),
+            rates_hz=tuple(sorted({chunk.sfreq for chunk in plan.chunks})),
+            windows=tuple(StateWindows(table.recording[r], table.start[r]) for r in rows),
+            recording_names={entry.id: entry.name for entry in data.entries},
+            n_flagged=int(np.count_nonzero(flags[in_reference | in_target])),
+            estimates=estimates,
+            untested=untested,
+            notes=tuple(notes),
+        )
+
+    def _why_untested(self, n_blocks: int, n_events: int) -> str:
+        needed = n_events + chance.FEWEST_BLOCKS_LEFT
+        if n_blocks >= needed:
+            return ""
+        return (
+            f"For {count(n_events, f'{self.states[1]} episode')} the sham test needs {needed} "
+            f"separate {self.states[0]} recordings or blocks of {duration(self.block)}, and there "
+            f"{'is' if n_blocks == 1 else 'are'} {n_blocks}: add {needed - n_blocks} more."
+        )
+
+    def _too_few(self, subject: Subject, state: str, flags: NDArray[np.uint8], least: int) -> str:
+        found = int(np.sum(flags == Flag.NONE))
+        what = f"usable {state} window"
+        fact = (
+            f"{subject.name} has {count(found, what) if found else f'no {what}'} of "
+            f"{self.features.length}{f', and {least} are needed' if found else ''}."
+        )
+        if len(flags) >= least:
+            return f"{fact} {flagged_note(flags)[0]} Check those traces in the viewer."
+        way_out = {
+            "interictal": f"Interictal time lies {duration(self.interictal_gap)} or more from "
+            "every seizure: add a recording without one, or lower interictal_gap.",
+            "preictal": f"Preictal windows lie wholly in the {duration(self.preictal)} before an "
+            "onset: add a recording of that time, shorten the window, or compare ictal time.",
+        }
+        general = f"A window must lie wholly inside {state} time: shorten it, or add recordings."
+        return f"{fact} {way_out.get(state.casefold(), general)}"
+
+    def conclude(
+        self, parts: Sequence[Comparison], refusals: Sequence[Refusal], bench: Workbench
+    ) -> CompareResult:
+        return CompareResult(
+            **self.heading(refusals),
+            comparisons=tuple(parts),
+            estimates=tuple(e for method in self.methods() for e in method.estimates),
+        )
+
+
+def _values(
+    estimate: Estimate, table: FeatureTable, rows: Sequence[NDArray[np.intp]]
+) -> tuple[tuple[Column, ...], tuple[chance.Floats, chance.Floats]]:
+    """The estimate's columns that exist, and their values in the two states."""
+    exists = _exists(table)
+    columns = [n for n in table.where(estimate.features) if exists[n]]
+    if not columns:
+        raise InputError(
+            f"{estimate.title} exists in no window, as happens when channels depend on each "
+            "other. Open a window on the Scaling page to see why."
+        )
+    reference, target = (table.values[r][:, columns] for r in rows)
+    return tuple(table.columns[n] for n in columns), (reference, target)
+
+
+def _exists(table: FeatureTable) -> NDArray[np.bool_]:
+    """The columns that have any value: a band above the Nyquist frequency has none."""
+    return np.asarray(np.isfinite(table.values).any(axis=0))
+
+
+def _common_flags(tables: Sequence[FeatureTable]) -> NDArray[np.uint8]:
+    """Every estimate is judged on the same windows, so a flag in any table counts in all."""
+    flags = common_flags(tables)
+    for table in tables:
+        expected = _exists(table)
+        lacking = ~np.isfinite(table.values)[:, expected].all(axis=1)
+        flags[(flags == Flag.NONE) & lacking] = Flag.NO_ESTIMATE
+    return flags

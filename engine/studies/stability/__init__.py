@@ -1,0 +1,1 @@
+"""The estimators against known truths (França 2020, chapter 3)."""

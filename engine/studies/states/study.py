@@ -1,0 +1,167 @@
+"""Does the multifractal spectrum follow sleep stages, or other labels? França (2020), chapter 4."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...annotations.stages import in_order, stages_among
+from ...compute.work import Calculation
+from ...compute.workbench import Workbench
+from ...errors import InputError
+from ...features.method import Method
+from ...features.methods.band_power import BandPower
+from ...features.quality import Flag
+from ...features.table import flagged_note
+from ...library.records import Entry, Subject
+from ...library.timeline import end_to_end, make_timeline
+from ...settings import setting
+from ...stats.samples import evenly, z_scores
+from ...wording import count, listing
+from ..episodes import NOWHERE, SEIZURE_STATES, StateRules, episodes, has_state, states_on_offer
+from ..method_study import MethodStudy
+from ..study import Refusal, SubjectFeatures, common_flags
+from .chance import FEWEST_EPISODES, shift_test
+from .embedding import EMBEDDING_VERSION, embed
+from .result import FEATURES, Embedding, StatesResult, SubjectStates
+
+FEWEST_EPOCHS = 3  # of a state
+FEWEST_EMBEDDED, MOST_EMBEDDED = 20, 2000
+MOST_STATES = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class States(StateRules, MethodStudy[SubjectStates]):
+    name = "states"
+    pools_subjects = True
+    concluding = ("perplexity",)
+
+    states: tuple[str, ...] | None = setting(
+        None, "Labels to compare; by default the sleep stages, or else all labels"
+    )
+    shifts: int = setting(999, "Draws of labels shifted in time", between=(39, 100_000))
+    perplexity: float = setting(40.0, "Perplexity of t-SNE", between=(2, 500))
+    alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
+
+    def methods(self) -> tuple[Method, ...]:
+        return self.features, BandPower.from_values(self.features.grid)
+
+    def texts(self, entries: Sequence[Entry]) -> dict[str, str]:
+        """A subject's labels to compare, each with its stage if it has one, else with itself."""
+        offered = states_on_offer(entries)[len(SEIZURE_STATES) :]
+        stages = stages_among(offered)
+        if self.states:
+            wanted = {state.casefold() for state in self.states}
+            asked = [t for t, stage in stages.items() if stage.casefold() in wanted]
+            asked += [state for state in self.states if has_state(state, entries)]
+            by_case = {text.casefold(): stage for text, stage in stages.items()}
+            return {text: by_case.get(text.casefold(), text) for text in asked}
+        if stages:
+            return stages
+        # Whole recordings' labels first: among annotations there are artefacts and remarks too.
+        labels = {entry.label.casefold(): entry.label for entry in entries if entry.label}
+        if len(labels) > 1:
+            return {label: label for label in labels.values()}
+        seizures = {mark.text.strip().casefold() for entry in entries for mark in entry.seizures}
+        others = [text for text in offered if text.casefold() not in seizures]
+        return {text: text for text in (*(SEIZURE_STATES if seizures else ()), *others)}
+
+    def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
+        names = list(dict.fromkeys(self.texts(entries).values()))
+        if len(names) > MOST_STATES:
+            raise InputError(
+                f"{subject.name} has {len(names)} labels, such as {listing(names, most=4)}. "
+                f"Name up to {MOST_STATES} of them in the setting states."
+            )
+        if len(names) < 2:
+            has = f"one state only, {names[0]}" if names else "no labelled time"
+            asked = f" among {listing(self.states)}" if self.states else ""
+            raise InputError(
+                f"{subject.name} has {has}{asked}. Add a hypnogram, mark stretches in the viewer, "
+                "or give its recordings two or more labels."
+            )
+
+    def analyse(self, data: SubjectFeatures) -> SubjectStates:
+        (table, power), plan = data.tables, data.plans[0]
+        timeline, texts = make_timeline(data.entries), self.texts(data.entries)
+        names = in_order(texts.values())
+        states = np.full(len(table.start), NOWHERE)
+        # An epoch in two states has the rarer one, as a mark inside a labelled recording does.
+        inside = {text: episodes(text, table, timeline, self) != NOWHERE for text in texts}
+        for text in sorted(texts, key=lambda text: -inside[text].sum()):
+            states[inside[text]] = names.index(texts[text])
+        flags = common_flags(data.tables)
+        notes = [*plan.notes, *flagged_note(flags[states != NOWHERE])]
+        if bare := [e.name for e in data.entries if e.id not in table.recording[states != NOWHERE]]:
+            notes.append(f"Left out until they get one of the labels: {listing(bare, most=3)}.")
+        states[flags != Flag.NONE] = NOWHERE
+        kept = [n for n in range(len(names)) if np.sum(states == n) >= FEWEST_EPOCHS]
+        if rare := [name for n, name in enumerate(names) if n not in kept]:
+            notes.append(
+                f"Left out, with under {FEWEST_EPOCHS} sound epochs of {self.features.length}: "
+                f"{listing(rare)}."
+            )
+        if len(kept) < 2:
+            raise InputError(
+                f"{data.subject.name} has too little labelled time for two states. {notes[-1]} "
+                "Label longer stretches, or shorten the epoch."
+            )
+        rows = np.flatnonzero(np.isin(states, kept))
+        states, names = np.searchsorted(kept, states[rows]), [names[n] for n in kept]
+        sources = zip((table, table, power), FEATURES, strict=True)
+        values = np.stack([t.values[rows][:, t.where([name])] for t, name in sources], axis=1)
+        recording, rng = table.recording[rows], np.random.default_rng(self.seed)
+        test = shift_test(values, states, recording, shifts=self.shifts, rng=rng)
+        n_episodes = 1 + int(np.count_nonzero(np.diff(states) | np.diff(recording)))
+        untested = ""
+        if n_episodes < FEWEST_EPISODES or 2 * test.least_p > self.alpha:
+            untested = (
+                f"With {count(n_episodes, 'stretch')} of one state each, a difference between "
+                "states cannot be told from drift: add recordings, or longer ones in which the "
+                "states alternate."
+            )
+        offsets = end_to_end(timeline)
+        return SubjectStates(
+            subject=data.subject,
+            channels=plan.selection.labels,
+            rates_hz=frozenset(chunk.sfreq for chunk in plan.chunks),
+            names=tuple(names),
+            texts=tuple(next(t for t in texts if texts[t] == name) for name in names),
+            recording_names={entry.id: entry.name for entry in data.entries},
+            recording=recording,
+            start=table.start[rows],
+            clock=table.start[rows] + [offsets[id_] for id_ in recording.tolist()],
+            states=states,
+            values=values,
+            test=test,
+            untested=untested,
+            alpha=self.alpha,
+            notes=tuple(notes),
+        )
+
+    def conclude(
+        self, parts: Sequence[SubjectStates], refusals: Sequence[Refusal], bench: Workbench
+    ) -> StatesResult:
+        return StatesResult(
+            **self.heading(refusals), parts=tuple(parts), embedding=self._embedding(parts, bench)
+        )
+
+    def _embedding(self, parts: Sequence[SubjectStates], bench: Workbench) -> Embedding | None:
+        if sum(len(part.states) for part in parts) < FEWEST_EMBEDDED:
+            return None
+        rows = [evenly(len(part.states), MOST_EMBEDDED // len(parts)) for part in parts]
+        alike = len({part.channels for part in parts}) == 1
+        inputs = [
+            z_scores(p.values[r].reshape(len(r), -1) if alike else p.of_channel(None)[r])
+            for p, r in zip(parts, rows, strict=True)
+        ]
+        points = np.concatenate(inputs)
+        step = Calculation(
+            "t-SNE",
+            embed,
+            (points, self.perplexity, self.seed),
+            EMBEDDING_VERSION,
+            cost=0,  # a single step gains nothing from other processes
+        )
+        ((places,),) = bench.results(f"t-SNE of {count(len(points), 'epoch')}", [step])
+        return Embedding(tuple(rows), tuple(np.split(places, np.cumsum([*map(len, rows)])[:-1])))

@@ -1,0 +1,1 @@
+"""Rates and epoch lengths (França 2020, chapter 5)."""

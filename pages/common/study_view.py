@@ -1,0 +1,213 @@
+"""What the pages of all studies share: the choice of subjects, and results that fill in."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dash import Output, State, callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from ...components import widgets
+from ...components.links import changed, href
+from ...engine.errors import SettingError
+from ...engine.intake.demo import add_demo
+from ...engine.library.records import Entry, Subject
+from ...engine.studies.method_study import MethodStudy
+from ...engine.studies.study import Study, StudyResult
+from ...engine.wording import count
+from ...routes.services import services
+from .actions import ACTIONS
+from .page import Address, Page, Poll, Shell
+
+RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
+POLL = Poll("study-poll")
+
+# With more subjects than this, a page waits for a choice before it starts any job.
+MOST_UNASKED = 12
+LISTED_JOBS = 8
+
+
+@dataclass(frozen=True)
+class StudyView:
+    kind: Callable[[Address], type[Study[Any]]]
+    draw: Callable[[Address, Any, Any], list[Any]]  # from the address, the study and its result
+    # How well a subject suits the study, from 0. Unasked, the page takes those that suit best.
+    suits: Callable[[Sequence[Entry]], int] | None = None
+
+    def study(self, address: Address) -> Study[Any]:
+        kind = self.kind(address)
+        return kind.from_values(address.among(kind.declared(address.among(address.values))))
+
+
+VIEWS: dict[str, StudyView] = {}  # by the path of their page
+
+
+def _suited(address: Address) -> list[Subject]:
+    catalog, suits = services().library.catalog, VIEWS[address.path].suits
+    everyone = catalog.subjects()
+    if not suits:
+        return everyone
+    # Real subjects come before simulated ones, and the two are never mixed unasked.
+    ranks = {s: (not s.simulated, rank) for s in everyone if (rank := suits(catalog.entries(s.id)))}
+    return [subject for subject, rank in ranks.items() if rank == max(ranks.values())]
+
+
+def chosen_subjects(address: Address) -> list[Subject]:
+    if address.subjects:
+        return [services().library.catalog.subject(name) for name in address.subjects]
+    suited = _suited(address)
+    return suited if len(suited) <= MOST_UNASKED else []
+
+
+def subject_chips(
+    address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]
+) -> Component:
+    chips = []
+    for subject in everyone:
+        toggled = [s.name for s in everyone if (s in chosen) != (s == subject)]
+        chips.append(
+            html.A(
+                subject.title,
+                href=address.href(subject=toggled),
+                className="chip",
+                **widgets.aria(current="true" if subject in chosen else "false"),
+            )
+        )
+    if (suited := _suited(address)) and not set(suited) <= set(chosen):
+        text = "All" if len(suited) == len(everyone) else f"The {len(suited)} that suit"
+        chips.append(html.A(text, href=address.href(subject=[s.name for s in suited])))
+    return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
+
+
+def carried_by(study: MethodStudy[Any], trend: str) -> dict[str, Any]:
+    """What a link takes along, so that the viewer shows the study's own feature."""
+    return {**changed(study.features), **study.features.grid, "trend": trend}
+
+
+def settings_and_body(address: Address, *, elsewhere: Sequence[str] = ()) -> list[Any]:
+    """The folded settings, less those that have a field `elsewhere`, and the results."""
+    declared = VIEWS[address.path].kind(address).declared(address.among(address.values))
+    try:
+        body, refused = _body(address), False
+    except SettingError as error:
+        body, refused = [widgets.problem(str(error))], True
+    reset = address.href(**dict.fromkeys(declared))
+    folded = {name: setting for name, setting in declared.items() if name not in elsewhere}
+    fold = widgets.settings_fold(folded, address.among(folded), reset, opened=refused)
+    return [*body, fold] if refused else [fold, *body]
+
+
+def study_page(
+    path: str,
+    title: str,
+    question: str,
+    view: StudyView,
+    *,
+    needs: str,
+    demo: str,
+    fields: Mapping[str, str] | None = None,
+) -> Page:
+    """`needs` and `demo` are for an empty page. The settings in `fields` stay unfolded."""
+    kind, labels = view.kind(Address(path, {})), dict(fields or {})
+    VIEWS[path] = view
+    ACTIONS[f"demo-{kind.name}"] = lambda target, values: href(
+        path, {"subject": add_demo(services().library, kind.name)}
+    )
+
+    def layout(address: Address) -> Component:
+        everyone, chosen = services().library.catalog.subjects(), chosen_subjects(address)
+        anything = bool(chosen or _suited(address))
+        offer = widgets.action_button(
+            "Try the simulated demo", f"demo-{kind.name}", style="quiet" if anything else "primary"
+        )
+        choices = [subject_chips(address, everyone, chosen)]
+        if not anything:
+            library = widgets.link_button("Go to the Library", "/")
+            ask = " Choose a subject above to see what it lacks." if everyone else ""
+            advice = widgets.empty("Nothing to study yet", f"{needs}{ask} {demo}", library, offer)
+            chips = html.Section(choices, className="card choices") if everyone else None
+            return html.Div([widgets.heading(title, question), chips, advice], className="content")
+        if labels:
+            choices.append(widgets.main_settings(kind.declared(), labels, address.among(labels)))
+        content = [
+            widgets.heading(title, question, offer),
+            html.Section(choices, className="card choices"),
+            *settings_and_body(address, elsewhere=list(labels)),
+        ]
+        return html.Div(content, className="content")
+
+    return Page(path, title, layout)
+
+
+def simulation_badge(subjects: Sequence[Subject], result: StudyResult) -> Component | None:
+    """For what the figures show. A study without subjects simulates its own data."""
+    shown = set(subjects) - {refusal.subject for refusal in result.refusals} or subjects
+    kinds = {subject.simulated for subject in shown}
+    if kinds == {False}:
+        return None
+    return widgets.badge("partly simulated" if False in kinds else "simulated", "simulated")
+
+
+def _report_card(subjects: Sequence[Subject], result: StudyResult) -> Component:
+    button = html.Button("Save the report", className="button primary", **widgets.data(save="html"))
+    caption = "One file that opens offline: these results, with settings, methods and checksums."
+    return widgets.card(
+        "Report",
+        caption,
+        controls=[simulation_badge(subjects, result), button],
+        style="report-offer",
+    )
+
+
+def _body(address: Address) -> list[Any]:
+    """The results so far, with the jobs that they wait for."""
+    if VIEWS[address.path].study(address).takes_subjects and not chosen_subjects(address):
+        return [widgets.empty("Choose subjects above", "Nothing is computed until you do.")]
+    results, jobs, shown = _progress(address, None)
+    return [
+        html.Div(jobs, id=JOBS),
+        html.Div(results, id=RESULTS),
+        dcc.Store(id=SHOWN, data=shown),
+        POLL.timer(armed=jobs is not None),
+    ]
+
+
+def _progress(address: Address, shown: int | None) -> tuple[Any, Component | None, int]:
+    """The results, unless those of as many subjects are `shown`; the jobs; and that number."""
+    view = VIEWS[address.path]
+    study = view.study(address)
+    subjects = chosen_subjects(address) if study.takes_subjects else []
+    standing = services().studies.standing(study, subjects)
+    results: Any = no_update
+    if standing.n_ready != shown:
+        result = standing.result
+        nothing = result is None or (standing.jobs and result.empty and not result.refusals)
+        results = [] if nothing else view.draw(address, study, result)
+        if result and results and not standing.jobs:
+            results = [*results, _report_card(subjects, result)]
+    if not standing.jobs:
+        return results, None, standing.n_ready
+    # Those that need the user come first.
+    jobs = sorted(standing.jobs, key=lambda job: job.state == "running")
+    then = "The result follows." if study.pools_subjects else "Subjects appear as they finish."
+    caption = f"{count(len(jobs), 'job')} to go. {then}"
+    card = widgets.card("Computing", caption, *widgets.job_rows(jobs[:LISTED_JOBS]))
+    return results, card, standing.n_ready
+
+
+@callback(
+    Output(RESULTS, "children"),
+    Output(JOBS, "children"),
+    Output(SHOWN, "data"),
+    POLL.arm,
+    POLL.ticks,
+    State(Shell.ADDRESS, "data"),
+    State(SHOWN, "data"),
+    prevent_initial_call=True,
+)
+def show_progress(ticks: int, stored: dict[str, str], shown: int) -> Any:
+    address = Address.parse(stored)
+    if address.path not in VIEWS:
+        return no_update
+    results, jobs, n_ready = _progress(address, shown)
+    return results, jobs, n_ready, 0 if jobs is None else ticks + 1

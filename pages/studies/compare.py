@@ -1,0 +1,147 @@
+"""The Compare page: two states, subjects side by side."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+from dash.development.base_component import Component
+
+from ...components import widgets
+from ...components.compare_table import summary_table
+from ...components.figures import compare as figures
+from ...components.graphs import graph
+from ...components.links import changed
+from ...components.verdicts import subject_rows
+from ...engine.library.records import Subject
+from ...engine.settings import Setting, as_text
+from ...engine.studies.compare.result import CompareResult
+from ...engine.studies.compare.study import Compare
+from ...engine.studies.episodes import states_on_offer
+from ...routes.services import services
+from ..common.controls import tabs
+from ..common.page import Address, Page
+from ..common.recordings import nothing_yet
+from ..common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_chips
+
+QUESTION = "Does the scaling differ between two states, and by more than chance?"
+
+
+def layout(address: Address) -> Component:
+    everyone = services().library.catalog.subjects()
+    if not everyone:
+        return nothing_yet("Compare", QUESTION)
+    chosen = chosen_subjects(address)
+    length = _length_setting(Compare.declared(address.among(["method"])))
+    choices = [subject_chips(address, everyone, chosen), _main_settings(address, chosen)]
+    return html.Div(
+        [
+            widgets.heading(
+                "Compare",
+                QUESTION,
+                widgets.action_button("Try the simulated demo", "demo", style="quiet"),
+            ),
+            html.Section(choices, className="card choices"),
+            *settings_and_body(address, elsewhere=["states", length]),
+        ],
+        className="content",
+    )
+
+
+def _length_setting(declared: Mapping[str, Setting]) -> str:
+    return "epoch" if declared["epoch"].default else "window"
+
+
+def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
+    declared = Compare.declared(address.among(["method"]))
+    length = _length_setting(declared)
+    defaults = {name: as_text(declared[name].default) for name in ("states", length)}
+    states = [*address.get("states", defaults["states"]).split(","), ""][:2]
+    catalog = services().library.catalog
+    offered = states_on_offer(
+        [entry for subject in chosen for entry in catalog.entries(subject.id)]
+    )
+    options = list(dict.fromkeys(filter(None, [*(s for s in offered if "," not in s), *states])))
+    selects = [
+        dmc.Select(
+            name="states",
+            label=label,
+            value=state,
+            data=options,
+            allowDeselect=False,
+            size="xs",
+            w=130,
+        )
+        for label, state in zip(("Reference", "Against"), states, strict=True)
+    ]
+    label = "Window (s)" if length == "window" else "Samples"
+    value = address.get(length, defaults[length])
+    field = dmc.TextInput(name=length, label=label, value=value, size="xs", w=80)
+    return widgets.address_form(defaults, *selects, field, widgets.submit("Apply"), className="row")
+
+
+def _results(address: Address, study: Compare, result: CompareResult) -> list[Any]:
+    top = widgets.card(
+        "Verdicts",
+        "They follow our controls for chance, which the paper does not have: a null from other "
+        "recordings, and sham events.",
+        html.Div(subject_rows(result.comparisons, result.refusals), className="verdicts"),
+        widgets.notes(result.cautions()),
+    )
+    if not result.empty:
+        return [top, *_figures(address, study, result)]
+    clips = {"states": "interictal,ictal", "window": "5"}
+    if address.among(clips) == clips or not any(r.subject.n_seizures for r in result.refusals):
+        return [top]
+    offer = widgets.link_button("Compare ictal time, in 5 s windows", address.href(**clips))
+    return [top, widgets.empty("Short clips?", "The paper's settings need hours of EEG.", offer)]
+
+
+def _figures(address: Address, study: Compare, result: CompareResult) -> list[Component]:
+    parts = result.comparisons
+    carried = {**changed(study.features), **study.features.grid}
+    if (trend := result.estimates[0].features[0]) != "h_eigen":
+        carried["trend"] = trend
+    by_key = {estimate.key: estimate for estimate in result.estimates}
+    key, estimates = tabs(address, "estimate", {key: e.title for key, e in by_key.items()})
+    roc, protocols = tabs(address, "roc", {"paper": "The paper's protocol", "held_out": "Held out"})
+    estimate, held_out = by_key[key], roc == "held_out"
+    return [
+        widgets.card(
+            "By state",
+            "A point is a window's mean over the components, in order of time. Click one to open "
+            "its EEG; a box opens its most typical window.",
+            graph("boxes", figures.state_boxes(parts, result.estimates, carried)),
+        ),
+        widgets.card(
+            "By component",
+            "A change in a few components can vanish in their mean. Here each has its own boxes.",
+            graph("components", figures.component_boxes(parts, estimate, carried)),
+            controls=[estimates],
+        ),
+        widgets.card(
+            "Rank-sum tests",
+            "Components under the dashed line differ between the states. Neighbouring windows are "
+            "not independent, so these p-values are too small: trust the verdicts.",
+            graph("p-values", figures.p_values(parts, carried)),
+        ),
+        widgets.card(
+            "ROC curves",
+            "Each block is scored against a null from the other blocks, so drift is no help."
+            if held_out
+            else f"The mean of {study.repeats} draws, with a 95% band for the first estimate. Null "
+            "and test windows can be neighbours here, so slow drift can pass for an effect.",
+            graph("roc", figures.roc_curves(parts, held_out=held_out)),
+            controls=[protocols],
+        ),
+        widgets.card(
+            "Summary",
+            "The score is the paper's: the mean distance of the p-values below the line. "
+            "An AUC of 0.5 is chance. Bold figures pass the sham test.",
+            summary_table(result),
+        ),
+    ]
+
+
+PAGE = Page("/compare", "Compare", layout)
+VIEWS[PAGE.path] = StudyView(lambda address: Compare, _results)

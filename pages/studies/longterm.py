@@ -1,0 +1,78 @@
+"""The Long-term page: days of recording against a baseline."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from ...components import widgets
+from ...components.figures import longterm as figures
+from ...components.graphs import graph
+from ...components.verdicts import overall_row, subject_rows
+from ...engine.library.records import Entry
+from ...engine.studies.longterm.result import LongTermResult
+from ...engine.studies.longterm.study import LongTerm
+from ..common.controls import channel_chooser, shown_chooser
+from ..common.page import Address
+from ..common.study_view import StudyView, carried_by, study_page
+
+
+def _suits(entries: Sequence[Entry]) -> int:
+    return any(entry.label.casefold() == LongTerm.baseline for entry in entries)
+
+
+def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any]:
+    rows = subject_rows(result.parts, result.refusals)
+    if result.parts:
+        subjects = [part.subject for part in result.parts]
+        rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
+    caption = (
+        f"An epoch is extreme from {study.sds:g} SDs above its subject's mean at baseline. The "
+        "subject is the unit of the test, and the control is ours."
+    )
+    top = widgets.card("Verdicts", caption, *rows)
+    if result.empty:
+        return [top]
+    carried = carried_by(study, "width")
+    channel, where, channels = channel_chooser(address, [part.channels for part in result.parts])
+    shown, subjects_list = shown_chooser(address, result.parts)
+    halves = [
+        widgets.card(
+            f"By group: {unit}s",
+            f"A point is a {unit}, and opens its widest epoch.",
+            graph(f"{unit}s", figures.violins(result, channel, carried, daily=unit == "day")),
+        )
+        for unit in ("subject", "day")
+    ]
+    return [
+        top,
+        widgets.card(
+            "By day",
+            f"Extreme widths, {where}. A click opens that day's widest epoch.",
+            graph("by-day", figures.by_day(result.parts, channel, carried)),
+            controls=[channels],
+        ),
+        widgets.card(
+            "Width against height",
+            f"All epochs of {shown.subject.title}. A click on a bin opens one of its epochs.",
+            graph("hexagons", figures.hexagonal_bins(shown, channel, carried)),
+            controls=[subjects_list],
+        ),
+        html.Div(halves, className="two-columns"),
+        widgets.card(
+            "Summary",
+            "Extreme epochs, as the median over channels. Rises are in percentage points.",
+            figures.summary_table(result),
+        ),
+    ]
+
+
+PAGE = study_page(
+    "/longterm",
+    "Long-term",
+    "Do extreme multifractal widths grow more common than at baseline, and more so in one group?",
+    StudyView(lambda address: LongTerm, _draw, _suits),
+    needs="This study needs recordings labelled baseline, and later ones with another label.",
+    demo="The demo is a week of each of eight simulated rats, in two groups.",
+    fields={"baseline": "Baseline label"},
+)

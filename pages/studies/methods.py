@@ -1,0 +1,109 @@
+"""The Methods page: the thesis's three studies of the estimators themselves."""
+
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from ...components import widgets
+from ...components.figures import methods as figures
+from ...components.graphs import graph
+from ...components.links import href
+from ...components.verdicts import subject_rows
+from ...engine.errors import InputError
+from ...engine.studies.redundancy.result import RedundancyResult
+from ...engine.studies.registry import STUDIES
+from ...engine.studies.stability.result import StabilityResult
+from ...engine.studies.study import Study, StudyResult
+from ...engine.studies.sweep.result import SweepResult
+from ...routes.services import services
+from ..common.page import Address, Page
+from ..common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_chips
+
+QUESTIONS = {
+    "stability": "How close does each estimator come to the truth, on simulated signals?",
+    "redundancy": "How much does each feature merely repeat the plain ones?",
+    "sweep": "Which sampling rate and epoch length separate seizures best?",
+}
+
+
+def _name(address: Address) -> str:
+    if (name := address.get("study", "stability")) not in QUESTIONS:
+        raise InputError(f"This page has no study {name!r}. Choose stability, redundancy or sweep.")
+    return name
+
+
+def layout(address: Address) -> Component:
+    name = _name(address)
+    kind, everyone = STUDIES[name], services().library.catalog.subjects()
+    hrefs = {
+        key: href(address.path, {"study": key, "subject": address.subjects}) for key in QUESTIONS
+    }
+    tabs = widgets.tabs({key: key.capitalize() for key in QUESTIONS}, name, hrefs)
+    content: list[Any] = [widgets.heading("Methods", QUESTIONS[name], tabs)]
+    if kind.takes_subjects and not everyone:
+        library = widgets.link_button("Go to the Library", "/")
+        advice = widgets.empty("The library is empty", "This study needs recordings.", library)
+        return html.Div([*content, advice], className="content")
+    if kind.takes_subjects:
+        chips = subject_chips(address, everyone, chosen_subjects(address))
+        content.append(html.Section(chips, className="card choices"))
+    return html.Div([*content, *settings_and_body(address)], className="content")
+
+
+def _stability(result: StabilityResult) -> list[Any]:
+    first, *others = result.verdicts()
+    caption = "Mean and SD over the epochs, as they are and after the epoch's z-score and sigmoid."
+    exponents = figures.against_truth(result, ("H", "c1", "2 − D"), "exponent")
+    widths = figures.against_truth(result, ("c2", "width"), "c2 or width, for q from −5 to 5")
+    return [
+        html.Section([html.P(first, className="lead"), widgets.notes(others)], className="card"),
+        widgets.card("Exponents", caption, graph("exponents", exponents)),
+        widgets.card(
+            "Multifractality",
+            "Chhabra-Jensen takes a positive measure, so only the p-model suits it as it is.",
+            graph("widths", widths),
+        ),
+        widgets.card("Bias and SD", "Without the sigmoid.", figures.stability_table(result)),
+    ]
+
+
+def _redundancy(result: RedundancyResult) -> list[Any]:
+    caption = "The median over channels, then over subjects."
+    maps = [
+        widgets.card(title, caption, graph(measure, figures.overlap_map(result, measure)))
+        for title, measure in [
+            ("Pearson's r", "pearson"),
+            ("Mutual information (bits)", "information"),
+        ]
+        if not result.empty
+    ]
+    top = [html.P(result.verdict(), className="lead"), widgets.notes(result.notes())]
+    return [html.Section(top, className="card"), html.Div(maps, className="two-columns")]
+
+
+def _sweep(result: SweepResult) -> list[Any]:
+    rows = subject_rows(result.sweeps, result.refusals)
+    caution = "Channels and epoch sizes are not independent, so the ANOVA's p is too small."
+    caption = (
+        "D = (ictal mean − mean outside seizures) / SD outside seizures, of the multifractal "
+        "width. A point is a channel, and opens its scaling in the first seizure."
+    )
+    cards = [widgets.card("Verdicts", caution, *rows)]
+    if not result.empty:
+        cards.append(
+            widgets.card(
+                "Effect size", caption, graph("sweep", figures.sweep_figure(result.sweeps))
+            )
+        )
+    return cards
+
+
+def _draw(address: Address, study: Study[Any], result: StudyResult) -> list[Any]:
+    drawers: dict[str, Any] = {"stability": _stability, "redundancy": _redundancy, "sweep": _sweep}
+    drawn: list[Any] = drawers[study.name](result)
+    return drawn
+
+
+PAGE = Page("/methods", "Methods", layout)
+VIEWS[PAGE.path] = StudyView(lambda address: STUDIES[_name(address)], _draw)

@@ -1,0 +1,142 @@
+"""The Seizures page: their dendrogram."""
+
+from typing import Any
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from ...components import widgets
+from ...components.figures import clusters as figures
+from ...components.figures.dendrogram import (
+    COLOURINGS,
+    control_tree,
+    dendrogram,
+    leaf_name,
+    onset_link,
+)
+from ...components.graphs import graph
+from ...components.verdicts import overall_row, subject_rows
+from ...engine.studies.clusters.result import ClustersResult
+from ...engine.studies.clusters.study import Clusters
+from ..common.controls import chooser, tabs
+from ..common.page import Address
+from ..common.study_view import StudyView, carried_by, study_page
+
+
+def _draw(address: Address, study: Clusters, result: ClustersResult) -> list[Any]:
+    rows = subject_rows([], result.refusals)
+    if result.parts:
+        sentence = f"{result.verdict} {result.duration_sentence() if result.trees else ''}"
+        subjects = [part.subject for part in result.parts]
+        rows.insert(0, overall_row(subjects, result.outcome, sentence, result.remarks()))
+    caption = "The test against chance is ours: seizures of one kind, as long as the real ones."
+    top = widgets.card("Verdict", caption, *rows)
+    return [top, *_figures(address, study, result)] if result.trees else [top]
+
+
+def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[Component]:
+    assert result.trees
+    carried, trees = carried_by(study, "width"), result.trees
+    by, colourings = tabs(address, "colour", COLOURINGS)
+    cutting = widgets.address_form(
+        {"n_clusters": "", "height": ""},
+        widgets.hidden("height"),
+        widgets.inline_field("n_clusters", "Clusters", str(trees.n_clusters)),
+        widgets.submit("Cut", ""),
+        className="row",
+    )
+    cards = [
+        widgets.card(
+            "Dendrogram",
+            "Drag the blue line to cut. Beside each leaf is its course: the first principal "
+            "component of the channels' widths. A click on either opens the EEG.",
+            graph("tree", dendrogram(result, by, carried), drags=("height", "n_clusters")),
+            controls=[cutting, colourings],
+        ),
+        widgets.card(
+            "Clusters",
+            "Each cluster's courses, warped onto its most central member, which is bold.",
+            graph("warped", figures.warped_curves(result, carried)),
+            _make_up(result),
+        ),
+    ]
+    halves = [
+        widgets.card(
+            "Distances",
+            "A click opens the two seizures side by side.",
+            graph("distances", figures.distance_matrix(result, carried)),
+        ),
+        _one_seizure(address, result, carried),
+        widgets.card(
+            "Silhouette",
+            "Near 1 the clusters stand apart; one outlier alone can do that. A click cuts there.",
+            graph(
+                "silhouette",
+                figures.silhouettes(result, lambda n: address.href(n_clusters=n, height=None)),
+            ),
+        ),
+        widgets.card(
+            "Scree",
+            "A line for each subject. The tree knows only the first component.",
+            graph("scree", figures.scree(result)),
+        ),
+        widgets.card(
+            "Is it only duration?",
+            result.duration_sentence(),
+            graph("duration", figures.against_duration(result, carried)),
+        ),
+        widgets.card(
+            "The tree of line length",
+            "The control. Its leaves have the colours of the clusters above.",
+            graph("control", control_tree(result, carried)),
+        ),
+    ]
+    cards.append(html.Div(halves, className="two-columns"))
+    if result.duration_test:
+        by_group = graph("groups", figures.durations(result, carried))
+        cards.append(widgets.card("Duration by group", result.duration_test.sentence(), by_group))
+    return cards
+
+
+def _make_up(result: ClustersResult) -> Component:
+    assert result.trees
+    rows = [
+        [
+            f"Cluster {cluster}",
+            widgets.number(len(members := result.members(cluster)), "d"),
+            widgets.number(np.median([result.seizures[n].mark.duration for n in members]), ".0f"),
+            result.make_up(cluster, "title"),
+            result.make_up(cluster, "group") or "–",
+        ]
+        for cluster in range(1, result.trees.n_clusters + 1)
+    ]
+    head = ["Cluster", "Seizures", "Median duration (s)", "Subjects", "Groups"]
+    return widgets.table(head, rows, name="scrolling")
+
+
+def _one_seizure(address: Address, result: ClustersResult, carried: dict[str, Any]) -> Component:
+    by_id = {str(seizure.mark.id): seizure for seizure in result.seizures}
+    titles = {key: leaf_name(result, seizure) for key, seizure in by_id.items()}
+    first, choose_first = chooser(address, "seizure", "Seizure", titles, "38%")
+    others = {key: title for key, title in titles.items() if key != first}
+    second, choose_second = chooser(address, "other", "Other seizure", others, "38%")
+    link = onset_link(by_id[first], carried) + figures.beside(by_id[second])
+    pair = [choose_first, widgets.link_button("Open beside", link), choose_second]
+    return widgets.card(
+        "One seizure",
+        f"Width by channel in {by_id[first].title}.",
+        html.Div(pair, className="row"),
+        graph("map", figures.width_map(result, by_id[first], carried)),
+    )
+
+
+PAGE = study_page(
+    "/seizures",
+    "Seizures",
+    "Do seizures fall into kinds, by the course of their multifractal width?",
+    StudyView(lambda address: Clusters, _draw, lambda entries: any(e.seizures for e in entries)),
+    needs="This study needs three or more seizures, marked in the viewer or imported from a list.",
+    demo="The demo is one simulated subject with two kinds of seizure.",
+    fields={"steps": "DTW steps", "normalise": "Normalise"},
+)

@@ -1,0 +1,74 @@
+"""The States page: features by sleep stage, or by any other label."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import html
+
+from ...components import widgets
+from ...components.figures import states as figures
+from ...components.graphs import graph
+from ...components.verdicts import overall_row, subject_rows
+from ...engine.annotations.stages import STAGES
+from ...engine.library.records import Entry
+from ...engine.studies.states.result import StatesResult
+from ...engine.studies.states.study import States
+from ..common.controls import channel_chooser, shown_chooser
+from ..common.page import Address
+from ..common.study_view import StudyView, carried_by, study_page
+
+
+def _suits(entries: Sequence[Entry]) -> int:
+    names = set(States().texts(entries).values())
+    return 0 if len(names) < 2 else 3 if names <= set(STAGES) else 1 if "ictal" in names else 2
+
+
+def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
+    rows = subject_rows(result.parts, result.refusals)
+    if len(result.parts) > 1:
+        subjects = [part.subject for part in result.parts]
+        rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
+    caption = "The test within a subject is ours: against its labels shifted in time."
+    top = widgets.card("Verdicts", caption, *rows)
+    if result.empty:
+        return [top]
+    carried = carried_by(study, "width")
+    channel, where, channels = channel_chooser(address, [part.channels for part in result.parts])
+    shown, subjects_list = shown_chooser(address, result.parts)
+    halves = [
+        widgets.card(
+            "Medians",
+            "Of each channel's epochs, then over the channels.",
+            figures.medians_table(result),
+        )
+    ]
+    if result.embedding:
+        caption = "Of all three features, z-scored in each subject. It is never told the states."
+        plane = graph("embedding", figures.embedding(result, carried))
+        halves.insert(0, widgets.card("t-SNE", caption, plane))
+    return [
+        top,
+        widgets.card(
+            "Over time",
+            f"{shown.subject.title}, {where}. A point is an epoch, and opens its EEG.",
+            graph("trend", figures.trend(shown, result.names, channel, carried)),
+            controls=[subjects_list, channels],
+        ),
+        widgets.card(
+            "By state",
+            f"Of all epochs, {where}. The bar is the median, and some epochs are points.",
+            graph("violins", figures.violins(result, channel, carried)),
+        ),
+        html.Div(halves, className="two-columns"),
+    ]
+
+
+PAGE = study_page(
+    "/states",
+    "States",
+    "Does the multifractal spectrum follow sleep stages, or any other labels?",
+    StudyView(lambda address: States, _draw, _suits),
+    needs="This study needs a hypnogram, marked stretches, or recordings with two or more labels.",
+    demo="The demo is a simulated night of each of three sleepers.",
+    fields={"states": "States"},
+)

@@ -1,0 +1,7 @@
+"""Where the tests find things."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT / "tests/data"
+SHARED = ROOT.parent / "shared"
