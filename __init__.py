@@ -7,7 +7,7 @@ from .engine.errors import InputError
 from .engine.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from .api import study
+    from .api import Library, features, study
     from .engine import simulate
     from .engine.estimators.chhabra_jensen import chhabra_jensen
     from .engine.estimators.eigenwavelet.estimator import eigenwavelet
@@ -19,10 +19,12 @@ if TYPE_CHECKING:
 
 __all__ = [
     "InputError",
+    "Library",
     "__version__",
     "chhabra_jensen",
     "dfa",
     "eigenwavelet",
+    "features",
     "higuchi",
     "mfdfa",
     "mfdma",
@@ -44,6 +46,8 @@ _HOMES = {
     "stationplot": ".engine.estimators.stationplot",
     "wavelet_leaders": ".engine.estimators.leaders.estimator",
     "read": ".engine.recordings.readers",
+    "features": ".api",
+    "Library": ".api",
     "study": ".api",
 }
 

@@ -30,8 +30,7 @@ LARGEST_REQUEST = 16 * 2**20  # uploads come in pieces of half that
 def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
     from dash import Dash, _dash_renderer
 
-    from .pages import shell
-    from .pages.report.document import download
+    from .pages import downloads, shell
     from .routes.access import Access
     from .routes.blueprints import install
 
@@ -51,7 +50,7 @@ def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
     )
     app.layout = shell.layout(guarded=bool(access.password))
     install(app.server, services, access)
-    app.server.add_url_rule("/_/report/<path:page>", view_func=download)
+    app.server.register_blueprint(downloads.blueprint, url_prefix="/_")
     return app
 
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, TextIO
 
 from tqdm import tqdm
 
-from .engine.errors import InputError, Question, SettingError, with_way_to_answer
+from .engine.errors import InputError, SettingError, with_way_to_answer
 from .engine.version import VERSION
-from .engine.wording import count
+from .progress import progress_bar
 
 if TYPE_CHECKING:
     from .engine.compute.workspace import Workspace
@@ -163,6 +163,7 @@ def _parser() -> argparse.ArgumentParser:
     study.add_argument("subjects", nargs="*", metavar="SUBJECT", help="default: all")
     study.add_argument("--json", action="store_true", help="print one JSON object")
     study.add_argument("--report", type=Path, metavar="FILE.html", help="also write a report")
+    study.add_argument("--tables", type=Path, metavar="DIR", help="also write its tables as CSV")
 
     cache = command(_cache, "show the size of the feature cache, limit it or clear it")
     cache.add_argument(
@@ -191,18 +192,6 @@ def _pair(text: str) -> tuple[str, str]:
 def _say(message: str, stream: TextIO | None = None) -> None:
     """To stderr, above any progress bar. A file's text cannot steer the terminal."""
     tqdm.write("".join(c if c.isprintable() else " " for c in message), file=stream or sys.stderr)
-
-
-@contextmanager
-def _progress_bar(title: str, unit: str) -> Iterator[Callable[[int, int], None]]:
-    with tqdm(desc=title, unit=unit, unit_scale=unit == "B", total=0) as bar:
-
-        def show(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield show
-        bar.leave = bool(bar.total)
 
 
 def _serve(args: argparse.Namespace) -> int:
@@ -244,30 +233,15 @@ def _add(args: argparse.Namespace) -> int:
 
 
 def _take(library: "Workspace", paths: Sequence[Path], **options: Any) -> int:
-    from .engine.intake.intake import Intake
-    from .engine.intake.previews import import_labels
+    from .engine.intake.at_once import add_at_once
 
-    with _progress_bar("Adding", "file") as bar, Intake(library, progress=bar, **options) as intake:
-        intake.take(paths)
-        report = intake.report
-        previews = import_labels(library, [item for item in report.waiting if item.is_labels])
-    for entry, subject, new, _ in report.added:
-        n_seizures = len(library.catalog.entry(entry.id).seizures)  # with those just imported
-        what = f"added, {count(n_seizures, 'seizure')}" if new else "there already"
-        _say(f"{subject}: {entry.name} ({what})", sys.stdout)
-    remarks, problems = report.remarks(), report.problems
-    asking = [item for item in report.waiting if not item.is_labels]
-    problems += [with_way_to_answer(Question(w.question, w.key, w.choices)) for w in asking]
-    for shown in previews:
-        if shown.error:
-            problems.append(with_way_to_answer(shown.error))
-            continue
-        _say(f"{shown.file.path.name}: {shown.summary()}", sys.stdout)
-        remarks += [f"{shown.file.path.name}: {remark}" for remark in shown.remarks()]
-    for sentence in (*remarks, *problems):
+    with progress_bar("Adding", "file") as bar:
+        outcome = add_at_once(library, paths, progress=bar, **options)
+    for line in outcome.done:
+        _say(line, sys.stdout)
+    for sentence in (*outcome.remarks, *map(with_way_to_answer, outcome.problems)):
         _say(sentence)
-    nothing = not report.added and all(shown.useless for shown in previews)
-    return REFUSED if problems or nothing else DONE
+    return REFUSED if outcome.problems or outcome.nothing else DONE
 
 
 def _download(args: argparse.Namespace) -> int:
@@ -283,7 +257,7 @@ def _download(args: argparse.Namespace) -> int:
     status = DONE
     with closing(Workspace(args.library)) as library:
         try:
-            with _progress_bar("Downloading", "B") as progress:
+            with progress_bar("Downloading", "B") as progress:
                 fetch(offered, download_folder(library, offered), progress=progress)
         except InputError as error:
             _say(str(error))
@@ -300,13 +274,13 @@ def _computing(args: argparse.Namespace) -> Iterator[tuple["Workspace", dict[str
     with (
         connected(args.scheduler) as cluster,
         closing(Workspace(args.library)) as library,
-        _progress_bar("Features", "chunk") as progress,
+        progress_bar("Features", "chunk") as progress,
     ):
         yield library, {"workers": cluster or args.workers, "progress": progress}
 
 
 def _features(args: argparse.Namespace) -> int:
-    from .engine.compute.feature_files import export_features
+    from .engine.compute.feature_tables import export_features
     from .engine.features.registry import method_named
 
     method = method_named(args.method).from_values(dict(args.set))
@@ -325,25 +299,28 @@ def _features(args: argparse.Namespace) -> int:
 
 
 def _study(args: argparse.Namespace) -> int:
-    from .engine.library.outputs import check_output, drafted
+    from .api import Result
+    from .engine.library.outputs import check_folder, check_output, save_tables
     from .engine.studies.registry import study_named
-    from .engine.studies.runner import chosen_subjects, run_study
+    from .engine.studies.runner import run_study
 
     study = study_named(args.name).from_values(dict(args.set))
     with _computing(args) as (library, how):
+        saving = args.report or args.tables
+        recordings = [entry.file.path for entry in library.catalog.all_entries()] if saving else []
+        if args.tables:
+            check_folder(args.tables)
         if args.report:
-            check_output(args.report, ".html", (e.file.path for e in library.catalog.all_entries()))
-        result = run_study(library, study, args.subjects, **how)
+            check_output(args.report, ".html", recordings)
+        run = run_study(library, study, args.subjects, **how)
+    result = run.result
     for note in result.notes():
         _say(note)
     print(json.dumps(result.to_dict(), allow_nan=False) if args.json else result.text())
+    if args.tables:
+        save_tables(result.tables.declared, args.tables, recordings)
     if args.report:
-        from .pages.report.document import address_of, report
-
-        subjects = chosen_subjects(library, args.subjects) if study.takes_subjects else []
-        text = report(library.catalog, address_of(study), study, subjects, result)
-        with drafted(args.report) as draft:
-            draft.write_text(text, "utf-8")
+        Result(run).save_report(args.report)
     return REFUSED if result.empty else DONE
 
 

@@ -11,11 +11,11 @@ fe.saving = (() => {
   }
 
   /** "simulated", "partly simulated" or nothing. A finished study knows best. */
-  const simulated = () => (document.querySelector(".report-offer") ?? document.querySelector("main")).querySelector(".badge.simulated")?.textContent;
+  const simulated = () => (document.querySelector(".exports") ?? document.querySelector("main")).querySelector(".badge.simulated")?.textContent;
 
   /** After the page and the card, never after a subject. */
   function fileName(button, ending) {
-    const card = button.closest(".card")?.querySelector("h2")?.textContent;
+    const card = button.closest(".savable")?.dataset.table ?? (ending === "html" ? "report" : button.closest(".card")?.querySelector("h2")?.textContent);
     const words = button.closest(".savable")?.dataset.name ?? [simulated(), location.pathname, card].filter(Boolean).join(" ");
     return `${words.toLowerCase().match(/[a-z0-9]+/g).join("-")}.${ending}`;
   }
@@ -36,23 +36,11 @@ fe.saving = (() => {
     return new Blob([format === "svg" ? image : Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0))]);
   }
 
-  function cellsOf({ tHead, tBodies }) {
-    const spread = (row) => [...row.cells].flatMap((cell) => Array(cell.colSpan).fill(cell.textContent.replace("● ", "")));
-    const levels = [...tHead.rows].map(spread);
-    const head = levels[0].map((_, n) => levels.map((level) => level[n]).filter(Boolean).join(": "));
-    const value = (cell) => {
-      const number = cell.querySelector("data");
-      return !number ? cell.textContent : number.value === "" ? null : Number(number.value);
-    };
-    return { head, rows: [...tBodies[0].rows].map((row) => [...row.cells].map(value)) };
-  }
-
-  /** A table that the page shows only in part has a `source` that gives all of it. */
+  /** The server builds it from the result, whole, whatever part of it the page shows. */
   async function table(holder, format) {
-    const { source } = holder.dataset;
-    const cells = source ? await fe.json(source) : cellsOf(holder.querySelector("table"));
-    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(cells) };
-    return (await fe.request(`table.${format}`, options)).blob();
+    const { source, table: name } = holder.dataset;
+    const path = source ? `${source}.${format}` : `tables${location.pathname.replace(/\/$/, "")}/${name}.${format}${location.search}`;
+    return (await fe.request(path)).blob();
   }
 
   const report = async () => (await fe.request(`report${location.pathname}${location.search}`)).blob();

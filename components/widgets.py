@@ -1,7 +1,6 @@
 """The parts that all pages are built from. `assets/address.js` gives the `data-` names life."""
 
 import json
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -26,7 +25,7 @@ def icon(name: str) -> Component:
     return html.Span(className="symbol", style=style, **aria(hidden="true"))
 
 
-def heading(title: str, question: str, *controls: Component) -> Component:
+def heading(title: str, question: str, *controls: Any) -> Component:
     text = html.Div([html.H1(title), html.P(question)])
     return html.Header([text, html.Div(controls, className="row")], className="page-heading")
 
@@ -187,14 +186,6 @@ def submit(text: str, style: str = "primary") -> Component:
     return html.Button(text, type="submit", className=f"button {style}")
 
 
-def number(value: Any, spec: str, style: str = "") -> Component:
-    """A table's cell. It shows the number rounded, and keeps it whole for a download."""
-    if value is None or not math.isfinite(value):
-        return html.Data("–", value="")
-    text = f"{value:{spec if spec.endswith('d') else f'z{spec}'}}".replace("-", "−")
-    return html.Data(text, value=str(value), className=style)
-
-
 def savable(content: Component, *formats: str, **hints: str) -> Component:
     """With a button for each format, which `assets/saving.js` gives life."""
     buttons = [
@@ -210,11 +201,6 @@ def savable(content: Component, *formats: str, **hints: str) -> Component:
     return html.Div(
         [content, html.Div(buttons, className="saving")], className="savable", **data(**hints)
     )
-
-
-def table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, name: str = "") -> Component:
-    """Of results."""
-    return savable(plain_table(head, rows, name=name), "CSV", "Parquet")
 
 
 def plain_table(head: Sequence[Any], rows: Iterable[Sequence[Any]], *, name: str = "") -> Component:

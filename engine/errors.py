@@ -1,5 +1,7 @@
 """The errors whose text is meant for the user."""
 
+import sys
+import warnings
 from collections.abc import Mapping
 
 
@@ -34,3 +36,11 @@ def with_way_to_answer(error: InputError) -> str:
         return f"{error} Use --rate HZ."
     options = [f"--set {error.key}={answer} ({text})" for answer, text in error.choices.items()]
     return f"{error} Use {' or '.join(options[:12]) or f'--set {error.key}=VALUE'}."
+
+
+def warn(message: str) -> None:
+    """A warning that points at the line of the user's own code."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("fractaleeg."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

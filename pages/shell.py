@@ -1,6 +1,8 @@
 """The frame around the pages: navigation, the dialog, and what happens on an error."""
 
+import importlib
 import logging
+import pkgutil
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -11,31 +13,28 @@ from ..components import widgets
 from ..components.graphs import FONT
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
+from ..engine.studies.registry import STUDIES
 from ..engine.version import VERSION
 from ..routes.login import LOGOUT
-from . import scaling, viewer
+from . import scaling, studies, viewer
 from .common.actions import ACTIONS, Dialog
-from .common.page import Address, Shell
+from .common.page import Address, Page, Shell
+from .common.study_view import VIEWS
 from .library import actions as library_actions
 from .library import intake_actions
 from .library import page as library
-from .studies import classify, compare, forecast, longterm, methods, seizures, states
 
-PAGES = {
-    page.path: page
-    for page in (
-        library.PAGE,
-        viewer.PAGE,
-        scaling.PAGE,
-        compare.PAGE,
-        seizures.PAGE,
-        forecast.PAGE,
-        classify.PAGE,
-        states.PAGE,
-        longterm.PAGE,
-        methods.PAGE,
-    )
-}
+
+def _study_pages() -> list[Page]:
+    """Every file of `pages/studies`, in the order of the list of studies."""
+    names = [module.name for module in pkgutil.iter_modules(studies.__path__)]
+    modules = [importlib.import_module(f"{studies.__name__}.{name}") for name in names]
+    order = list(STUDIES.values())
+    pages: list[Page] = [module.PAGE for module in modules]
+    return sorted(pages, key=lambda page: order.index(VIEWS[page.path].kinds[0]))
+
+
+PAGES = {page.path: page for page in (library.PAGE, viewer.PAGE, scaling.PAGE, *_study_pages())}
 
 ACTION_MODULES = (library_actions, intake_actions)  # importing them fills ACTIONS
 

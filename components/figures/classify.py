@@ -1,22 +1,19 @@
-"""The classifier's figures and tables."""
+"""The classifier's figures."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from dash import html
-from dash.development.base_component import Component
 
 from ...engine.estimators.stationplot import hull_outline, station_points
 from ...engine.features.methods.segments import Segments
 from ...engine.stats.roc import FALSE_ALARM_GRID
 from ...engine.studies.classify.machines import KERNELS
-from ...engine.studies.classify.result import MEASURES, ClassifyResult, Trials
+from ...engine.studies.classify.result import ClassifyResult, Trials
 from ...engine.wording import elapsed
 from ..colours import WINDOWS, estimate_colour, faded
 from ..graphs import Panels, Spec, plain, single
 from ..links import viewer_href
-from ..widgets import number, table
 from .traces import MOST_POINTS, boxes, categories, guide, scattered, spread_over
 
 SETS = {"stationplot": "StationPlot", "baseline": "Baseline", "combined": "Combined"}
@@ -29,12 +26,12 @@ def _carried(result: ClassifyResult) -> Mapping[str, Any]:
     return {"trend": "area", "window": result.settings["window"]}
 
 
-def _link(result: ClassifyResult, row: int) -> str:
+def segment_link(result: ClassifyResult, row: int) -> str:
     assert result.trials
     return viewer_href(result.trials.recording[row], result.trials.start[row], _carried(result))
 
 
-def _title(result: ClassifyResult, row: int) -> str:
+def segment_title(result: ClassifyResult, row: int) -> str:
     assert result.trials
     subject, recording = result.place(row)
     at = f" at {elapsed(result.trials.start[row])}" if result.trials.start[row] else ""
@@ -60,10 +57,10 @@ def station_plots(result: ClassifyResult) -> Spec:
         for side, (row, channel, samples) in examples:
             points = station_points(samples - samples.mean(), order, 2).round(2)
             some, outline = points[:: 1 + len(points) // 500], hull_outline(points)
-            name = plain(f"{result.classes[side]}: {_title(result, row)}, {channel}")
+            name = plain(f"{result.classes[side]}: {segment_title(result, row)}, {channel}")
             marker = {"size": 3, "color": faded(WINDOWS[side], 0.5)}
             cloud = {"x": some[:, 0], "y": some[:, 1], "mode": "markers", "marker": marker}
-            cloud |= {"hoverinfo": "x+y", "meta": {"link": _link(result, row)}}
+            cloud |= {"hoverinfo": "x+y", "meta": {"link": segment_link(result, row)}}
             hull = {"x": outline[:, 0], "y": outline[:, 1], "mode": "lines", "name": name}
             panels.add(order, cloud | {"legendgroup": name})
             panels.add(order, hull | {"line": {"color": WINDOWS[side]}, "hoverinfo": "skip"})
@@ -89,15 +86,15 @@ def feature_boxes(result: ClassifyResult, features: list[str]) -> Spec:
             rows = own[spread_over(column[own], MOST_POINTS // (4 * len(features)))]
             typical = own[np.argsort(column[own])[len(own) // 2]]
             box = boxes(np.array([side]), column[own, None], colour)
-            panels.add(index, box | {"width": 0.6, "meta": {"link": _link(result, typical)}})
+            panels.add(index, box | {"width": 0.6, "meta": {"link": segment_link(result, typical)}})
             points = {
                 "x": scattered(side, len(rows), 0.45),
                 "y": column[rows].round(3),
                 "mode": "markers",
                 "marker": {"size": 3, "color": faded(colour, 0.5)},
-                "text": [plain(_title(result, row)) for row in rows],
+                "text": [plain(segment_title(result, row)) for row in rows],
                 "hoverinfo": "text",
-                "meta": {"links": [_link(result, row) for row in rows]},
+                "meta": {"links": [segment_link(result, row) for row in rows]},
             }
             panels.add(index, points)
     return panels.figure()
@@ -124,49 +121,3 @@ def roc_curves(trials: Trials, kernel: str) -> Spec:
         {"title": "sensitivity", **share},
         height=460,
     )
-
-
-def performance_table(trials: Trials) -> Component:
-    """The paper's Table II."""
-    head = ["Features", "Kernel", *(t for m in MEASURES for t in (f"{m.capitalize()} (%)", "SD"))]
-    rows = [
-        [SETS[name] + (" (control)" if name == "baseline" else ""), title]
-        + [
-            number(value, ".2f")
-            for splits in (trials.percent(measure, name, kernel) for measure in MEASURES)
-            for value in (splits.mean(), splits.std(ddof=1))
-        ]
-        for name in reversed(trials.sets)
-        for kernel, title in reversed(KERNEL_TITLES.items())
-    ]
-    return table(head, rows, name="numbers")
-
-
-def ranking_table(trials: Trials) -> Component:
-    rows = [
-        [
-            Segments.features[ranked.feature],
-            number(ranked.mean_rank, ".1f"),
-            number(ranked.p_kruskal, ".1e"),
-            number(ranked.p_anova, ".1e"),
-        ]
-        for ranked in trials.ranked
-    ]
-    head = ["Feature", "Mean rank", "Kruskal-Wallis p", "ANOVA p"]
-    return table(head, rows, name="figures scrolling")
-
-
-def misclassified_table(result: ClassifyResult, feature_set: str, kernel: str) -> Component:
-    assert result.trials
-    rows = [
-        [
-            html.A(_title(result, row), href=_link(result, row)),
-            str(result.trials.labels[row]),
-            number(wrong, "d"),
-            number(tested, "d"),
-        ]
-        for row, wrong, tested in result.misclassified(feature_set, kernel)
-    ]
-    if not rows:
-        return html.P("No segment was misclassified in any split.")
-    return table(["Segment", "Label", "Wrong", "Tested"], rows, name="numbers scrolling")

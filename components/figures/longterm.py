@@ -4,14 +4,12 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from dash.development.base_component import Component
 
 from ...engine.studies.longterm.hexagons import ACROSS, UP
 from ...engine.studies.longterm.result import CONTROL, LongTermResult, Phase, SubjectLongTerm
 from ..colours import GUIDE, WINDOWS, category_colour, faded, sequential
 from ..graphs import Panels, Spec, plain, single
 from ..links import viewer_hrefs
-from ..widgets import number, table
 from .traces import categories, guide, joined, scattered, violin
 
 Carried = Mapping[str, Any]
@@ -146,22 +144,3 @@ def violins(result: LongTermResult, channel: str, carried: Carried, *, daily: bo
             traces += [*violin(x, np.array(y), colour, width=0.4), trace]
     y_axis = {"title": "extreme epochs (%)", "rangemode": "tozero"}
     return single(traces, categories([*map(plain, groups)]), y_axis, height=320)
-
-
-def summary_table(result: LongTermResult) -> Component:
-    head = ["Subject", "Group", "Baseline (%)", "Later (%)", "Rise", "Largest daily rise"]
-    rows = [
-        [part.subject.title, part.subject.group]
-        + [
-            number(value, ".2f")
-            for value in (
-                part.share(part.phases[:1]),
-                part.share(part.phases[1:]),
-                part.rise(),
-                part.largest_daily_rise(),
-                part.rise(CONTROL),
-            )
-        ]
-        for part in result.parts
-    ]
-    return table([*head, "Rise of line length"], rows, name="numbers")

@@ -1,9 +1,8 @@
-"""The figures and tables of the three studies of the methods themselves."""
+"""The figures of the three studies of the methods themselves."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from dash.development.base_component import Component
 
 from ...engine.features.registry import FEATURES
 from ...engine.studies.redundancy.result import PLAIN, SCALE_FREE, RedundancyResult
@@ -13,7 +12,6 @@ from ...engine.studies.sweep.result import SubjectSweep
 from ..colours import GUIDE, faded
 from ..graphs import Panels, Spec, plain
 from ..links import href
-from ..widgets import number, table
 
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
 
@@ -66,21 +64,6 @@ def against_truth(result: StabilityResult, quantities: Sequence[str], axis: str)
         }
         panels.add(index, line | {"name": "truth", "mode": "lines", "hoverinfo": "skip"})
     return panels.figure()
-
-
-def stability_table(result: StabilityResult) -> Component:
-    cells: dict[tuple[str, str], dict[str, tuple[float, float]]] = {}
-    for row in result.rows:
-        if row.sigmoid is None:
-            found = row.mean - row.truth, row.sd
-            cells.setdefault((row.estimator, row.quantity), {})[row.process] = found
-    processes = list(dict.fromkeys(row.process for row in result.rows))
-    rows = [
-        [*key, *(number(x, ".2f") for p in processes for x in found.get(p, (None, None)))]
-        for key, found in cells.items()
-    ]
-    head = [title for process in processes for title in (f"{process}: bias", "SD")]
-    return table(["Estimator", "Of", *head], rows, name="numbers")
 
 
 def overlap_map(result: RedundancyResult, measure: str) -> Spec:

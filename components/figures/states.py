@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from dash.development.base_component import Component
 from numpy.typing import NDArray
 
 from ...engine.stats.samples import evenly
@@ -13,7 +12,6 @@ from ...engine.wording import elapsed
 from ..colours import GUIDE, faded, state_colours
 from ..graphs import Panels, Spec, plain, single
 from ..links import viewer_hrefs
-from ..widgets import number, table
 from .traces import MOST_POINTS, categories, scattered, spread_over, violin
 
 Carried = Mapping[str, Any]
@@ -133,12 +131,3 @@ def embedding(result: StatesResult, carried: Carried) -> Spec:
             traces += [trace | _epochs(part, rows[own], carried)] if own.any() else []
     bare = {"showticklabels": False, "ticks": "", "showgrid": False}
     return single(traces, {"title": "t-SNE 1", **bare}, {"title": "t-SNE 2", **bare}, height=420)
-
-
-def medians_table(result: StatesResult) -> Component:
-    rows = [
-        [part.subject.title, name, number(n, ",d"), *(number(value, ".3f") for value in medians)]
-        for part in result.parts
-        for name, n, medians in zip(part.names, np.bincount(part.states), part.medians, strict=True)
-    ]
-    return table(["Subject", "State", "Epochs", *FEATURES.values()], rows, name="numbers scrolling")

@@ -5,8 +5,10 @@ from contextlib import closing
 
 from threadpoolctl import threadpool_limits
 
+from ..errors import InputError
+from ..features.table import FeatureTable
 from .cache import FeatureCache
-from .plans import Chunk
+from .plans import Chunk, Plan, load_table
 from .scheduler import Scheduler
 from .work import Batch, Work
 from .workers import Local, Workers, default_workers
@@ -49,3 +51,15 @@ def compute(
                 if progress:
                     progress(sum(task.done for _, task in tasks), total)
     return {batch.key: task.error for batch, task in tasks if task.state == "failed"}
+
+
+def table_now(cache: FeatureCache, plan: Plan) -> FeatureTable:
+    """A plan that was computed before. If the cache has lost some of it, that is done again."""
+    table, whole = load_table(cache, plan)
+    if not whole:
+        if errors := compute(cache, [plan], workers=1):
+            raise InputError(errors[plan.key])
+        table, whole = load_table(cache, plan)
+    if not whole:
+        raise InputError("The cache was cleared meanwhile. Try again.")
+    return table

@@ -138,9 +138,7 @@ def make_plan(
             entry.file.sha256,
             entry.file.answers,
             indices,
-            method.name,
-            method.version,
-            method.values(),
+            *method.identity(),
             *selection.pairs,
         )
         make = partial(

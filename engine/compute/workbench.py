@@ -1,6 +1,7 @@
 """What a study gets its numbers from: the cache, or word that they must be computed first."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from typing import Any
 
 from numpy.typing import NDArray
@@ -10,6 +11,7 @@ from ..features.method import Method
 from ..features.table import FeatureTable
 from ..library.records import Entry
 from .cache import FeatureCache
+from .foreground import table_now
 from .plans import Plan, Spans, load_table, select
 from .work import Batch, Bundle, Calculation
 
@@ -47,6 +49,11 @@ class Workbench:
         if damaged := [plan for plan, (_, whole) in zip(plans, loaded, strict=True) if not whole]:
             raise Pending(damaged)
         return [table for table, _ in loaded]
+
+    def reload(self, plan: Plan) -> FeatureTable:
+        """For a finished study's exports. What the cache has dropped since is computed again."""
+        with closing(self.cache):
+            return table_now(self.cache, plan)
 
     def results(self, title: str, steps: Sequence[Calculation]) -> list[list[NDArray[Any]]]:
         found = [self.cache.get(step.key) for step in steps]

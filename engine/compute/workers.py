@@ -3,10 +3,14 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
+from multiprocessing.context import SpawnContext, SpawnProcess
+from pathlib import Path
+from types import ModuleType
 from typing import Protocol
 
 from threadpoolctl import threadpool_limits
@@ -15,6 +19,9 @@ from .work import Work
 
 MOST_BY_DEFAULT = 8
 THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+APP = Path(__file__).resolve().parents[2] / "app.py"
+
+_STARTING = threading.Lock()
 
 
 def default_workers() -> int:
@@ -38,6 +45,28 @@ def _end_with_parent() -> None:
         os._exit(1)
 
 
+class _Process(SpawnProcess):
+    """A spawned process runs the main script again, which a script without a guard cannot bear.
+
+    No work needs anything from the user's script, so the process is not told of it. Only app.py is
+    run again: it makes the package importable where that is not installed.
+    """
+
+    def start(self) -> None:
+        with _STARTING:
+            main = sys.modules["__main__"]
+            if Path(getattr(main, "__file__", "")).resolve() != APP:
+                sys.modules["__main__"] = ModuleType("__main__")
+            try:
+                super().start()
+            finally:
+                sys.modules["__main__"] = main
+
+
+class _Context(SpawnContext):
+    Process = _Process
+
+
 class Workers(Protocol):
     @property
     def size(self) -> int:
@@ -58,8 +87,7 @@ class Local:
         if self.in_process:
             return ThreadPoolExecutor(self.size)
         # Spawned, because a fork aborts once numba has started threads.
-        context = multiprocessing.get_context("spawn")
-        return ProcessPoolExecutor(self.size, mp_context=context, initializer=_prepare_process)
+        return ProcessPoolExecutor(self.size, mp_context=_Context(), initializer=_prepare_process)
 
     def check(self, chunks: Iterable[Work]) -> None:
         pass  # they see what this process sees

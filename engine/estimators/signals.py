@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError, SettingError
+from .orientation import time_last
 
 Floats = NDArray[np.float64]
 
@@ -31,8 +32,8 @@ def as_signals(x: ArrayLike) -> NDArray[Any]:
     if signals.ndim == 0:
         raise InputError("The signal is a single value. Pass an array with time as its last axis.")
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
-        return np.where(np.ma.getmaskarray(x), np.nan, signals)
-    return signals
+        signals = np.where(np.ma.getmaskarray(x), np.nan, signals)
+    return time_last(x, signals)
 
 
 def whole_number(name: str, value: object, *, least: int) -> int:

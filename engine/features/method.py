@@ -57,6 +57,14 @@ class Method(Settings, ABC):
         """A `window` that is asked for wins over an `epoch` that is only the default."""
         return super().from_values({"epoch": 0, **values} if "window" in values else values)
 
+    def wrapped(self) -> tuple["Method", ...]:
+        """The other methods whose code makes this one's numbers."""
+        return ()
+
+    def identity(self) -> list[Any]:
+        """For the cache key: the name, version and settings of this method and all it wraps."""
+        return [self.name, self.version, self.values(), *(m.identity() for m in self.wrapped())]
+
     def n_times(self, sfreq: float) -> int:
         return self.epoch or max(1, round(self.window * sfreq))
 

@@ -34,6 +34,18 @@ class FeatureTable:
         """The columns that hold these features."""
         return [n for n, column in enumerate(self.columns) if column.feature in features]
 
+    def take(self, rows: NDArray[np.intp], features: Sequence[str] = ()) -> "FeatureTable":
+        """A copy of these windows, with these features or with all."""
+        places = self.where(features) if features else list(range(len(self.columns)))
+        return FeatureTable(
+            tuple(self.columns[n] for n in places),
+            self.recording[rows],
+            self.start[rows],
+            self.end[rows],
+            self.values[np.ix_(rows, np.array(places, np.intp))],
+            self.flags[rows],
+        )
+
 
 def flagged_note(flags: NDArray[np.uint8]) -> list[str]:
     """A sentence that counts the flagged windows, if there are any."""

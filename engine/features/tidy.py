@@ -1,16 +1,65 @@
 """Feature tables with one value to a row. A value that does not exist is empty and has a flag."""
 
 import csv
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..tables import CHANNEL, FEATURE, GROUP, RECORDING, START, STATE, SUBJECT, Field, from_columns
 from ..wording import spreadsheet_text
 from .quality import Flag
 from .table import FeatureTable
 
-HEAD = ("recording", "start", "channel", "feature", "value", "flag")
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+VALUE, FLAG = Field("value", "Value", shown=".3f"), Field("flag", "Why there is no value")
+FIELDS = (RECORDING, START, CHANNEL, FEATURE, VALUE, FLAG)
+STUDY_FIELDS = (SUBJECT, GROUP, RECORDING, STATE, START, CHANNEL, FEATURE, VALUE, FLAG)
+HEAD = tuple(field.name for field in FIELDS)
+PIECE = 2**18  # values
+
+
+def _columns(table: FeatureTable, names: Mapping[int, str]) -> list[Any]:
+    """Those of `FIELDS`, as Arrow arrays, which repeat text without making Python objects."""
+    import pyarrow as pa  # slow to import, and seldom needed
+
+    row, column = np.indices(table.values.shape).reshape(2, -1)
+    missing = np.isnan(table.values).ravel()
+    flags = missing * np.where(table.flags, table.flags, Flag.NO_ESTIMATE)[row]
+    return [
+        pa.array([names[id_] for id_ in table.recording.tolist()], pa.string()).take(row),
+        pa.array(table.start[row]),
+        pa.array([c.channel for c in table.columns]).take(column),
+        pa.array([c.feature for c in table.columns]).take(column),
+        pa.array(table.values.ravel(), mask=missing),
+        pa.array([flag.text for flag in Flag]).take(flags),
+    ]
+
+
+def frames(
+    table: FeatureTable,
+    names: Mapping[int, str],
+    owner: tuple[str, str] | None = None,
+    states: NDArray[np.object_] | None = None,
+) -> Iterator["DataFrame"]:
+    """In pieces. With the subject and group that are its `owner`, and each window's state."""
+    step = max(1, PIECE // len(table.columns))
+    for first in range(0, len(table.start), step):
+        rows = np.arange(first, min(first + step, len(table.start)))
+        recording, *rest = (column.to_pandas() for column in _columns(table.take(rows), names))
+        if owner is None or states is None:
+            yield from_columns(FIELDS, [recording, *rest])
+        else:
+            who = [[text] * len(recording) for text in owner]
+            state = np.repeat(states[rows], len(table.columns))
+            yield from_columns(STUDY_FIELDS, [*who, recording, state, *rest])
+
+
+# The two writers below serve `fractaleeg features`, which need not wait for pandas to load.
 
 
 def write_csv(tables: Iterable[FeatureTable], names: Mapping[int, str], path: Path) -> None:
@@ -41,15 +90,4 @@ def write_parquet(tables: Iterable[FeatureTable], names: Mapping[int, str], path
     schema = pa.schema((n, pa.float64() if n in ("start", "value") else pa.string()) for n in HEAD)
     with path.open("wb") as out, parquet.ParquetWriter(out, schema) as writer:
         for table in tables:
-            row, column = np.indices(table.values.shape).reshape(2, -1)
-            missing = np.isnan(table.values).ravel()
-            flags = missing * np.where(table.flags, table.flags, Flag.NO_ESTIMATE)[row]
-            columns = [
-                pa.array([names[id_] for id_ in table.recording.tolist()]).take(row),
-                table.start[row],
-                pa.array([c.channel for c in table.columns]).take(column),
-                pa.array([c.feature for c in table.columns]).take(column),
-                pa.array(table.values.ravel(), mask=missing),
-                pa.array([flag.text for flag in Flag]).take(flags),
-            ]
-            writer.write_table(pa.table(columns, schema=schema))
+            writer.write_table(pa.table(_columns(table, names), schema=schema))

@@ -7,8 +7,7 @@ from typing import Any
 from ..annotations.model import Companion
 from ..annotations.readers import read_labels
 from ..errors import InputError, with_way_to_answer
-from ..library.files import read_answered
-from ..recordings.readers import read
+from ..recordings.readers import open_recording
 from ..wording import count, duration, elapsed
 from .survey import Survey
 
@@ -36,7 +35,7 @@ def inspect(path: Path, recordings: Sequence[Path], answers: Mapping[str, str]) 
 
 
 def _recording(path: Path, answers: Mapping[str, str]) -> dict[str, Any]:
-    recording = read_answered(path, answers)
+    recording = open_recording(path, answers)
     header = recording.header
     return {
         "messages": list(header.messages),
@@ -62,7 +61,7 @@ def _recording(path: Path, answers: Mapping[str, str]) -> dict[str, Any]:
 
 def _labels(path: Path, recordings: Sequence[Path], answers: Mapping[str, str]) -> dict[str, Any]:
     companions = [
-        Companion(number, other.name, read(other, answers=answers).header)
+        Companion(number, other.name, open_recording(other, answers).header)
         for number, other in enumerate(recordings, start=1)
     ]
     labels = read_labels(path, companions, answers=answers)

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..annotations.seizures import doubts, find_seizures
 from ..errors import InputError
-from ..recordings.given_unit import with_unit
-from ..recordings.readers import parts, read
+from ..recordings.readers import open_recording, parts
 from ..recordings.recording import Recording
+from .in_memory import Held
 from .records import Entry, Mark, StoredFile
 
 
@@ -31,15 +31,10 @@ def checksum(path: Path) -> str:
     )
 
 
-def read_answered(path: Path, answers: Mapping[str, str], name: str | None = None) -> Recording:
-    recording = read(path, name=name, answers=answers)
-    return with_unit(recording, answers["unit"]) if answers.get("unit") else recording
-
-
 def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
     """Read a file's header and annotations, and take its checksum."""
     path = parts(path)[0]
-    recording = read_answered(path, answers or {})
+    recording = open_recording(path, answers or {})
     seizures, others = find_seizures(recording.annotations)
     marks = [
         Mark(item.onset, item.duration, item.text, is_seizure, "recording")
@@ -62,6 +57,8 @@ def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
 
 def open_file(file: StoredFile, name: str) -> Recording:
     """The recording, provided that the file still holds the bytes that were added."""
+    if isinstance(file, Held):
+        return file.recording
     try:
         size, modified_ns = measure(file.path)
     except OSError as error:
@@ -87,4 +84,4 @@ def _open_checked(file: StoredFile, name: str, size: int, modified_ns: int) -> R
             f"{name} has changed on disk since it was added, or lost one of its files. "
             f"Add {file.path} again to use what is there now: your own marks are kept."
         )
-    return read_answered(file.path, dict(file.answers), name)
+    return open_recording(file.path, dict(file.answers), name)

@@ -1,11 +1,13 @@
 """Files that the user asks for. Each is written whole or not at all, and never over a recording."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..errors import InputError
 from ..recordings.readers import SUFFIXES
+from ..table_files import write_csv
+from ..tables import Field, Table, declare
 
 
 def check_output(out: Path, suffix: str, inputs: Iterable[Path] = ()) -> None:
@@ -29,3 +31,28 @@ def drafted(out: Path) -> Iterator[Path]:
         ) from error
     finally:
         draft.unlink(missing_ok=True)
+
+
+def check_folder(folder: Path) -> None:
+    """Makes it, before the work."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot hold the tables ({error.strerror}). "
+            "Give a folder that you can write to."
+        ) from error
+
+
+def save_tables(tables: Mapping[str, Table], folder: Path, inputs: Sequence[Path]) -> None:
+    """NAME.csv for each, and columns.csv with every column's title and unit."""
+    described: list[list[str]] = []
+    fields = [Field(name, name.capitalize()) for name in ("table", "column", "title", "unit")]
+    files = {**tables, "columns": declare("Columns", fields, lambda: described)}
+    for name in files:
+        check_output(folder / f"{name}.csv", ".csv", inputs)
+    for name, table in files.items():
+        with drafted(folder / f"{name}.csv") as draft, draft.open("wb") as out:
+            for field in write_csv(table, out):
+                title = f"{field.group}: {field.title}" if field.group else field.title
+                described.append([name, field.name, title, field.unit])

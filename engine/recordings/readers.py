@@ -8,12 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
+from ..errors import InputError, warn
+from ..wording import listing
 from .arrays import mat, npy, text
 from .arrays.layout import resembles_samples
 from .arrays.rates import given_rate
 from .edf import header as edf_header
 from .edf import reader as edf
+from .given_unit import with_unit
 from .recording import Recording
 from .vendors import fif
 from .vendors import parts as vendor_parts
@@ -31,6 +33,17 @@ _TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".asc")
 NUMBER_SUFFIXES = (*_TEXT_SUFFIXES, ".npy", ".mat")
 # The lower-case endings that are worth trying when a folder is searched.
 SUFFIXES = (*edf.SUFFIXES, *vendor_parts.SUFFIXES, *fif.SUFFIXES, *NUMBER_SUFFIXES)
+
+ANSWER_KEYS = (
+    "rate",
+    "unit",
+    "time_axis",
+    "time_unit",
+    "variable",
+    "comma",
+    "first_line",
+    "blank_lines",
+)
 
 _HEAD_BYTES = 256
 _RATE_TOLERANCE = 1e-4
@@ -55,9 +68,39 @@ def read(
     `rate` is the sampling rate in Hz, for a file that states none. A file that can be read in
     more than one way raises `Question`, which `answers` settles by its key. `name` is what
     messages call the file, by default its own name. Repairs are listed in `header.messages`; a
-    file that cannot be used raises `InputError`.
+    file that cannot be used raises `InputError`. The answer ``unit`` (uV, mV, V or nV) is for the
+    channels whose file names none.
+
+    >>> import fractaleeg as fe
+    >>> rec = fe.read("rest.edf")
+    >>> rec.labels, rec.rates_hz[0], rec.duration_s
+    (['Fp1', 'Fp2', 'C3', 'C4'], 256.0, 60.0)
+    >>> rec.samples("C3", 10.0, 12.0).shape
+    (512,)
     """
-    answers = dict(answers or {}) | ({} if rate is None else {"rate": str(rate)})
+    return open_recording(source, checked_answers(rate, answers), name)
+
+
+def spelled_answers(rate: float | None, answers: Mapping[str, str] | None) -> dict[str, str]:
+    """A Python caller's answers as the command line spells them, so that both share the cache."""
+    given = {key: str(answer) for key, answer in (answers or {}).items()}
+    return given if rate is None else given | {"rate": str(rate).removesuffix(".0")}
+
+
+def checked_answers(rate: float | None, answers: Mapping[str, str] | None) -> dict[str, str]:
+    """Like `spelled_answers`, with a warning of those that no recording asks for."""
+    if unknown := [repr(key) for key in answers or {} if key not in ANSWER_KEYS]:
+        warn(
+            f"No recording asks for {listing(unknown, joiner='or')}, so that answer is not used. "
+            f"The keys are {listing(ANSWER_KEYS, most=30)}."
+        )
+    return spelled_answers(rate, answers)
+
+
+def open_recording(
+    source: "str | os.PathLike[str] | BaseRaw", answers: Mapping[str, str], name: str | None = None
+) -> Recording:
+    """Like `read`. An answer that no reader knows may be meant for a file of labels."""
     if isinstance(source, str | os.PathLike):
         path = Path(source)
         recording = _read_file(path, name or path.name or str(path), answers)
@@ -73,7 +116,8 @@ def read(
             f"{recording.name} holds annotations but no signals. "
             "Open the recording that it belongs to."
         )
-    return _noting_unused_rate(recording, given_rate(answers, recording.name))
+    recording = _noting_unused_rate(recording, given_rate(answers, recording.name))
+    return with_unit(recording, answers["unit"]) if answers.get("unit") else recording
 
 
 def parts(path: Path) -> tuple[Path, ...]:

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..wording import listing
 from .header import Annotation, Header, Span
+from .labels import normalise
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -66,11 +68,13 @@ class Recording:
     def gaps(self) -> tuple[Span, ...]:
         return self.header.gaps
 
-    def samples(self, channel: int, start: float, stop: float) -> NDArray[np.float64]:
-        """One channel from `start` up to `stop` seconds, in microvolts.
+    def samples(self, channel: int | str, start: float, stop: float) -> NDArray[np.float64]:
+        """One channel, by index or label, from `start` up to `stop` seconds, in microvolts.
 
         Time that was not recorded, in a gap or beyond either end, is NaN.
         """
+        if isinstance(channel, str):
+            channel = self._index_of(channel)
         if not 0 <= channel < len(self.header.channels):
             raise InputError(
                 f"{self.name} has no channel {channel}. "
@@ -83,6 +87,23 @@ class Recording:
             )
         row: NDArray[np.float64] = self.block([channel], start, stop)[0]
         return row
+
+    def _index_of(self, label: str) -> int:
+        """As the file spells it, or else as it is commonly spelt: "fp1" finds "EEG Fp1-REF"."""
+        found = [n for n, own in enumerate(self.labels) if own == label]
+        found = found or [
+            n for n, own in enumerate(self.labels) if normalise(own) == normalise(label)
+        ]
+        if not found:
+            raise InputError(
+                f"{self.name} has no channel {label!r}. It has {listing(self.labels, most=40)}."
+            )
+        if len(found) > 1:
+            raise InputError(
+                f"{self.name} has {len(found)} channels called {label!r}. "
+                f"Give the index of one: {listing(map(str, found), joiner='or')}."
+            )
+        return found[0]
 
     def to_mne(self, channels: Sequence[int] | None = None) -> "BaseRaw":
         """An `mne.io.Raw` in volts that reads its samples on demand.

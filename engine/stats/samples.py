@@ -23,3 +23,9 @@ def median_over(values: NDArray[np.float64], *, axis: int) -> NDArray[np.float64
     nothing = np.isnan(values).all(axis=axis)
     medians = np.nanmedian(np.where(np.expand_dims(nothing, axis), 0.0, values), axis=axis)
     return np.where(nothing, np.nan, medians)
+
+
+def mean_over(values: Floats, *, axis: int) -> Floats:
+    """Like `median_over`."""
+    n = np.count_nonzero(~np.isnan(values), axis=axis)
+    return np.asarray(np.nansum(values, axis=axis) / np.where(n, n, np.nan))

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..annotations.stages import stages_among
 from ..features.table import FeatureTable
 from ..library.records import Entry
-from ..library.timeline import Timeline
+from ..library.timeline import Timeline, make_timeline
 from ..settings import Settings, setting
 
 SEIZURE_STATES = ("interictal", "preictal", "ictal")
@@ -65,6 +66,24 @@ def episodes(
             found[rows[inside & (found[rows] == NOWHERE)]] = number
             number += 1
     return found
+
+
+def states_of(table: FeatureTable, entries: Sequence[Entry]) -> NDArray[np.object_]:
+    """Each window's most telling state, or nothing where it lies in none."""
+    timeline, rules = make_timeline(entries), StateRules()
+    labels = {entry.label: entry.label for entry in entries if entry.label}
+    stages = stages_among(states_on_offer(entries))
+    rising = [
+        ("interictal",) * 2,
+        ("preictal",) * 2,
+        *labels.items(),
+        *stages.items(),
+        ("ictal",) * 2,
+    ]
+    states = np.full(len(table.start), "", object)
+    for text, name in rising:
+        states[episodes(text, table, timeline, rules) != NOWHERE] = name
+    return states
 
 
 def _episodes_of_track(

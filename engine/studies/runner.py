@@ -1,7 +1,9 @@
 """Runs a study on a library's subjects while the caller waits, as scripts do."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ..compute.foreground import Progress, compute
@@ -16,6 +18,19 @@ from .study import Refusal, Study, StudyResult, SubjectFeatures
 Part = TypeVar("Part")
 
 MOST_STAGES = 8  # no study asks so often, unless the cache loses what it is given
+
+
+@dataclass(frozen=True)
+class Run:
+    """A finished study, with what it was given."""
+
+    study: Study[Any]  # as it was asked for, before any default was fitted to the data
+    inputs: Mapping[Subject, Sequence[Entry]]
+    result: StudyResult
+
+    @property
+    def paths(self) -> list[Path]:
+        return [entry.file.path for entries in self.inputs.values() for entry in entries]
 
 
 def chosen_subjects(library: Workspace, names: Sequence[str]) -> list[Subject]:
@@ -48,26 +63,26 @@ def run_study(
     *,
     workers: Workers | int | None = None,
     progress: Progress | None = None,
-) -> StudyResult:
+) -> Run:
     """Compute what is missing, then the study. A subject's fault costs that subject alone."""
     if names and not study.takes_subjects:
         raise SettingError(f"{study.name} runs on simulated signals, and takes no subject.")
     subjects = chosen_subjects(library, names) if study.takes_subjects else []
     entries = {subject: library.catalog.entries(subject.id) for subject in subjects}
-    study, bench = study.fitted_to(list(entries.values())), Workbench(library.cache)
+    fitted, bench = study.fitted_to(list(entries.values())), Workbench(library.cache)
     run = partial(compute, library.cache, workers=workers, progress=progress)
-    steps = {s.name: partial(part_of, bench, study, s, entries[s]) for s in subjects}
+    steps = {s.name: partial(part_of, bench, fitted, s, entries[s]) for s in subjects}
     found = _in_stages(steps, run)
     refusals = [Refusal(s, str(found[s.name])) for s in subjects if _failed(found[s.name])]
     parts = [found[s.name] for s in subjects if not _failed(found[s.name])]
     (result,) = _in_stages(
-        {study.name: partial(study.conclude, parts, refusals, bench)}, run
+        {study.name: partial(fitted.conclude, parts, refusals, bench)}, run
     ).values()
     library.cache.trim()
     if _failed(result):
         raise result
     assert isinstance(result, StudyResult)
-    return result
+    return Run(study, entries, result)
 
 
 def _failed(outcome: object) -> bool:

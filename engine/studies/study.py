@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
 
 import numpy as np
@@ -17,8 +18,10 @@ from ..features.table import FeatureTable
 from ..library.records import Entry, Subject
 from ..recordings.labels import normalise
 from ..settings import Settings, setting
+from ..tables import Table, Tables
 from ..version import VERSION
 from ..wording import listing
+from .values import Summary, Windows, medians_by_subject, over_channels, tidy_table, wide_table
 
 Part = TypeVar("Part")
 Outcome = Literal["above chance", "no evidence", "too little data"]
@@ -31,6 +34,28 @@ class SubjectFeatures:
     plans: Sequence[Plan]  # one for each of the study's methods
     tables: Sequence[FeatureTable]  # likewise
     bench: Workbench  # for whatever else it turns out to need
+
+    def windows(
+        self,
+        states: Sequence[str],
+        state_of: NDArray[np.integer],
+        features: Sequence[str] = (),
+        flags: NDArray[np.uint8] | None = None,
+    ) -> tuple[Windows, ...]:
+        """For a study's exports: the windows of every table, which must lie on one grid."""
+        names, places = {e.id: e.name for e in self.entries}, state_of.astype(np.int16)
+        return tuple(
+            Windows(
+                self.subject,
+                names,
+                partial(self.bench.reload, plan),
+                tuple(states),
+                places,
+                tuple(features),
+                flags,
+            )
+            for plan in self.plans
+        )
 
 
 @dataclass(frozen=True)
@@ -64,6 +89,31 @@ class StudyResult(ABC):
     @abstractmethod
     def findings(self) -> dict[str, Any]:
         """The study's own keys of `to_dict`."""
+
+    @abstractmethod
+    def own_tables(self) -> dict[str, Table]:
+        """By name. Columns are named as the keys of `findings` are."""
+
+    @abstractmethod
+    def sources(self) -> Sequence[Windows]:
+        """The windows that the figures are drawn from."""
+
+    def summaries(self) -> dict[Subject, Summary]:
+        """By default, the median over a state's windows."""
+        return medians_by_subject(self.sources())
+
+    def means(self) -> dict[Subject, Summary]:
+        """By default, the mean of `summaries` over the channels."""
+        return {subject: over_channels(each) for subject, each in self.summaries().items()}
+
+    @property
+    def tables(self) -> Tables:
+        values = {
+            "values": tidy_table(self.sources()),
+            "wide": wide_table("A row for each subject", self.means),
+            "wide_channels": wide_table("A row for each subject, by channel", self.summaries),
+        }
+        return Tables(self.own_tables() | values)
 
     @abstractmethod
     def text(self) -> str:
@@ -129,6 +179,8 @@ class Study(Settings, ABC, Generic[Part]):
     """A study works on each subject alone, then concludes from those parts."""
 
     name: ClassVar[str]
+    paragraph: ClassVar[str]  # on its method, for a report, with its settings in braces
+    source: ClassVar[str]  # the work that it follows
     takes_subjects: ClassVar[bool] = True  # else it simulates all that it needs
     needs_every_method: ClassVar[bool] = True  # else it goes on without those that fit no window
     pools_subjects: ClassVar[bool] = False  # so that there is no result until all are ready

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from dash import Output, State, callback, dcc, html, no_update
@@ -10,13 +11,14 @@ from dash.development.base_component import Component
 from ...components import widgets
 from ...components.links import changed, href
 from ...engine.errors import SettingError
-from ...engine.intake.demo import add_demo
+from ...engine.intake.demo import DEMOS, add_demo
 from ...engine.library.records import Entry, Subject
 from ...engine.studies.method_study import MethodStudy
-from ...engine.studies.study import Study, StudyResult
+from ...engine.studies.study import Study
 from ...engine.wording import count
 from ...routes.services import services
 from .actions import ACTIONS
+from .exports import export_bar
 from .page import Address, Page, Poll, Shell
 
 RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
@@ -29,10 +31,14 @@ LISTED_JOBS = 8
 
 @dataclass(frozen=True)
 class StudyView:
-    kind: Callable[[Address], type[Study[Any]]]
+    kinds: tuple[type[Study[Any]], ...]  # the studies that the page shows
     draw: Callable[[Address, Any, Any], list[Any]]  # from the address, the study and its result
     # How well a subject suits the study, from 0. Unasked, the page takes those that suit best.
-    suits: Callable[[Sequence[Entry]], int] | None = None
+    suits: Callable[[Any, Sequence[Entry]], int] | None = None
+    pick: Callable[[Address], type[Study[Any]]] | None = None  # among several kinds
+
+    def kind(self, address: Address) -> type[Study[Any]]:
+        return self.pick(address) if self.pick else self.kinds[0]
 
     def study(self, address: Address) -> Study[Any]:
         kind = self.kind(address)
@@ -43,10 +49,14 @@ VIEWS: dict[str, StudyView] = {}  # by the path of their page
 
 
 def _suited(address: Address) -> list[Subject]:
-    catalog, suits = services().library.catalog, VIEWS[address.path].suits
+    catalog, view = services().library.catalog, VIEWS[address.path]
     everyone = catalog.subjects()
-    if not suits:
+    if not view.suits:
         return everyone
+    try:
+        suits = partial(view.suits, view.study(address))
+    except SettingError:  # which the page goes on to say
+        suits = partial(view.suits, view.kind(address)())
     # Real subjects come before simulated ones, and the two are never mixed unasked.
     ranks = {s: (not s.simulated, rank) for s in everyone if (rank := suits(catalog.entries(s.id)))}
     return [subject for subject, rank in ranks.items() if rank == max(ranks.values())]
@@ -108,7 +118,7 @@ def study_page(
     fields: Mapping[str, str] | None = None,
 ) -> Page:
     """`needs` and `demo` are for an empty page. The settings in `fields` stay unfolded."""
-    kind, labels = view.kind(Address(path, {})), dict(fields or {})
+    kind, labels = view.kinds[0], dict(fields or {})
     VIEWS[path] = view
     ACTIONS[f"demo-{kind.name}"] = lambda target, values: href(
         path, {"subject": add_demo(services().library, kind.name)}
@@ -117,46 +127,26 @@ def study_page(
     def layout(address: Address) -> Component:
         everyone, chosen = services().library.catalog.subjects(), chosen_subjects(address)
         anything = bool(chosen or _suited(address))
-        offer = widgets.action_button(
-            "Try the simulated demo", f"demo-{kind.name}", style="quiet" if anything else "primary"
-        )
+        style = "quiet" if anything else "primary"
+        button = widgets.action_button("Try the simulated demo", f"demo-{kind.name}", style=style)
+        offer = [button] if kind.name in DEMOS else []
         choices = [subject_chips(address, everyone, chosen)]
+        if labels:
+            choices.append(widgets.main_settings(kind.declared(), labels, address.among(labels)))
         if not anything:
             library = widgets.link_button("Go to the Library", "/")
             ask = " Choose a subject above to see what it lacks." if everyone else ""
-            advice = widgets.empty("Nothing to study yet", f"{needs}{ask} {demo}", library, offer)
+            advice = widgets.empty("Nothing to study yet", f"{needs}{ask} {demo}", library, *offer)
             chips = html.Section(choices, className="card choices") if everyone else None
             return html.Div([widgets.heading(title, question), chips, advice], className="content")
-        if labels:
-            choices.append(widgets.main_settings(kind.declared(), labels, address.among(labels)))
         content = [
-            widgets.heading(title, question, offer),
+            widgets.heading(title, question, *offer),
             html.Section(choices, className="card choices"),
             *settings_and_body(address, elsewhere=list(labels)),
         ]
         return html.Div(content, className="content")
 
     return Page(path, title, layout)
-
-
-def simulation_badge(subjects: Sequence[Subject], result: StudyResult) -> Component | None:
-    """For what the figures show. A study without subjects simulates its own data."""
-    shown = set(subjects) - {refusal.subject for refusal in result.refusals} or subjects
-    kinds = {subject.simulated for subject in shown}
-    if kinds == {False}:
-        return None
-    return widgets.badge("partly simulated" if False in kinds else "simulated", "simulated")
-
-
-def _report_card(subjects: Sequence[Subject], result: StudyResult) -> Component:
-    button = html.Button("Save the report", className="button primary", **widgets.data(save="html"))
-    caption = "One file that opens offline: these results, with settings, methods and checksums."
-    return widgets.card(
-        "Report",
-        caption,
-        controls=[simulation_badge(subjects, result), button],
-        style="report-offer",
-    )
 
 
 def _body(address: Address) -> list[Any]:
@@ -184,7 +174,7 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
         nothing = result is None or (standing.jobs and result.empty and not result.refusals)
         results = [] if nothing else view.draw(address, study, result)
         if result and results and not standing.jobs:
-            results = [*results, _report_card(subjects, result)]
+            results = [export_bar(subjects, result), *results]
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

@@ -5,30 +5,29 @@ import shlex
 from collections.abc import Mapping, Sequence
 from datetime import date
 from importlib.metadata import version
+from itertools import chain, count
 from pathlib import Path
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
-from flask import Response, request
 from plotly.offline import get_plotlyjs
 
 from ...components import widgets
-from ...components.graphs import FONT
+from ...components.graphs import FONT, Spec
 from ...components.links import changed
-from ...engine.errors import InputError
-from ...engine.library.catalog import Catalog
-from ...engine.library.records import Subject
+from ...engine.library.records import Entry, Subject
 from ...engine.settings import as_text
+from ...engine.studies.publications import SOURCES
+from ...engine.studies.runner import Run
 from ...engine.studies.study import Study, StudyResult
 from ...engine.version import VERSION
 from ...engine.wording import duration, elapsed
-from ...routes.services import services
 from ..common.controls import SHOWN_SUBJECT
+from ..common.exports import simulation_badge
 from ..common.page import Address
-from ..common.study_view import VIEWS, chosen_subjects, simulation_badge
+from ..common.study_view import VIEWS
 from ..shell import PAGES
-from .methods import METHODS, SOURCES
 from .static import as_html, walk
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
@@ -60,47 +59,40 @@ for (const holder of document.querySelectorAll("[data-figure]")) {{
 
 
 def address_of(study: Study[Any]) -> Address:
+    path, view = next((path, view) for path, view in VIEWS.items() if type(study) in view.kinds)
     values = {name: [as_text(value)] for name, value in changed(study).items()}
-    pages = {"clusters": "/seizures"} | {path[1:]: path for path in VIEWS}
-    if study.name in pages:
-        return Address(pages[study.name], values)
-    return Address("/methods", values | {"study": [study.name]})
+    return Address(path, values | {"study": [study.name]} if view.pick else values)
 
 
-def download(page: str) -> Response:
-    """The route. It takes the page's own address."""
-    address = Address(f"/{page}".rstrip("/"), request.args.to_dict(flat=False))
-    if address.path not in VIEWS:
-        raise InputError(f"{address.path} shows no study, so it has no report.")
-    study = VIEWS[address.path].study(address)
-    subjects = chosen_subjects(address) if study.takes_subjects else []
-    standing = services().studies.standing(study, subjects)
-    if standing.jobs or standing.result is None:
-        raise InputError("The study is not finished. Wait for its jobs, then try again.")
-    text = report(services().library.catalog, address, study, subjects, standing.result)
-    name = f"attachment; filename={study.name}.html"
-    return Response(text, headers={"Content-Disposition": name})
+def figures_of(run: Run) -> dict[str, Spec]:
+    """By name. Where a page shows one subject at a time, the later ones get a number."""
+    found: dict[str, Spec] = {}
+    for node in walk(_findings(address_of(run.study), run.study, run.result)):
+        if isinstance(node, dcc.Graph):
+            props = node.to_plotly_json()["props"]
+            name = props["id"]["graph"].replace("-", "_")
+            names = chain([name], (f"{name}_{n}" for n in count(2)))
+            found[next(free for free in names if free not in found)] = props["figure"]
+    return found
 
 
-def report(
-    catalog: Catalog,
-    address: Address,
-    study: Study[Any],
-    subjects: Sequence[Subject],
-    result: StudyResult,
-) -> str:
-    title = PAGES[address.path].title + (f": {study.name}" if address.path == "/methods" else "")
+def report(run: Run, address: Address | None = None) -> str:
+    """With the page's `address`, the figures are those that it has chosen."""
+    study, result, subjects = run.study, run.result, list(run.inputs)
+    address = address or address_of(study)
+    title = PAGES[address.path].title
+    if address.path == "/methods":
+        title += f": {study.name}"
     made = f"A report by FractalEEG {VERSION}, made on {date.today()}."
-    badge = simulation_badge(subjects, result)
     nothing = html.P("Nothing was left out.", className="muted")
     body = [
-        widgets.heading(title, made, *([badge] if badge else [])),
+        widgets.heading(title, made, simulation_badge(subjects, result)),
         *_findings(address, study, result),
         widgets.card("Left out, and cautions", "", widgets.notes(result.notes()) or nothing),
         _methods(study, result),
         _repeating(study, subjects),
         _settings(study, result.settings),
-        _inputs(catalog, subjects) if subjects else None,
+        _inputs(run.inputs) if subjects else None,
     ]
     return DOCUMENT.format(
         title=title,
@@ -129,11 +121,11 @@ def _findings(address: Address, study: Study[Any], result: StudyResult) -> list[
 
 
 def _methods(study: Study[Any], result: StudyResult) -> Component:
-    (text, source), settings = METHODS[study.name], result.settings
+    source, settings = study.source, result.settings
     words = {name: as_text(value).replace(",", ", ") for name, value in settings.items()}
     paragraph = " ".join(
         [
-            text.format_map(words),
+            study.paragraph.format_map(words),
             *result.particulars(),
             f"The analysis was done with FractalEEG {VERSION}.",
         ]
@@ -174,10 +166,10 @@ def _settings(study: Study[Any], settings: Mapping[str, Any]) -> Component:
         ]
         for name, value in settings.items()
     ]
-    return widgets.card("Settings", "", widgets.table(["Setting", "Value", "Meaning"], rows))
+    return widgets.card("Settings", "", widgets.plain_table(["Setting", "Value", "Meaning"], rows))
 
 
-def _inputs(catalog: Catalog, subjects: Sequence[Subject]) -> Component:
+def _inputs(inputs: Mapping[Subject, Sequence[Entry]]) -> Component:
     rows = [
         [
             subject.title,
@@ -188,9 +180,9 @@ def _inputs(catalog: Catalog, subjects: Sequence[Subject]) -> Component:
             len(entry.marks) - len(entry.seizures),
             html.Code(entry.file.sha256),
         ]
-        for subject in subjects
-        for entry in catalog.entries(subject.id)
+        for subject, entries in inputs.items()
+        for entry in entries
     ]
     head = ["Subject", "Recording", "Length", "Label", "Seizures", "Other marks", "SHA-256"]
     caption = "For a format of several files, the checksum is that of their checksums in order."
-    return widgets.card("Inputs", caption, widgets.table(head, rows))
+    return widgets.card("Inputs", caption, widgets.plain_table(head, rows))

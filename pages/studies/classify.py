@@ -4,15 +4,18 @@ from collections.abc import Sequence
 from typing import Any
 
 from dash import html
+from dash.development.base_component import Component
 
 from ...components import widgets
 from ...components.figures import classify as figures
 from ...components.graphs import graph
+from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
-from ...engine.features.methods.segments import HULL
+from ...engine.features.methods.segments import HULL, Segments
 from ...engine.library.records import Entry
 from ...engine.studies.classify.result import ClassifyResult
 from ...engine.studies.classify.study import Classify
+from ...engine.studies.episodes import has_state
 from ...engine.wording import count, duration
 from ..common.controls import tabs
 from ..common.page import Address
@@ -21,7 +24,9 @@ from ..common.study_view import StudyView, study_page
 BEST_SHOWN = 8
 
 
-def _suits(entries: Sequence[Entry]) -> int:
+def _suits(study: Classify, entries: Sequence[Entry]) -> int:
+    if wanted := [*(study.positive or ()), *(study.negative or ())]:
+        return any(has_state(label, entries) for label in wanted)
     labels = [entry.label for entry in entries if entry.label]
     return len(labels) if len(set(labels)) > 1 else int(any(e.label or e.seizures for e in entries))
 
@@ -46,7 +51,7 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
             "Performance",
             f"Mean and SD over {count(study.repeats, 'split')}, in segments of "
             f"{duration(result.settings['window'])}. The baseline is SD with line length.",
-            figures.performance_table(trials),
+            _performance(result),
         ),
         widgets.card(
             "ROC curves",
@@ -57,13 +62,13 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
         widgets.card(
             "Misclassified segments",
             f"{figures.SETS[chosen_set]}, {kernel} kernel. A click opens the signal.",
-            figures.misclassified_table(result, chosen_set, kernel),
+            _misclassified(result, chosen_set, kernel),
             controls=[sets],
         ),
         widgets.card(
             "Ranking",
             "Ranks are from the training parts. The p-values, of all segments, choose nothing.",
-            figures.ranking_table(trials),
+            _ranking(result),
         ),
     ]
     cards = [
@@ -83,11 +88,45 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
     return cards
 
 
+def _performance(result: ClassifyResult) -> Component:
+    """The paper's Table II."""
+    frame = result.tables["performance"].iloc[::-1]
+    sets = figures.SETS | {"baseline": f"{figures.SETS['baseline']} (control)"}
+    titles = {
+        "set": [sets[name] for name in frame["set"]],
+        "kernel": [figures.KERNEL_TITLES[name] for name in frame["kernel"]],
+    }
+    return table("performance", frame, cells=titles)
+
+
+def _ranking(result: ClassifyResult) -> Component:
+    frame = result.tables["ranking"]
+    titles = [Segments.features[name] for name in frame["feature"]]
+    return table("ranking", frame, cells={"feature": titles}, style="scrolling")
+
+
+def _misclassified(result: ClassifyResult, feature_set: str, kernel: str) -> Component:
+    links = [
+        html.A(figures.segment_title(result, row), href=figures.segment_link(result, row))
+        for row, _, _ in result.misclassified(feature_set, kernel)
+    ]
+    if not links:
+        return html.P("No segment was misclassified in any split.")
+    frame = result.tables["misclassified"]
+    return table(
+        "misclassified",
+        frame[(frame["set"] == feature_set) & (frame["kernel"] == kernel)],
+        hide=("set", "kernel", "subject", "start"),
+        cells={"recording": links},
+        style="scrolling",
+    )
+
+
 PAGE = study_page(
     "/classify",
     "Classify",
     "Does the shape of a segment's StationPlot tell two classes apart?",
-    StudyView(lambda address: Classify, _draw, _suits),
+    StudyView((Classify,), _draw, _suits),
     needs="This study needs recordings with two labels, such as the Bonn set, or marked seizures.",
     demo="The demo is 80 simulated segments, half of them with spikes.",
     fields={"positive": "Positive labels", "negative": "Negative labels"},

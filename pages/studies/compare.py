@@ -8,10 +8,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...components import widgets
-from ...components.compare_table import summary_table
 from ...components.figures import compare as figures
 from ...components.graphs import graph
 from ...components.links import changed
+from ...components.tables import table
 from ...components.verdicts import subject_rows
 from ...engine.library.records import Subject
 from ...engine.settings import Setting, as_text
@@ -138,10 +138,34 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
             "Summary",
             "The score is the paper's: the mean distance of the p-values below the line. "
             "An AUC of 0.5 is chance. Bold figures pass the sham test.",
-            summary_table(result),
+            _summary(result),
         ),
     ]
 
 
+def _summary(result: CompareResult) -> Component:
+    parts, keys = result.comparisons, [estimate.key for estimate in result.estimates]
+    channels = [
+        html.Span(
+            f"{len(p.channels)} (−{len(p.dropped)})", title=f"Left out: {', '.join(p.dropped)}"
+        )
+        if p.dropped
+        else len(p.channels)
+        for p in parts
+    ]
+    return table(
+        "subjects",
+        result.tables["subjects"],
+        hide=["dropped", *(f"{n}_{key}" for key in keys for n in ("n_rejected", "n_components"))],
+        cells={"n_channels": channels},
+        strong={
+            f"{name}_{key}": [part.beats_chance(part.estimates[key]) for part in parts]
+            for key in keys
+            for name in ("auc_held_out", "p_sham")
+        },
+        style="summary",
+    )
+
+
 PAGE = Page("/compare", "Compare", layout)
-VIEWS[PAGE.path] = StudyView(lambda address: Compare, _results)
+VIEWS[PAGE.path] = StudyView((Compare,), _results)

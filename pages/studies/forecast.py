@@ -1,30 +1,39 @@
 """The Forecast page: warnings on held-out time, against chance."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
-from ...components import forecast_tables as tables
+from dash import html
+from dash.development.base_component import Component
+
 from ...components import widgets
 from ...components.figures import forecast as figures
 from ...components.graphs import graph
+from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.library.records import Entry
+from ...engine.studies.forecast.cumulants import LEVEL
 from ...engine.studies.forecast.result import ForecastResult
 from ...engine.studies.forecast.sets import OUR_READING, SETS, TABLE_RATE
 from ...engine.studies.forecast.study import Forecast
+from ...engine.studies.forecast.tables import CHANGES
 from ...engine.studies.forecast.trials import SubjectForecast
-from ...engine.wording import duration
+from ...engine.wording import duration, p_value
 from ..common.controls import shown_chooser, tabs
 from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
 
 PROTOCOLS = {"paper": "Paper's protocol", "short": "Shorter", "retrospective": "Retrospective"}
-SHORTEST_S = 6 * 3600  # three lead seizures, two hours apart, with time before the first
+FEWEST_LEADS = 3  # two to train on, and one to test
 
 
-def _suits(entries: Sequence[Entry]) -> int:
-    enough = sum(len(entry.seizures) for entry in entries) >= 3
-    return enough and sum(entry.header.duration_s for entry in entries) >= SHORTEST_S
+def _suits(study: Forecast, entries: Sequence[Entry]) -> int:
+    enough = sum(len(entry.seizures) for entry in entries) >= FEWEST_LEADS
+    return (
+        enough
+        and sum(entry.header.duration_s for entry in entries) >= FEWEST_LEADS * study.lead_gap
+    )
 
 
 def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any]:
@@ -55,7 +64,7 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
         controls=[sets],
     )
     performance = _performance(result, tested, name, which) if tested else []
-    return [top, timeline, *performance, *_first_part(address, trained)]
+    return [top, timeline, *performance, *_first_part(address, result, trained)]
 
 
 def _performance(
@@ -66,7 +75,7 @@ def _performance(
             "By subject",
             f"{which}. The paper's p is corrected for all subjects, sets and persistences. Nearby "
             "takes chance from the hours before each seizure, and shifted moves the seizures.",
-            tables.by_subject(tested, name),
+            _by_subject(result, name),
             graph("rates", figures.rates(tested, name)),
         ),
         widgets.card(
@@ -84,12 +93,14 @@ def _performance(
             "As in the paper's Table 3: means over the subjects above chance at any persistence, "
             "which need not be the one shown. Where none gives that rate, the nearest is shown. "
             "The paper's patients had depth electrodes.",
-            tables.by_set(result),
+            _by_set(result),
         ),
     ]
 
 
-def _first_part(address: Address, parts: Sequence[SubjectForecast]) -> list[Any]:
+def _first_part(
+    address: Address, result: ForecastResult, parts: Sequence[SubjectForecast]
+) -> list[Any]:
     shown, subjects = shown_chooser(address, parts)
     assert shown.output.contrast
     card = widgets.card(
@@ -97,18 +108,45 @@ def _first_part(address: Address, parts: Sequence[SubjectForecast]) -> list[Any]
         "The paper's first part, on the training epochs. One arrow or * is a corrected p below "
         "0.01, two arrows below 0.001. This test finds differences readily: the sham has "
         f"interictal time on both sides. The boxes are those of {shown.subject.title}.",
-        tables.contrasts(parts),
+        _contrasts(result),
         graph("contrast", figures.contrast_boxes(shown.output.contrast)),
         controls=[subjects],
     )
     return [card]
 
 
+def _by_subject(result: ForecastResult, name: str) -> Component:
+    frame = result.tables["subjects"]
+    chosen = (frame["set"] == name) & (frame["persistence"] == result.rules.persistence)
+    frame = frame[chosen & (frame["n_seizures"] > 0)]
+    hidden = ("set", "persistence", "n_forecast", "above_chance")
+    return table("subjects", frame, hide=hidden, strong={"q_chance": list(frame["above_chance"])})
+
+
+def _by_set(result: ForecastResult) -> Component:
+    frame = result.tables["sets"]
+    return table("sets", frame, cells={"set": [f"{s}: {SETS[s].title}" for s in frame["set"]]})
+
+
+def _contrasts(result: ForecastResult) -> Component:
+    frame = result.tables["contrast"]
+    arrows = {f"p_{c}": list(map(_arrows, frame[f"p_{c}"], frame[f"z_{c}"])) for c in CHANGES}
+    return table("contrast", frame, hide=[f"z_{change}" for change in CHANGES], cells=arrows)
+
+
+def _arrows(p: float, z: float) -> Component:
+    if math.isnan(p):
+        return html.Span("–")
+    arrow = "↑" if z > 0 else "↓"
+    text = "none" if p >= LEVEL else arrow if p >= LEVEL / 10 else 2 * arrow
+    return html.Span(text, title=p_value(p))
+
+
 PAGE = study_page(
     "/forecast",
     "Forecast",
     "Trained on the first seizures, would it have warned of the later ones better than chance?",
-    StudyView(lambda address: Forecast, _draw, _suits),
+    StudyView((Forecast,), _draw, _suits),
     needs="This study needs many hours of one subject's EEG, with several seizures hours apart.",
     demo="The demo is 40 hours of a simulated subject, whose EEG changes before each seizure.",
     fields={"persistence": "Persistence (s)", "horizon": "Horizon (s)"},

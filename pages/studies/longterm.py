@@ -8,6 +8,7 @@ from dash import html
 from ...components import widgets
 from ...components.figures import longterm as figures
 from ...components.graphs import graph
+from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.library.records import Entry
 from ...engine.studies.longterm.result import LongTermResult
@@ -17,8 +18,8 @@ from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
 
 
-def _suits(entries: Sequence[Entry]) -> int:
-    return any(entry.label.casefold() == LongTerm.baseline for entry in entries)
+def _suits(study: LongTerm, entries: Sequence[Entry]) -> int:
+    return any(entry.label.casefold() == study.baseline.casefold() for entry in entries)
 
 
 def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any]:
@@ -62,7 +63,7 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         widgets.card(
             "Summary",
             "Extreme epochs, as the median over channels. Rises are in percentage points.",
-            figures.summary_table(result),
+            table("subjects", result.tables["subjects"]),
         ),
     ]
 
@@ -71,8 +72,8 @@ PAGE = study_page(
     "/longterm",
     "Long-term",
     "Do extreme multifractal widths grow more common than at baseline, and more so in one group?",
-    StudyView(lambda address: LongTerm, _draw, _suits),
-    needs="This study needs recordings labelled baseline, and later ones with another label.",
+    StudyView((LongTerm,), _draw, _suits),
+    needs="This study needs recordings with the baseline label, and later ones with another label.",
     demo="The demo is a week of each of eight simulated rats, in two groups.",
     fields={"baseline": "Baseline label"},
 )

@@ -9,6 +9,7 @@ from ...components import widgets
 from ...components.figures import methods as figures
 from ...components.graphs import graph
 from ...components.links import href
+from ...components.tables import table
 from ...components.verdicts import subject_rows
 from ...engine.errors import InputError
 from ...engine.studies.redundancy.result import RedundancyResult
@@ -64,7 +65,7 @@ def _stability(result: StabilityResult) -> list[Any]:
             "Chhabra-Jensen takes a positive measure, so only the p-model suits it as it is.",
             graph("widths", widths),
         ),
-        widgets.card("Bias and SD", "Without the sigmoid.", figures.stability_table(result)),
+        widgets.card("Bias and SD", "Without the sigmoid.", table("bias", result.tables["bias"])),
     ]
 
 
@@ -106,4 +107,6 @@ def _draw(address: Address, study: Study[Any], result: StudyResult) -> list[Any]
 
 
 PAGE = Page("/methods", "Methods", layout)
-VIEWS[PAGE.path] = StudyView(lambda address: STUDIES[_name(address)], _draw)
+VIEWS[PAGE.path] = StudyView(
+    tuple(STUDIES[name] for name in QUESTIONS), _draw, pick=lambda address: STUDIES[_name(address)]
+)

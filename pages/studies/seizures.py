@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -16,6 +15,7 @@ from ...components.figures.dendrogram import (
     onset_link,
 )
 from ...components.graphs import graph
+from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.studies.clusters.result import ClustersResult
 from ...engine.studies.clusters.study import Clusters
@@ -58,7 +58,7 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
             "Clusters",
             "Each cluster's courses, warped onto its most central member, which is bold.",
             graph("warped", figures.warped_curves(result, carried)),
-            _make_up(result),
+            table("clusters", result.tables["clusters"], style="scrolling"),
         ),
     ]
     halves = [
@@ -99,22 +99,6 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
     return cards
 
 
-def _make_up(result: ClustersResult) -> Component:
-    assert result.trees
-    rows = [
-        [
-            f"Cluster {cluster}",
-            widgets.number(len(members := result.members(cluster)), "d"),
-            widgets.number(np.median([result.seizures[n].mark.duration for n in members]), ".0f"),
-            result.make_up(cluster, "title"),
-            result.make_up(cluster, "group") or "–",
-        ]
-        for cluster in range(1, result.trees.n_clusters + 1)
-    ]
-    head = ["Cluster", "Seizures", "Median duration (s)", "Subjects", "Groups"]
-    return widgets.table(head, rows, name="scrolling")
-
-
 def _one_seizure(address: Address, result: ClustersResult, carried: dict[str, Any]) -> Component:
     by_id = {str(seizure.mark.id): seizure for seizure in result.seizures}
     titles = {key: leaf_name(result, seizure) for key, seizure in by_id.items()}
@@ -135,7 +119,7 @@ PAGE = study_page(
     "/seizures",
     "Seizures",
     "Do seizures fall into kinds, by the course of their multifractal width?",
-    StudyView(lambda address: Clusters, _draw, lambda entries: any(e.seizures for e in entries)),
+    StudyView((Clusters,), _draw, lambda study, entries: any(e.seizures for e in entries)),
     needs="This study needs three or more seizures, marked in the viewer or imported from a list.",
     demo="The demo is one simulated subject with two kinds of seizure.",
     fields={"steps": "DTW steps", "normalise": "Normalise"},

@@ -8,6 +8,7 @@ from dash import html
 from ...components import widgets
 from ...components.figures import states as figures
 from ...components.graphs import graph
+from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.annotations.stages import STAGES
 from ...engine.library.records import Entry
@@ -18,8 +19,8 @@ from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
 
 
-def _suits(entries: Sequence[Entry]) -> int:
-    names = set(States().texts(entries).values())
+def _suits(study: States, entries: Sequence[Entry]) -> int:
+    names = set(study.texts(entries).values())
     return 0 if len(names) < 2 else 3 if names <= set(STAGES) else 1 if "ictal" in names else 2
 
 
@@ -39,7 +40,7 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
         widgets.card(
             "Medians",
             "Of each channel's epochs, then over the channels.",
-            figures.medians_table(result),
+            table("medians", result.tables["medians"], style="scrolling"),
         )
     ]
     if result.embedding:
@@ -67,7 +68,7 @@ PAGE = study_page(
     "/states",
     "States",
     "Does the multifractal spectrum follow sleep stages, or any other labels?",
-    StudyView(lambda address: States, _draw, _suits),
+    StudyView((States,), _draw, _suits),
     needs="This study needs a hypnogram, marked stretches, or recordings with two or more labels.",
     demo="The demo is a simulated night of each of three sleepers.",
     fields={"states": "States"},

@@ -26,6 +26,9 @@ class DecimatedWidth(Method):
     divisor: int = setting(1, "The rate is divided by this", between=(1, 64))
     min_r2: float = setting(0.9, "Least R² of a q that is kept", between=(0, 1))
 
+    def wrapped(self) -> tuple[Method, ...]:
+        return ChhabraJensen(), LineLength()
+
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         return []
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...estimators.state_similarity import BANDS_HZ, bands_at, energy_entropy
 from ...settings import setting
 from ..method import Column, Method, window_setting
-from .band_power import log_band_powers
+from .band_power import BandPower, log_band_powers
 
 POWER_BANDS_HZ = ((0.5, 4), (4, 8), (8, 14), (15, 30), (30, 58), (80, 250), (250, 450))
 
@@ -62,6 +62,9 @@ class PowerBands(_ShortWindows):
     name = "power_bands"
     title = "Power in seven bands"
     version = 1
+
+    def wrapped(self) -> tuple[Method, ...]:
+        return (BandPower(),)
 
     def columns(self, labels: Sequence[str]) -> list[Column]:
         return [Column(f"power_{low:g}", label) for low, _ in POWER_BANDS_HZ for label in labels]

@@ -45,11 +45,14 @@ class Segments(Method):
 
     name = "segments"
     title = "Segment features"
-    version = 1  # also when one of the methods above changes
+    version = 1
     features: ClassVar = HULL | PLAIN | SCALING
     estimates = ()
 
     window: float = window_setting(23.6)
+
+    def wrapped(self) -> tuple[Method, ...]:
+        return StationPlot(), Moments(), LineLength(), *_SCALING, _COARSE
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         return StationPlot(order=ORDERS[-1], **self.grid).check(n_channels, sfreq, lowpass)

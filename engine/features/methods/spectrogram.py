@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..method import Column, Method
-from .band_power import log_band_powers
+from .band_power import BandPower, log_band_powers
 
 HZ = tuple(range(1, 31))
 
@@ -20,6 +20,9 @@ class Spectrogram(Method):
     version = 1
     features: ClassVar = {}
     estimates = ()
+
+    def wrapped(self) -> tuple[Method, ...]:
+        return (BandPower(),)
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         return []

@@ -1,7 +1,9 @@
 """What `classify` finds, in numbers and in words."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +13,18 @@ from ...features.channels import Selection
 from ...library.records import Entry, Subject
 from ...stats.permutations import p_of_draws
 from ...stats.roc import FALSE_ALARM_GRID
+from ...tables import (
+    FEATURE,
+    RECORDING,
+    START,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import count, listing, p_value
 from ..study import Outcome, StudyResult, unlike_subjects
+from ..values import Windows
 from .machines import KERNELS
 
 Floats = NDArray[np.float64]
@@ -31,6 +43,7 @@ class SubjectSegments:
     labels: NDArray[np.str_]
     values: Floats
     notes: tuple[str, ...]
+    sources: tuple[Windows, ...]
 
 
 class Example(NamedTuple):
@@ -214,14 +227,69 @@ class ClassifyResult(StudyResult):
             "misclassified": misclassified,
         }
 
+    def sources(self) -> list[Windows]:
+        return [source for part in self.parts for source in part.sources]
+
+    def own_tables(self) -> dict[str, Table]:
+        if not (trials := self.trials):
+            return {}
+        machine = [Field("set", "Features"), Field("kernel", "Kernel")]
+        percents = [
+            field
+            for measure in MEASURES
+            for field in (
+                Field(measure, measure.capitalize(), "%", ".2f"),
+                Field(f"sd_{measure}", "SD", "%", ".2f"),
+            )
+        ]
+        ranks = [
+            Field("mean_rank", "Mean rank", shown=".1f"),
+            Field("p_kruskal", "Kruskal-Wallis p", shown=".1e"),
+            Field("p_anova", "ANOVA p", shown=".1e"),
+        ]
+        segment = [SUBJECT, RECORDING, START, Field("label", "Label")]
+        errors = [Field("wrong", "Wrong", shown="d"), Field("tested", "Tested", shown="d")]
+        shares = [
+            Field("false_alarms", "False alarms", "share", ".2f"),
+            Field("detections", "Detections", "share", ".2f"),
+        ]
+        machines = list(product(trials.sets, KERNELS))
+
+        def performance() -> Iterator[list[Any]]:
+            for each in machines:
+                splits = [trials.percent(measure, *each) for measure in MEASURES]
+                yield [*each, *(n for x in splits for n in (x.mean(), x.std(ddof=1)))]
+
+        def misclassified() -> Iterator[list[Any]]:
+            for each in machines:
+                for row, wrong, tested in self.misclassified(*each):
+                    subject, recording = self.place(row)
+                    where = subject.title, recording, trials.start[row]
+                    yield [*each, *where, trials.labels[row], wrong, tested]
+
+        def roc() -> Iterator[list[Any]]:
+            for each in machines:
+                for point in zip(FALSE_ALARM_GRID, trials.roc(*each)[0], strict=True):
+                    yield [*each, *point]
+
+        return {
+            "performance": declare("Performance", machine + percents, performance),
+            "ranking": declare("Ranking", [FEATURE, *ranks], lambda: map(astuple, trials.ranked)),
+            "misclassified": declare(
+                "Misclassified segments", machine + segment + errors, misclassified
+            ),
+            "roc": declare("ROC curves", machine + shares, roc),
+        }
+
     def text(self) -> str:
         if not (trials := self.trials):
             return self.verdict
         names = listing(part.subject.title for part in self.parts)
         lines = [f"{names}: {self.verdict}", f"  {'accuracy %':<12}"]
         lines[1] += "".join(f"{kernel:>14}" for kernel in KERNELS)
+        table = self.tables["performance"]
         for name in trials.sets:
-            splits = [trials.percent("accuracy", name, kernel) for kernel in KERNELS]
-            cells = (f"{f'{x.mean():.2f} ± {x.std(ddof=1):.2f}':>14}" for x in splits)
+            rows = table[table["set"] == name].itertuples()
+            cells = (f"{f'{row.accuracy:.2f} ± {row.sd_accuracy:.2f}':>14}" for row in rows)
             lines.append(f"  {name:<12}{''.join(cells)}")
         return "\n".join(lines)

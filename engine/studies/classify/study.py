@@ -22,6 +22,7 @@ from ...settings import setting
 from ...stats.samples import evenly
 from ...wording import count, duration, listing, natural_order
 from ..episodes import NOWHERE, StateRules, episodes, has_state, states_on_offer
+from ..publications import PRATIHER
 from ..study import Refusal, Study, SubjectFeatures
 from . import machines
 from .result import ClassifyResult, Example, SubjectSegments, Trials
@@ -36,6 +37,14 @@ SEIZURE_LABELS = ("ictal", "seizure")
 @dataclass(frozen=True, kw_only=True)
 class Classify(StateRules, Study[SubjectSegments]):
     name = "classify"
+    source = PRATIHER
+    paragraph = (
+        "Following Pratiher et al. (2018), segments were described by the convex hulls of their "
+        "StationPlots, by common features as a control, and by both. Support vector machines were "
+        "tested on {repeats} stratified splits that cut no recording. Standardising, ranking and "
+        "tuning used the training part alone. Chance was taken from {shuffles} shuffles of the "
+        "labels."
+    )
     pools_subjects = True
     concluding = ("repeats", "test_share", "top", "most", "shuffles", "alpha", "seed")
 
@@ -108,11 +117,13 @@ class Classify(StateRules, Study[SubjectSegments]):
 
     def analyse(self, data: SubjectFeatures) -> SubjectSegments:
         (table,), (plan,), timeline = data.tables, data.plans, make_timeline(data.entries)
-        labels = np.full(len(table.start), "", object)
+        wanted = (*(self.negative or ()), *(self.positive or ()))
+        state_of = np.full(len(table.start), NOWHERE)
         # A window with labels of both classes, such as a seizure in a labelled recording, is
         # positive.
-        for label in (*(self.negative or ()), *(self.positive or ())):
-            labels[episodes(label, table, timeline, self) != NOWHERE] = label
+        for place, label in enumerate(wanted):
+            state_of[episodes(label, table, timeline, self) != NOWHERE] = place
+        labels = np.array([*wanted, ""], object)[state_of]
         rows = np.flatnonzero((labels != "") & (table.flags == Flag.NONE))
         notes = [*plan.notes, *flagged_note(table.flags[labels != ""])]
         used = set(table.recording[labels != ""].tolist())
@@ -128,6 +139,7 @@ class Classify(StateRules, Study[SubjectSegments]):
             labels=labels[rows].astype(str),
             values=table.values[rows],
             notes=tuple(notes),
+            sources=data.windows(wanted, state_of),
         )
 
     def conclude(

@@ -1,8 +1,10 @@
 """What `clusters` finds, in numbers and in words."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,8 +14,20 @@ from ...estimators import dtw
 from ...library.records import Mark, Subject
 from ...stats.permutations import p_of_draws
 from ...stats.ranks import p_of_ranks, spearman
+from ...tables import (
+    DURATION,
+    GROUP,
+    ONSET,
+    RECORDING,
+    START,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import count, duration, elapsed, listing, p_value
 from ..study import Outcome, StudyResult, unlike_subjects
+from ..values import Windows
 from .trees import Tree, silhouette
 
 Floats = NDArray[np.float64]
@@ -46,6 +60,7 @@ class SubjectSeizures:
     seizures: tuple[Seizure, ...]
     scree: tuple[Floats, Floats]  # shares of the variance: of width, of line length
     notes: tuple[str, ...]
+    sources: tuple[Windows, ...]
 
 
 @dataclass(frozen=True)
@@ -87,6 +102,13 @@ class DurationTest:
             f"{p_value(self.p_seizures)}; over subjects, which are the independent units, "
             f"{p_value(self.p_subjects)}."
         )
+
+
+def _of_both(name: str, title: str) -> list[Field]:
+    return [
+        Field(name, f"{title}, of width", shown=".2f"),
+        Field(f"{name}_line_length", f"{title}, of line length", shown=".2f"),
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -225,12 +247,79 @@ class ClustersResult(StudyResult):
             "messages": self.notes(),
         }
 
+    def sources(self) -> list[Windows]:
+        return [source for part in self.parts for source in part.sources]
+
+    def own_tables(self) -> dict[str, Table]:
+        cluster, number = Field("cluster", "Cluster", shown="d"), Field("seizure", "No.", shown="d")
+        seizures = [number, SUBJECT, GROUP, RECORDING, ONSET, DURATION, cluster]
+        courses = [number, SUBJECT, RECORDING, START, *_of_both("course", "First component")]
+        make_up = [
+            cluster,
+            Field("n_seizures", "Seizures", shown="d"),
+            Field("median_duration", "Median duration", "s", ".0f"),
+            Field("subjects", "Subjects"),
+            Field("groups", "Groups"),
+        ]
+        pairs = [number, Field("other", "Other", shown="d"), *_of_both("distance", "Distance")]
+        cuts = [
+            Field("n_clusters", "Clusters", shown="d"),
+            Field("silhouette", "Silhouette", shown=".2f"),
+        ]
+        scree = [
+            SUBJECT,
+            Field("component", "Component", shown="d"),
+            *_of_both("share", "Share of the variance"),
+        ]
+        tables = {
+            "seizures": declare("Seizures and their clusters", seizures, self._seizure_rows),
+            "courses": declare("Each seizure's course", courses, self._course_rows),
+            "scree": declare("Scree", scree, self._scree_rows),
+        }
+        if not (trees := self.trees):
+            return tables
+        return tables | {
+            "clusters": declare("Clusters", make_up, self._cluster_rows),
+            "distances": declare(
+                "Distances between seizures",
+                pairs,
+                lambda: (
+                    [a + 1, b + 1, trees.width.distances[a, b], trees.control.distances[a, b]]
+                    for a, b in combinations(range(len(self.seizures)), 2)
+                ),
+            ),
+            "silhouettes": declare("Silhouettes", cuts, lambda: trees.width.silhouettes.items()),
+        }
+
+    def _seizure_rows(self) -> Iterator[list[Any]]:
+        for n, seizure in enumerate(self.seizures):
+            subject, mark = seizure.subject, seizure.mark
+            where = subject.title, subject.group, seizure.recording, mark.onset, mark.duration
+            yield [n + 1, *where, self.trees.clusters[n] if self.trees else None]
+
+    def _course_rows(self) -> Iterator[list[Any]]:
+        for n, seizure in enumerate(self.seizures):
+            for epoch in zip(seizure.start, seizure.course, seizure.control, strict=True):
+                yield [n + 1, seizure.subject.title, seizure.recording, *epoch]
+
+    def _scree_rows(self) -> Iterator[list[Any]]:
+        for part in self.parts:
+            for n, shares in enumerate(zip(*part.scree, strict=True)):
+                yield [part.subject.title, n + 1, *shares]
+
+    def _cluster_rows(self) -> Iterator[list[Any]]:
+        assert self.trees
+        for cluster in range(1, self.trees.n_clusters + 1):
+            lengths = [self.seizures[n].mark.duration for n in self.members(cluster)]
+            who = self.make_up(cluster, "title"), self.make_up(cluster, "group")
+            yield [cluster, len(lengths), np.median(lengths), *who]
+
     def text(self) -> str:
         if not self.trees:
             return self.verdict
         lines = [self.verdict, self.duration_sentence()]
         lines += [self.duration_test.sentence()] if self.duration_test else []
-        for cluster in range(1, self.trees.n_clusters + 1):
-            size = count(len(self.members(cluster)), "seizure")
-            lines.append(f"  Cluster {cluster}, {size}: {self.make_up(cluster, 'title')}")
+        for row in self.tables["clusters"].to_dict("records"):
+            size = count(row["n_seizures"], "seizure")
+            lines.append(f"  Cluster {row['cluster']}, {size}: {row['subjects']}")
         return "\n".join(lines)

@@ -21,8 +21,9 @@ from ...library.records import Entry, Mark, Subject
 from ...settings import setting
 from ...stats.samples import z_scores
 from ...wording import count, elapsed, listing
-from ..episodes import SLACK_S, merged
+from ..episodes import NOWHERE, SLACK_S, merged
 from ..method_study import MethodStudy
+from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags
 from .result import ClustersResult, Seizure, SubjectSeizures, Trees
 from .trees import VERSION, Tree, grow
@@ -33,6 +34,7 @@ FEWEST_SEIZURES, FEWEST_TESTED, FEWEST_EPOCHS = 3, 6, 2
 # Features reach out to whole multiples of this, so that correcting a mark seldom computes any.
 REACH_S = 120
 PHASES_BEFORE, PHASES_DURING = 2, 5
+STATES = ("preictal", "ictal", "postictal")
 
 
 def first_component(values: Floats) -> tuple[Floats, Floats]:
@@ -46,6 +48,14 @@ def first_component(values: Floats) -> tuple[Floats, Floats]:
 @dataclass(frozen=True, kw_only=True)
 class Clusters(MethodStudy[SubjectSeizures]):
     name = "clusters"
+    source = FRANCA
+    paragraph = (
+        "Following França (2020, chapter 6), each seizure was reduced to the first principal "
+        "component of its channels' Chhabra-Jensen spectrum widths. These courses were compared by "
+        "dynamic time warping (step pattern {steps}) and joined by complete linkage. The best "
+        "silhouette was ranked among those of surrogate seizures of one kind with the same "
+        "durations. Line length went through the same steps."
+    )
     pools_subjects = True
     concluding = ("n_clusters", "height", "steps", "normalise", "surrogates", "alpha", "seed")
 
@@ -103,19 +113,22 @@ class Clusters(MethodStudy[SubjectSeizures]):
 
     def analyse(self, data: SubjectFeatures) -> SubjectSeizures:
         (table, control), plan = data.tables, data.plans[0]
-        flags, in_clips = common_flags(data.tables), np.zeros(len(table.start), bool)
+        flags, state_of = common_flags(data.tables), np.full(len(table.start), NOWHERE)
+        middle = (table.start + table.end) / 2
         clips: list[tuple[Entry, Mark, NDArray[np.intp]]] = []
         unusable = []
         for entry, mark in ((e, m) for e in data.entries for m in e.seizures):
             inside = (table.recording == entry.id) & (table.end <= mark.end + self.after + SLACK_S)
             inside &= table.start >= mark.onset - self.before - SLACK_S
-            in_clips |= inside
+            # Where clips overlap, an epoch of one seizure stays ictal.
+            free = inside & (state_of != STATES.index("ictal"))
+            state_of[free] = np.searchsorted([mark.onset, mark.end], middle[free])
             rows = np.flatnonzero(inside & (flags == Flag.NONE))
             if mark.duration and len(rows) >= FEWEST_EPOCHS:
                 clips.append((entry, mark, rows))
             else:
                 unusable.append(f"{entry.name} at {elapsed(mark.onset)}")
-        notes = [*plan.notes, *flagged_note(flags[in_clips])]
+        notes = [*plan.notes, *flagged_note(flags[state_of != NOWHERE])]
         if unusable:
             notes.append(
                 f"Left out for want of an end, or of {FEWEST_EPOCHS} sound epochs of "
@@ -144,6 +157,7 @@ class Clusters(MethodStudy[SubjectSeizures]):
             seizures=seizures,
             scree=(scree, plain_scree),
             notes=tuple(notes),
+            sources=data.windows(STATES, state_of, ("width", "line_length"), flags),
         )
 
     def conclude(

@@ -1,5 +1,6 @@
 """What `compare` finds, in numbers and in words."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +10,30 @@ from numpy.typing import NDArray
 from ...features.method import Column, Estimate
 from ...library.records import Subject
 from ...stats.ranks import RankTests
+from ...stats.roc import FALSE_ALARM_GRID
+from ...tables import (
+    CHANNEL,
+    FEATURE,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import listing
 from ..study import Outcome, StudyResult, unlike_subjects
+from ..values import Windows
 from .chance import HeldOut, Roc
 
 CONTROL = "band_power"
+# The summary's columns for each estimate: a title and a format.
+MEASURES = {
+    "score": ("score", ".2f"),
+    "auc": ("AUC", ".2f"),
+    "auc_held_out": ("held out", ".2f"),
+    "p_sham": ("sham p", ".3f"),
+    "n_rejected": ("under the line", "d"),
+    "n_components": ("components", "d"),
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +81,7 @@ class Comparison:
     estimates: dict[str, EstimateResult]  # the verdict rests on the first
     untested: str  # why there is no sham test, if there is none
     notes: tuple[str, ...]
+    sources: tuple[Windows, ...]
 
     def beats_chance(self, result: EstimateResult) -> bool:
         tested = result.p_sham is not None and result.p_sham <= self.alpha
@@ -153,20 +174,78 @@ class CompareResult(StudyResult):
             )
         return {"subjects": subjects, "messages": self.cautions()}
 
-    def text(self) -> str:
-        def figure(value: float | None, digits: int) -> str:
-            return f"{'–' if value is None else f'{value:.{digits}f}':>10}"
+    def sources(self) -> list[Windows]:
+        return [source for part in self.comparisons for source in part.sources]
 
-        lines = []
+    def own_tables(self) -> dict[str, Table]:
+        estimate = Field("estimate", "Estimate")
+        tested = [SUBJECT, estimate, FEATURE, CHANNEL, Field("p_rank_sum", "Rank-sum p", "", ".2g")]
+        shares = [
+            Field("false_alarms", "False alarms", "share", ".2f"),
+            Field("detections", "Detections", "share", ".2f"),
+            Field("detections_held_out", "Detections, held out", "share", ".2f"),
+        ]
+        return {
+            "subjects": declare("Summary", self._summary_fields(), self._summary_rows),
+            "components": declare("Rank-sum tests", tested, self._component_rows),
+            "roc": declare("ROC curves", [SUBJECT, estimate, *shares], self._roc_rows),
+        }
+
+    def _summary_fields(self) -> list[Field]:
+        reference, target = self.settings["states"]
+        fields = [
+            SUBJECT,
+            Field("n_channels", "Channels", shown="d"),
+            Field("dropped", "Channels left out"),
+            Field("n_reference", reference, shown=",d", group="Windows"),
+            Field("n_target", target, shown=",d", group="Windows"),
+            Field("n_flagged", "flagged", shown=",d", group="Windows"),
+        ]
+        for estimate in self.estimates:
+            group = f"{estimate.title} (control)" if estimate.key == CONTROL else estimate.title
+            fields += [
+                Field(f"{name}_{estimate.key}", title, shown=shown, group=group)
+                for name, (title, shown) in MEASURES.items()
+            ]
+        return fields
+
+    def _summary_rows(self) -> Iterator[list[Any]]:
         for part in self.comparisons:
+            row: list[Any] = [part.subject.title, len(part.channels), ", ".join(part.dropped)]
+            row += [*(len(windows.start) for windows in part.windows), part.n_flagged]
+            for r in part.estimates.values():
+                row += [r.tests.score, r.paper.auc, r.auc_held_out, r.p_sham]
+                row += [r.tests.n_rejected, len(r.columns)]
+            yield row
+
+    def _component_rows(self) -> Iterator[list[Any]]:
+        for part in self.comparisons:
+            for key, result in part.estimates.items():
+                for column, p in zip(result.columns, result.tests.p, strict=True):
+                    yield [part.subject.title, key, *column, p]
+
+    def _roc_rows(self) -> Iterator[list[Any]]:
+        for part in self.comparisons:
+            for key, result in part.estimates.items():
+                for n, alarms in enumerate(FALSE_ALARM_GRID):
+                    held_out = result.held_out.curve[n] if result.held_out else None
+                    yield [part.subject.title, key, alarms, result.paper.mean[n], held_out]
+
+    def text(self) -> str:
+        def figure(value: float, digits: int) -> str:
+            return f"{'–' if np.isnan(value) else f'{value:.{digits}f}':>10}"
+
+        lines, rows = [], self.tables["subjects"].to_dict("records")
+        for part, row in zip(self.comparisons, rows, strict=True):
             lines += [
                 f"{part.subject.title}: {part.verdict}",
                 f"  {'':<14}{'AUC':>10}{'held out':>10}{'sham p':>10}{'differ':>12}",
             ]
-            lines += [
-                f"  {r.estimate.title:<14}{figure(r.paper.auc, 2)}{figure(r.auc_held_out, 2)}"
-                f"{figure(r.p_sham, 3)}{f'{r.tests.n_rejected} of {len(r.columns)}':>12}"
-                for r in part.estimates.values()
-            ]
+            for estimate in self.estimates:
+                _, auc, held_out, p, n, of = (row[f"{name}_{estimate.key}"] for name in MEASURES)
+                lines.append(
+                    f"  {estimate.title:<14}{figure(auc, 2)}{figure(held_out, 2)}{figure(p, 3)}"
+                    f"{f'{n} of {of}':>12}"
+                )
             lines.append("")
         return "\n".join(lines)

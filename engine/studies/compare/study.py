@@ -22,6 +22,7 @@ from ...stats.ranks import rank_tests
 from ...wording import count, duration, listing
 from ..episodes import NOWHERE, SEIZURE_STATES, StateRules, episodes, has_state, states_on_offer
 from ..method_study import MethodStudy
+from ..publications import LUCAS
 from ..study import Refusal, SubjectFeatures, common_flags
 from . import chance
 from .result import CompareResult, Comparison, EstimateResult, StateWindows
@@ -33,6 +34,14 @@ FEWEST_REFERENCE = 3
 @dataclass(frozen=True, kw_only=True)
 class Compare(StateRules, MethodStudy[Comparison]):
     name = "compare"
+    source = LUCAS
+    paragraph = (
+        "The states {states} were compared by the method {method}, with the protocol of Lucas et "
+        "al. (2023): rank-sum tests by component, and ROC curves of each window's distance from a "
+        "null of reference windows. Because neighbouring windows are not independent, the verdict "
+        "rests on two further controls: a null taken from other blocks of recording, and sham "
+        "events. Band power went through the same steps."
+    )
 
     states: tuple[str, str] = setting(
         ("interictal", "preictal"), "The reference state, then the state to detect"
@@ -161,6 +170,12 @@ class Compare(StateRules, MethodStudy[Comparison]):
             estimates=estimates,
             untested=untested,
             notes=tuple(notes),
+            sources=data.windows(
+                self.states,
+                np.select([in_reference, in_target], [0, 1], NOWHERE),
+                [name for e in estimates.values() for name in e.estimate.features],
+                flags,
+            ),
         )
 
     def _why_untested(self, n_blocks: int, n_events: int) -> str:

@@ -2,20 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...features.methods.forecasting import POWER_BANDS_HZ
+from ...tables import (
+    Table,
+)
 from ...wording import count, duration, listing, p_value
 from ..study import Outcome, StudyResult
+from ..values import Windows
+from . import tables
 from .cumulants import Contrast
 from .sets import OUR_READING, SETS, TABLE_RATE
 from .spans import Floats, total
 from .trials import Rules, SubjectForecast
 
-RATES = ("sensitivity", "time_in_warning", "warnings_per_hour", "false_per_hour", "lead_time")
-TESTS = ("p_chance", "q_chance", "p_nearby", "p_shift")
+RATES = tuple(field.name for field in tables.RATES)
+TESTS = tuple(field.name for field in tables.TESTS)
 
 
 class TableRow(NamedTuple):
@@ -127,19 +133,32 @@ class ForecastResult(StudyResult):
             "messages": self.cautions(),
         }
 
+    def sources(self) -> list[Windows]:
+        return [tables.outputs_of(part) for part in self.parts if part.output.outputs]
+
+    def own_tables(self) -> dict[str, Table]:
+        return {
+            "subjects": tables.trials_table(self.parts),
+            "sets": tables.sets_table({name: self.table_row(name) for name in self.rules.sets}),
+            "warnings": tables.warnings_table(self.parts),
+            "contrast": tables.cumulants_table(self.parts),
+        }
+
     def text(self) -> str:
-        lines = []
+        lines, table = [], self.tables["subjects"]
+        table = table[table["persistence"] == self.rules.persistence]
+        rows = iter(table.to_dict("records"))
         for part in self.parts:
             lines.append(f"{part.subject.title}: {part.verdict}")
-            trials = [trial for name in self.rules.sets if (trial := part.at(name))]
+            own = list(islice(rows, len(part.watches)))
             if part.n_seizures:
                 lines.append(f"  At a persistence of {duration(self.rules.persistence)}:")
                 lines += [
-                    f"  {t.name:<11}{t.score.n_forecast:>3} of {len(t.score.lead_times)} seizures,"
-                    f"{t.score.time_in_warning:>5.0%} in warning, "
-                    f"{t.score.false_per_hour:.2f} false an hour, ".replace("nan", "–")
-                    + f"corrected {p_value(t.q_chance)}"
-                    for t in trials
+                    f"  {r['set']:<11}{r['n_forecast']:>3} of {r['n_seizures']} seizures,"
+                    f"{r['time_in_warning']:>5.0%} in warning, "
+                    f"{r['false_per_hour']:.2f} false an hour, ".replace("nan", "–")
+                    + f"corrected {p_value(r['q_chance'])}"
+                    for r in own
                 ]
         return "\n".join([*lines, self.verdict] if lines else [])
 

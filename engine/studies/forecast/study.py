@@ -13,6 +13,7 @@ from ...library.records import Entry, Subject
 from ...settings import setting
 from ...wording import listing
 from ..method_study import MethodStudy
+from ..publications import GADHOUMI
 from ..study import Refusal, SubjectFeatures
 from .clock import Clock, make_clock
 from .forecaster import Forecaster, SubjectOutput
@@ -29,6 +30,18 @@ PAPER_LEAD_GAP_S = 7200.0
 @dataclass(frozen=True, kw_only=True)
 class Forecast(MethodStudy[SubjectOutput]):
     name = "forecast"
+    source = GADHOUMI
+    paragraph = (
+        "Following Gadhoumi et al. (2015), features were averaged over 60 s every 15 s, for the "
+        "sets {sets}. Linear discriminants on up to three channels, chosen on the training epochs, "
+        "voted on each observation of the test time; the set eigen has one discriminant for all "
+        "channels. Five preictal votes in a row raised a warning of {persistence} s, which had to "
+        "be on for {horizon} s before an onset. Sensitivity was tested against the time in warning "
+        "by a binomial test, with Benjamini-Hochberg correction over subjects, sets and "
+        "persistences; against the time in warning near each seizure; and against shifted seizure "
+        "times. The screening and the formulas of state similarity are FractalEEG's own, since the "
+        "paper gives none."
+    )
     pools_subjects = True  # the correction for chance counts them all
     concluding = ("persistence", "horizon", "alpha")
 

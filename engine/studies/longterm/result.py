@@ -1,8 +1,9 @@
-"""What `longterm` finds, in numbers and in words. It holds counts, never the epochs."""
+"""What `longterm` finds, in numbers and in words. It holds counts, not the epochs' values."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,18 @@ from numpy.typing import NDArray
 from ...library.records import Subject
 from ...stats.means import Welch, welch
 from ...stats.samples import median_over
+from ...tables import (
+    CHANNEL,
+    GROUP,
+    STATE,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import count, listing, p_value, signed
 from ..study import Outcome, StudyResult, unlike_subjects
+from ..values import Windows
 from .hexagons import Hexagons
 
 Floats = NDArray[np.float64]
@@ -48,6 +59,7 @@ class SubjectLongTerm:
     phases: tuple[Phase, ...]  # the baseline first
     fewest_epochs: int
     notes: tuple[str, ...]
+    sources: tuple[Windows, ...]
 
     def _of(self, by_channel: Floats, channel: str | None) -> float:
         if channel in self.channels:
@@ -195,6 +207,45 @@ class LongTermResult(StudyResult):
             | {refusal.subject.name: refusal.findings(exceedance={}) for refusal in self.refusals},
             "messages": self.cautions(),
         }
+
+    def sources(self) -> list[Windows]:
+        return [source for part in self.parts for source in part.sources]
+
+    def own_tables(self) -> dict[str, Table]:
+        rises = [
+            Field("exceedance_baseline", "Baseline", "%", ".2f"),
+            Field("exceedance_later", "Later", "%", ".2f"),
+            Field("rise", "Rise", "points", ".2f"),
+            Field("largest_daily_rise", "Largest daily rise", "points", ".2f"),
+            Field("rise_line_length", "Rise of line length", "points", ".2f"),
+        ]
+        days = [
+            *(SUBJECT, GROUP, STATE, Field("day", "Day", shown="d"), CHANNEL),
+            Field("threshold", "Threshold of width", shown=".3f"),
+            Field("n_epochs", "Epochs", shown=",d"),
+            Field("exceedance", "Extreme widths", "%", ".2f"),
+            Field("exceedance_line_length", "Extreme line lengths", "%", ".2f"),
+        ]
+        return {
+            "subjects": declare("Summary", [SUBJECT, GROUP, *rises], self._summary_rows),
+            "days": declare("Extreme epochs by day", days, self._day_rows),
+        }
+
+    def _summary_rows(self) -> Iterator[list[Any]]:
+        for part in self.parts:
+            shares = part.share(part.phases[:1]), part.share(part.phases[1:])
+            rises = part.rise(), part.largest_daily_rise(), part.rise(CONTROL)
+            yield [part.subject.title, part.subject.group, *shares, *rises]
+
+    def _day_rows(self) -> Iterator[list[Any]]:
+        for part in self.parts:
+            for phase in part.phases:
+                shares = _percent(phase.n_extreme, phase.n_epochs)
+                for (d, day), (c, channel) in product(
+                    enumerate(phase.days), enumerate(part.channels)
+                ):
+                    where = part.subject.title, part.subject.group, phase.label, day, channel
+                    yield [*where, part.threshold[c], phase.n_epochs[d, WIDTH, c], *shares[d, :, c]]
 
     def text(self) -> str:
         lines = [f"{part.subject.title}: {part.verdict}" for part in self.parts]

@@ -16,7 +16,9 @@ from ...library.records import Entry, Subject
 from ...library.timeline import DAY_S, end_to_end, make_timeline
 from ...settings import setting
 from ...wording import count, listing
+from ..episodes import NOWHERE
 from ..method_study import MethodStudy
+from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags
 from .hexagons import hexagons
 from .result import LongTermResult, Phase, SubjectLongTerm
@@ -29,6 +31,13 @@ FEWEST_EPOCHS = 100  # of a baseline, or of a day that counts for the largest ri
 @dataclass(frozen=True, kw_only=True)
 class LongTerm(MethodStudy[SubjectLongTerm]):
     name = "longterm"
+    source = FRANCA
+    paragraph = (
+        "Following França (2020, chapter 7), an epoch was extreme if its Chhabra-Jensen spectrum "
+        "width lay at least {sds} SD above the mean of the subject's recordings labelled "
+        "{baseline}. Welch's test compared the rise in the share of extreme epochs between groups, "
+        "with the subject as the unit. Line length went through the same steps."
+    )
     concluding = ("groups", "alpha")
 
     baseline: str = setting("baseline", "Label of the recordings that set the threshold")
@@ -112,8 +121,9 @@ class LongTerm(MethodStudy[SubjectLongTerm]):
                         ),
                     )
                 )
-        labelled = np.isin(table.recording, [id_ for ids_ in labels.values() for id_ in ids_])
-        notes = [*plan.notes, *timeline.notes, *flagged_note(flags[labelled])]
+        labelled = [np.isin(table.recording, each) for each in labels.values()]
+        state_of = np.select(labelled, list(range(len(labels))), NOWHERE)
+        notes = [*plan.notes, *timeline.notes, *flagged_note(flags[state_of != NOWHERE])]
         if bare := [entry.name for entry in data.entries if not entry.label]:
             notes.append(f"Left out until they get a label: {listing(bare, most=3)}.")
         if len(timeline.tracks) > 1:
@@ -127,6 +137,7 @@ class LongTerm(MethodStudy[SubjectLongTerm]):
             phases=tuple(phases),
             fewest_epochs=FEWEST_EPOCHS,
             notes=tuple(notes),
+            sources=data.windows(list(labels), state_of, ("width", "height", "line_length"), flags),
         )
 
     def _limits(self, baseline: Floats) -> tuple[Floats, Floats]:

@@ -1,6 +1,8 @@
 """What `redundancy` finds, in numbers and in words."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,16 @@ from numpy.typing import NDArray
 from ...features.registry import FEATURES
 from ...library.records import Subject
 from ...stats.samples import median_over
+from ...tables import (
+    FEATURE,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import count
 from ..study import StudyResult
+from ..values import Windows
 
 Floats = NDArray[np.float64]
 
@@ -35,6 +45,7 @@ class Overlap:
     information: Floats
     chance: float  # the 95th percentile of |r| with the plain features shifted in time
     notes: tuple[str, ...]
+    sources: tuple[Windows, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,10 +97,42 @@ class RedundancyResult(StudyResult):
     def notes(self) -> list[str]:
         return self.notes_of(self.overlaps)
 
+    def sources(self) -> list[Windows]:
+        return [source for part in self.overlaps for source in part.sources]
+
+    def own_tables(self) -> dict[str, Table]:
+        fields = [
+            FEATURE,
+            Field("plain", "Plain feature"),
+            Field("pearson", "Pearson's r", shown=".2f"),
+            Field("mutual_information", "Mutual information", "bits", ".2f"),
+        ]
+
+        def rows(pearson: Floats, information: Floats) -> Iterator[list[Any]]:
+            for pair, *found in zip(
+                product(SCALE_FREE, PLAIN), pearson.flat, information.flat, strict=True
+            ):
+                yield [*pair, *found]
+
+        def by_subject() -> Iterator[list[Any]]:
+            for overlap in self.overlaps:
+                for row in rows(overlap.pearson, overlap.information):
+                    yield [overlap.subject.title, *row]
+
+        tables = {"subjects": declare("Overlap by subject", [SUBJECT, *fields], by_subject)}
+        if self.overlaps:
+            tables["medians"] = declare(
+                "Median overlap",
+                fields,
+                lambda: rows(self.median("pearson"), self.median("information")),
+            )
+        return tables
+
     def text(self) -> str:
         if self.empty:
             return self.verdict()
         head = "".join(f"{name.removesuffix('_power')[:8]:>9}" for name in PLAIN)
-        rows = zip(SCALE_FREE, self.median("pearson"), strict=True)
+        pearson = self.tables["medians"]["pearson"].to_numpy().reshape(-1, len(PLAIN))
+        rows = zip(SCALE_FREE, pearson, strict=True)
         lines = [f"{name:<18}{''.join(f'{r:9.2f}' for r in row)}" for name, row in rows]
         return "\n".join([self.verdict(), "", f"{'Median r':<18}{head}", *lines])

@@ -16,6 +16,7 @@ from ...features.table import flagged_note
 from ...settings import setting
 from ...stats.samples import median_over
 from ...wording import count
+from ..publications import FRANCA
 from ..study import Refusal, Study, SubjectFeatures, common_flags
 from .result import PLAIN, SCALE_FREE, Overlap, RedundancyResult
 
@@ -39,6 +40,12 @@ def dependence(x: Floats, y: Floats) -> tuple[float, float]:
 @dataclass(frozen=True, kw_only=True)
 class Redundancy(Study[Overlap]):
     name = "redundancy"
+    source = FRANCA
+    paragraph = (
+        "Following França (2020), each feature was set against plain features over a subject's "
+        "epochs, by Pearson's r and the Gaussian-copula mutual information, as the median over "
+        "channels. Chance was taken from plain features shifted in time."
+    )
 
     epoch: int = setting(1024, "Samples in an epoch", between=(256, 2**16))
 
@@ -82,6 +89,7 @@ class Redundancy(Study[Overlap]):
             real[..., 1],
             chance,
             (*notes, *flagged_note(flags)),
+            data.windows([""], np.zeros(len(flags), int), SCALE_FREE + PLAIN, flags),
         )
 
     def conclude(

@@ -18,6 +18,7 @@ from ...estimators.higuchi import higuchi
 from ...estimators.leaders import estimator as leaders
 from ...features.method import Method
 from ...settings import setting
+from ..publications import FRANCA
 from ..study import Refusal, Study, SubjectFeatures
 from .result import EPOCH, Finding, StabilityResult
 
@@ -124,6 +125,11 @@ def _estimates(paths: Floats, v: float | None) -> dict[tuple[str, str], Floats]:
 @dataclass(frozen=True, kw_only=True)
 class Stability(Study[None]):
     name = "stability"
+    source = FRANCA
+    paragraph = (
+        "Following França (2020), each estimator was run on simulated processes with known "
+        "exponents, as they are and after each epoch's z-score and sigmoid. No EEG was used."
+    )
     takes_subjects = False
 
     epochs: int = setting(100, "Simulated epochs of each process", between=(10, 2000))
@@ -142,8 +148,8 @@ class Stability(Study[None]):
 
 @lru_cache(maxsize=4)
 def _run(study: Stability) -> StabilityResult:
-    rows = [
-        Finding(process.name, name, what, v, process.truth[what], x.mean(), x.std(ddof=1))
+    found = [
+        (Finding(process.name, name, what, v, process.truth[what], x.mean(), x.std(ddof=1)), x)
         for process in _processes(study.epochs, study.seed)
         for v in SIGMOIDS
         for (name, what), x in _estimates(process.paths, v).items()
@@ -164,7 +170,8 @@ def _run(study: Stability) -> StabilityResult:
         study=study.name,
         settings=study.values(),
         refusals=(),
-        rows=tuple(rows),
+        rows=tuple(row for row, _ in found),
+        estimates=tuple(x for _, x in found),
         width_variance={name: float(np.var(x, ddof=1)) for name, x in widths.items()},
         sd_correlation=correlations(windows.std(axis=1)),
         gain_correlation=correlations(_factors(CORRELATED_EPOCHS)),

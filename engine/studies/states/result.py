@@ -1,8 +1,9 @@
 """What `states` finds, in numbers and in words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,19 @@ from ...annotations.stages import in_order
 from ...library.records import Subject
 from ...stats.means import Anova, repeated_measures
 from ...stats.samples import median_over
+from ...tables import (
+    FEATURE,
+    RECORDING,
+    START,
+    STATE,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import count, listing, p_value
 from ..study import Outcome, StudyResult, unlike_subjects
+from ..values import Windows
 from .chance import ShiftTest
 
 Floats = NDArray[np.float64]
@@ -42,6 +54,7 @@ class SubjectStates:
     untested: str  # why that test says nothing, if so
     alpha: float
     notes: tuple[str, ...]
+    sources: tuple[Windows, ...]
 
     def of_channel(self, channel: str | None) -> Floats:
         """Epochs × features: in that channel if there is one, else the median over channels."""
@@ -184,11 +197,51 @@ class StatesResult(StudyResult):
             "messages": self.cautions(),
         }
 
+    def sources(self) -> list[Windows]:
+        return [source for part in self.parts for source in part.sources]
+
+    def own_tables(self) -> dict[str, Table]:
+        medians = [Field(name, title, shown=".3f") for name, title in FEATURES.items()]
+        tests = [
+            Field("explained", "Explained", "share", ".2f"),
+            Field("p_shift", "p against shifted labels", shown=".3f"),
+        ]
+        plane = [SUBJECT, RECORDING, STATE, START, *(Field(x, x, shown=".1f") for x in "xy")]
+        epochs = Field("n_epochs", "Epochs", shown=",d")
+        return {
+            "medians": declare("Medians", [SUBJECT, STATE, epochs, *medians], self._median_rows),
+            "subjects": declare(
+                "Tests within subjects", [SUBJECT, FEATURE, *tests], self._test_rows
+            ),
+            "embedding": declare("t-SNE", plane, self._embedding_rows),
+        }
+
+    def _median_rows(self) -> Iterator[list[Any]]:
+        for part in self.parts:
+            sizes = np.bincount(part.states)
+            for name, size, medians in zip(part.names, sizes, part.medians, strict=True):
+                yield [part.subject.title, name, size, *medians]
+
+    def _test_rows(self) -> Iterator[list[Any]]:
+        for part in self.parts:
+            for name, share, p in zip(FEATURES, part.test.explained, part.test.p, strict=True):
+                yield [part.subject.title, name, share, None if part.untested else p]
+
+    def _embedding_rows(self) -> Iterator[list[Any]]:
+        if not (plane := self.embedding):
+            return
+        for part, rows, places in zip(self.parts, plane.rows, plane.places, strict=True):
+            for row, place in zip(rows, places, strict=True):
+                recording = part.recording_names[int(part.recording[row])]
+                state = part.names[part.states[row]]
+                yield [part.subject.title, recording, state, part.start[row], *place]
+
     def text(self) -> str:
-        lines = []
+        lines, rows = [], iter(self.tables["medians"].to_dict("records"))
         for part in self.parts:
             lines += [f"{part.subject.title}: {part.verdict}"]
             lines += [f"  {'medians':<16}{''.join(f'{title:>13}' for title in FEATURES.values())}"]
-            for name, medians in zip(part.names, part.medians, strict=True):
-                lines.append(f"  {name:<16}{''.join(f'{value:>13.3f}' for value in medians)}")
+            for row in islice(rows, len(part.names)):
+                medians = "".join(f"{row[feature]:>13.3f}" for feature in FEATURES)
+                lines.append(f"  {row['state']:<16}{medians}")
         return "\n".join([*lines, self.verdict] if lines else [])

@@ -20,6 +20,7 @@ from ...stats.samples import evenly, z_scores
 from ...wording import count, listing
 from ..episodes import NOWHERE, SEIZURE_STATES, StateRules, episodes, has_state, states_on_offer
 from ..method_study import MethodStudy
+from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags
 from .chance import FEWEST_EPISODES, shift_test
 from .embedding import EMBEDDING_VERSION, embed
@@ -33,6 +34,13 @@ MOST_STATES = 12
 @dataclass(frozen=True, kw_only=True)
 class States(StateRules, MethodStudy[SubjectStates]):
     name = "states"
+    source = FRANCA
+    paragraph = (
+        "Following França (2020, chapter 4), the width and height of the Chhabra-Jensen spectrum "
+        "were compared between labelled states, with delta power as the control. Within a subject, "
+        "the variance that the states explain was ranked among that of labels shifted in time. "
+        "Between subjects, a repeated-measures ANOVA had the Greenhouse-Geisser correction."
+    )
     pools_subjects = True
     concluding = ("perplexity",)
 
@@ -94,6 +102,7 @@ class States(StateRules, MethodStudy[SubjectStates]):
         notes = [*plan.notes, *flagged_note(flags[states != NOWHERE])]
         if bare := [e.name for e in data.entries if e.id not in table.recording[states != NOWHERE]]:
             notes.append(f"Left out until they get one of the labels: {listing(bare, most=3)}.")
+        sources = data.windows(names, states, list(FEATURES), flags)
         states[flags != Flag.NONE] = NOWHERE
         kept = [n for n in range(len(names)) if np.sum(states == n) >= FEWEST_EPOCHS]
         if rare := [name for n, name in enumerate(names) if n not in kept]:
@@ -108,8 +117,8 @@ class States(StateRules, MethodStudy[SubjectStates]):
             )
         rows = np.flatnonzero(np.isin(states, kept))
         states, names = np.searchsorted(kept, states[rows]), [names[n] for n in kept]
-        sources = zip((table, table, power), FEATURES, strict=True)
-        values = np.stack([t.values[rows][:, t.where([name])] for t, name in sources], axis=1)
+        homes = zip((table, table, power), FEATURES, strict=True)
+        values = np.stack([t.values[rows][:, t.where([name])] for t, name in homes], axis=1)
         recording, rng = table.recording[rows], np.random.default_rng(self.seed)
         test = shift_test(values, states, recording, shifts=self.shifts, rng=rng)
         n_episodes = 1 + int(np.count_nonzero(np.diff(states) | np.diff(recording)))
@@ -137,6 +146,7 @@ class States(StateRules, MethodStudy[SubjectStates]):
             untested=untested,
             alpha=self.alpha,
             notes=tuple(notes),
+            sources=sources,
         )
 
     def conclude(

@@ -1,5 +1,6 @@
 """What `sweep` finds, in numbers and in words."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -7,8 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...library.records import Subject
+from ...tables import (
+    CHANNEL,
+    SUBJECT,
+    Field,
+    Table,
+    declare,
+)
 from ...wording import p_value
 from ..study import StudyResult
+from ..values import Windows
 
 Floats = NDArray[np.float64]
 
@@ -38,6 +47,7 @@ class SubjectSweep:
     anova_p: float
     notes: tuple[str, ...]
     first_seizure: tuple[int, float]  # its recording, and its middle
+    sources: tuple[Windows, ...]
 
     @property
     def best(self) -> Cell:
@@ -81,6 +91,34 @@ class SweepResult(StudyResult):
 
     def notes(self) -> list[str]:
         return self.notes_of(self.sweeps)
+
+    def sources(self) -> list[Windows]:
+        return [source for part in self.sweeps for source in part.sources]
+
+    def own_tables(self) -> dict[str, Table]:
+        fields = [
+            SUBJECT,
+            Field("rate_hz", "Rate", "Hz", "g"),
+            Field("size", "Epoch", "samples", "d"),
+            Field("duration_s", "Epoch", "s", ".3g"),
+            CHANNEL,
+            Field("d", "Effect size D", shown=".2f"),
+            Field("d_line_length", "D of line length", shown=".2f"),
+        ]
+
+        def rows() -> Iterator[list[Any]]:
+            for sweep in self.sweeps:
+                for cell in sweep.cells:
+                    for found in zip(cell.channels, cell.d, cell.d_line_length, strict=True):
+                        yield [
+                            sweep.subject.title,
+                            cell.rate_hz,
+                            cell.size,
+                            cell.duration_s,
+                            *found,
+                        ]
+
+        return {"cells": declare("Effect sizes", fields, rows)}
 
     def text(self) -> str:
         return "\n".join(f"{sweep.subject.title}: {sweep.verdict}" for sweep in self.sweeps)

@@ -1,7 +1,7 @@
 """Which rate and epoch length best separate ictal time from the rest (França 2020, chapter 5)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from ...settings import setting
 from ...stats.smoothing import loess
 from ...wording import listing
 from ..episodes import NOWHERE, StateRules, episodes
+from ..publications import FRANCA
 from ..study import Refusal, Study, SubjectFeatures
 from .result import Cell, SubjectSweep, SweepResult
 
@@ -24,6 +25,7 @@ Floats = NDArray[np.float64]
 DIVISORS = (1, 2, 4)
 SIZES = (256, 512, 1024, 2048, 4096)
 FEWEST_EPOCHS = 3
+STATES = ("ictal", "interictal")
 
 
 def effect_size(ictal: Floats, others: Floats) -> float:
@@ -37,6 +39,12 @@ def effect_size(ictal: Floats, others: Floats) -> float:
 @dataclass(frozen=True, kw_only=True)
 class Sweep(Study[SubjectSweep]):
     name = "sweep"
+    source = FRANCA
+    paragraph = (
+        "Following França (2020), the Chhabra-Jensen spectrum width was measured at several "
+        "sampling rates and epoch lengths. Its effect size is the ictal mean less the mean outside "
+        "seizures, over the SD outside seizures. Line length went through the same steps."
+    )
     needs_every_method = False
 
     min_r2: float = setting(0.9, "Least R² of a q that counts for the width", between=(0, 1))
@@ -62,13 +70,11 @@ class Sweep(Study[SubjectSweep]):
         from scipy.stats import f_oneway  # takes most of a second to import
 
         timeline, outside = make_timeline(data.entries), StateRules(interictal_gap=0)
-        cells = []
+        cells, sources = [], []
         for plan, table in zip(data.plans, data.tables, strict=True):
             assert isinstance(plan.method, DecimatedWidth)
-            ictal, others = (
-                table.values[episodes(state, table, timeline, outside) != NOWHERE]
-                for state in ("ictal", "interictal")
-            )
+            inside = [episodes(state, table, timeline, outside) != NOWHERE for state in STATES]
+            ictal, others = (table.values[rows] for rows in inside)
             d, control = np.reshape(list(map(effect_size, ictal.T, others.T)), (2, -1))
             if (kept := np.isfinite(d)).any():
                 sfreq, method = plan.chunks[0].sfreq, plan.method
@@ -82,6 +88,10 @@ class Sweep(Study[SubjectSweep]):
                         tuple(control[kept].tolist()),
                     )
                 )
+                (source,) = replace(data, plans=[plan]).windows(
+                    STATES, np.select(inside, [0, 1], NOWHERE)
+                )
+                sources.append(replace(source, suffix=f"_{cells[-1].rate_hz:g}hz_{cells[-1].size}"))
         if not cells:
             raise InputError(
                 f"{data.subject.name} has no rate and size with {FEWEST_EPOCHS} epochs both inside "
@@ -99,7 +109,14 @@ class Sweep(Study[SubjectSweep]):
         notes += [f"{missing} of the rates and sizes have too few epochs."] if missing else []
         first = next((e.id, s.onset + s.duration / 2) for e in data.entries for s in e.seizures)
         return SubjectSweep(
-            data.subject, tuple(cells), curve, float(f), float(p), tuple(notes), first
+            data.subject,
+            tuple(cells),
+            curve,
+            float(f),
+            float(p),
+            tuple(notes),
+            first,
+            tuple(sources),
         )
 
     def conclude(
