@@ -29,7 +29,7 @@ N_SUBJECTS, N_HOURS, N_CHANNELS = 24, 29, 23
 EVERYONE = "&".join(f"subject=s{n}" for n in range(N_SUBJECTS))
 PAGES = {
     "Library": ("/", ".recordings"),
-    "Compare, one subject": ("/compare?subject=s0", ".summary"),
+    "Compare, one subject": ("/compare?preset=paper&subject=s0", ".summary"),
     "Viewer": ("/viewer?recording=1", "#traces[data-start]"),
 }
 
@@ -84,7 +84,7 @@ async def five_browsers(url: str) -> list[str]:
             subject = 3 * n + turn
             for path, mark in (
                 (f"/?subject=s{subject}", ".recordings"),
-                (f"/compare?subject=s{subject}&subject=s{subject + 1}", ".summary"),
+                (f"/compare?preset=paper&subject=s{subject}&subject=s{subject + 1}", ".summary"),
                 (f"/viewer?recording={1 + N_HOURS * subject}", "#traces[data-start]"),
             ):
                 await page.goto(path)
@@ -108,7 +108,7 @@ def main() -> None:
                 first, later = visits(page, *place)
                 print(f"{name}: {first:.2f} s at first, then {later:.2f} s")
                 print_ratio("  Against a library of one subject", later / alone[name][1])
-            first, later = visits(page, f"/compare?{EVERYONE}", ".summary")
+            first, later = visits(page, f"/compare?preset=paper&{EVERYONE}", ".summary")
             print(f"Compare, all {N_SUBJECTS} subjects: {first:.1f} s at first, then {later:.1f} s")
             url = page.evaluate("location.origin")
             page.goto("about:blank")

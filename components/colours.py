@@ -31,6 +31,7 @@ _STAGES = {
 }
 _VIRIDIS = ("#440154", "#3b528b", "#21918c", "#5ec962", "#fde725")
 SEQUENTIAL = [[n / (len(_VIRIDIS) - 1), colour] for n, colour in enumerate(_VIRIDIS)]
+DIVERGING = [[0, "#2166ac"], [0.25, "#85b6d9"], [0.5, "#f7f7f7"], [0.75, "#f09c7b"], [1, "#b2182b"]]
 
 
 def category_colour(place: int) -> str:

@@ -1,5 +1,6 @@
 """A declared table on a page."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -81,5 +82,5 @@ def text_of(value: Any, field: Field) -> str:
         return "–"
     if field.shown == SPAN:
         return duration(value)
-    spec = field.shown if field.shown.endswith("d") else f"z{field.shown}"
+    spec = field.shown if field.shown.endswith("d") else re.sub(r"^\+?", r"\g<0>z", field.shown)
     return f"{value:{spec}}".replace("-", "−")

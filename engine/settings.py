@@ -1,14 +1,17 @@
 """Settings, declared once: forms, addresses, ``--set``, cache keys and docs all read them here."""
 
+import csv
 import math
 import typing
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Self
 
 from .errors import SettingError
 from .wording import listing
+
+PAPER, RECOMMENDED = "paper", "recommended"
 
 _TRUTHS = dict.fromkeys(["yes", "true", "on", "1"], True) | dict.fromkeys(
     ["no", "false", "off", "0"], False
@@ -28,15 +31,18 @@ class Setting:
 
     def parse(self, value: Any) -> Any:
         """The checked value, from text such as ``10,85`` or from a Python value."""
-        if self.default is None and value in (None, ""):
+        if self.default is None and (value is None or not str(value).strip()):
             return None
         if self.length == 1:
             return self._item(value)
-        items = value.split(",") if isinstance(value, str) else value
+        items = split(value) if isinstance(value, str) else value
         items = list(items) if isinstance(items, Iterable) else []
         if not items or self.length not in (0, len(items)):
             many = self.length or "one or more"
-            raise self._refusal(value, f"{many} values with a comma between them")
+            quoting = (
+                ', and "double quotes" round one that holds a comma' if self.kind is str else ""
+            )
+            raise self._refusal(value, f"{many} values with a comma between them{quoting}")
         parsed = tuple(self._item(item) for item in items)
         if self.kind is not str and parsed[0] >= parsed[-1]:
             raise self._refusal(value, "the lower number first")
@@ -66,10 +72,22 @@ class Setting:
         return SettingError(f"The setting {self.name} cannot be {value!r}. Give {wanted.strip()}.")
 
 
+def split(text: str) -> list[str]:
+    """The items of a list. One that holds a comma stands in double quotes."""
+    try:
+        return next(csv.reader([text], skipinitialspace=True, strict=True)) or [""]
+    except csv.Error:
+        return text.split(",")
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if "," in text or text.startswith('"') else text
+
+
 def as_text(value: Any) -> str:
     """A setting's value as it is typed."""
     if isinstance(value, tuple | list):
-        return ",".join(map(as_text, value))
+        return ",".join(_quoted(as_text(item)) for item in value)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
@@ -88,6 +106,14 @@ def setting(
     """Declare a field of a `Settings` dataclass."""
     details = {"help": help, "unit": unit, "between": between, "choices": tuple(choices)}
     return field(default=default, metadata=details)
+
+
+def preset_setting(default: str) -> Any:
+    text = (
+        "Where the other defaults come from: the publications, or what suits ordinary EEG "
+        "(short windows and 3–30 Hz)"
+    )
+    return setting(default, text, choices=[PAPER, RECOMMENDED])
 
 
 def _read_declarations(cls: type) -> dict[str, Setting]:
@@ -121,12 +147,25 @@ class Settings:
     @classmethod
     def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
         """The settings on offer, which may depend on the `values` chosen so far."""
-        return _declared(cls)
+        changed = cls._preset_defaults(values or {})
+        return {
+            name: replace(one, default=changed[name]) if name in changed else one
+            for name, one in _declared(cls).items()
+        }
+
+    @classmethod
+    def recommended(cls) -> dict[str, Any]:
+        """The defaults that `preset=recommended` changes. A setting that is given still wins."""
+        return {}
+
+    @classmethod
+    def _preset_defaults(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        return cls.recommended() if str(values.get("preset")).strip() == RECOMMENDED else {}
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
         cls.refuse_unknown(values)
-        return cls(**values)
+        return cls(**(cls._preset_defaults(values) | dict(values)))
 
     @classmethod
     def refuse_unknown(cls, values: Mapping[str, Any]) -> None:

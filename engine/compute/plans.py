@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..features import dependence, windows
@@ -20,6 +21,8 @@ from .cache import FeatureCache, cache_key, pack
 
 # By recording id: starts and ends in seconds, in order and apart.
 Spans = Mapping[int, Sequence[tuple[float, float]]]
+# By recording id: sets of windows, by their places on the grid.
+Picks = Mapping[int, Sequence[NDArray[np.intp]]]
 
 
 @dataclass(frozen=True)
@@ -114,14 +117,21 @@ def lowest_lowpass(channels: Sequence[Channel]) -> float | None:
 
 
 def make_plan(
-    entries: Sequence[Entry], selection: Selection, method: Method, spans: Spans | None = None
+    entries: Sequence[Entry],
+    selection: Selection,
+    method: Method,
+    spans: Spans | None = None,
+    *,
+    picks: Picks | None = None,
 ) -> Plan:
+    """For all windows, for those within the `spans`, or for the `picks` alone."""
     chunks: list[Chunk] = []
     notes = selection.notes()
     too_short = []
     for entry in entries:
         within = [(0, math.inf)] if spans is None else spans.get(entry.id)
-        if (indices := selection.indices.get(entry.id)) is None or not within:
+        unwanted = not within or (picks is not None and entry.id not in picks)
+        if (indices := selection.indices.get(entry.id)) is None or unwanted:
             continue
         channels = [entry.header.channels[index] for index in indices]
         sfreq = channels[0].sfreq
@@ -130,7 +140,12 @@ def make_plan(
         except InputError as error:
             raise InputError(f"{entry.name}: {error}") from error
         n_times = method.n_times(sfreq)
-        runs = list(windows.chunks(entry.header, sfreq, n_times, len(indices), within))
+        if picks is None:
+            runs = list(windows.chunks(entry.header, sfreq, n_times, len(indices), within or ()))
+        else:
+            runs = sorted(
+                r for p in picks[entry.id] for r in windows.picked(p, n_times, len(indices))
+            )
         if not runs and not any(windows.grid(entry.header, sfreq, n_times)):
             too_short.append(entry)
         source = cache_key(
@@ -151,13 +166,18 @@ def make_plan(
             method=method,
             pairs=selection.pairs,
         )
-        chunks += [make(key=f"{source}/{run.first}+{run.size}", run=run) for run in runs]
+        chunks += [make(key=f"{source}/{_run_key(run)}", run=run) for run in runs]
     if too_short:
         sentence = _too_short(too_short, method)
         if not chunks:
             raise InputError(sentence)
         notes.append(sentence)
-    return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)), spans is None)
+    whole = spans is None and picks is None
+    return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)), whole)
+
+
+def _run_key(run: windows.Run) -> str:
+    return f"{run.first}+{cache_key(run.offsets) if run.offsets else run.size}"
 
 
 def _too_short(entries: Sequence[Entry], method: Method) -> str:
@@ -181,8 +201,8 @@ def load_table(cache: FeatureCache, plan: Plan) -> tuple[FeatureTable, bool]:
         if (stored := cache.get(chunk.key)) is None:
             continue
         rows = slice(n, n := n + chunk.run.size)
-        places = chunk.run.first + np.arange(chunk.run.size + 1)
-        edges = places * chunk.method.n_times(chunk.sfreq) / chunk.sfreq
-        ids[rows], start[rows], end[rows] = chunk.recording_id, edges[:-1], edges[1:]
+        places, n_times = chunk.run.places, chunk.method.n_times(chunk.sfreq)
+        start[rows], end[rows] = (edge * n_times / chunk.sfreq for edge in (places, places + 1))
+        ids[rows] = chunk.recording_id
         values[rows], flags[rows] = stored
     return FeatureTable(columns, ids[:n], start[:n], end[:n], values[:n], flags[:n]), n == total

@@ -13,6 +13,7 @@ from ..library.records import Entry
 from .cache import FeatureCache
 from .foreground import table_now
 from .plans import Plan, Spans, load_table, select
+from .usable_bands import usable_top
 from .work import Batch, Bundle, Calculation
 
 
@@ -35,6 +36,10 @@ class Workbench:
         self, entries: Sequence[Entry], method: Method, within: Spans | None = None
     ) -> Selection:
         return select(self.cache, entries, method, within)
+
+    def usable_top(self, entries: Sequence[Entry], selection: Selection) -> float:
+        """Where the usable band of a subject's recordings ends, in Hz."""
+        return usable_top(self.cache, entries, selection)
 
     def require(self, title: str, plans: Sequence[Plan]) -> None:
         """Has many small plans computed as one job, before their tables are taken one by one."""

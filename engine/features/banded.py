@@ -29,6 +29,10 @@ class BandedMethod(Method):
     wavelet: str = wavelet_setting("db2")
     weights: str = setting("count", "Weights of the fit", choices=["count", "uniform"])
 
+    @classmethod
+    def over(cls, band: tuple[float, float]) -> dict[str, Any]:
+        return {"band": band}
+
     @abstractmethod
     def fewest_samples(self, n_channels: int, octaves: tuple[int, int]) -> int: ...
 

@@ -1,7 +1,7 @@
 """Which channels of a subject's recordings are analysed, and why the others are not."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -28,6 +28,11 @@ class Selection:
     left_out: dict[int, str]  # a sentence for each recording that is not used
     # For a bipolar montage: each label is the difference of these two places in `indices`.
     pairs: tuple[tuple[int, int], ...] = ()
+
+    def only(self, labels: Collection[str]) -> "Selection":
+        kept = [n for n, label in enumerate(self.labels) if label in labels]
+        indices = {id_: tuple(each[n] for n in kept) for id_, each in self.indices.items()}
+        return replace(self, labels=tuple(self.labels[n] for n in kept), indices=indices)
 
     def notes(self) -> list[str]:
         by_reason: dict[str, list[str]] = {}

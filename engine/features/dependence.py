@@ -49,12 +49,12 @@ def closing_a_cycle(labels: Sequence[str]) -> list[int]:
 
 
 def probe(recording: Recording, channels: Sequence[int], segments: Sequence[Span]) -> Probe:
-    stretches = _stretches(recording, channels, segments)
-    alive = np.array([np.isfinite(x).all(axis=1) & (x != x[:, :1]).any(axis=1) for x in stretches])
+    pieces = stretches(recording, channels, segments)
+    alive = np.array([np.isfinite(x).all(axis=1) & (x != x[:, :1]).any(axis=1) for x in pieces])
     dead = alive.mean(axis=0) < 0.5
     usable = [
         np.where(dead[:, None], 0.0, x)
-        for x, lives in zip(stretches, alive, strict=True)
+        for x, lives in zip(pieces, alive, strict=True)
         if (lives | dead).all()
     ]
     sfreq = recording.header.channels[channels[0]].sfreq
@@ -68,9 +68,10 @@ def probe(recording: Recording, channels: Sequence[int], segments: Sequence[Span
     return Probe(np.full((len(channels), len(channels)), np.nan), dead)
 
 
-def _stretches(
+def stretches(
     recording: Recording, channels: Sequence[int], segments: Sequence[Span]
 ) -> list[NDArray[np.float64]]:
+    """Samples from all parts of those segments."""
     ends = np.cumsum([segment.duration for segment in segments])
     starts = set()
     for position in (np.arange(STRETCHES) + 0.5) / STRETCHES * ends[-1]:

@@ -8,8 +8,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..settings import Settings, setting
+from ..settings import PAPER, Settings, preset_setting, setting
 from ..wording import count, duration
+
+RECOMMENDED_WINDOW_S, STAGE_WINDOW_S = 4.0, 30.0
+RECOMMENDED_BAND = (3.0, 30.0)  # above it, scalp EEG is mostly muscle
 
 
 class Column(NamedTuple):
@@ -51,6 +54,16 @@ class Method(Settings, ABC):
 
     window: float = window_setting(120.0)
     epoch: int = epoch_setting(0)
+    preset: str = preset_setting(PAPER)
+
+    @classmethod
+    def recommended(cls) -> dict[str, Any]:
+        return {"window": RECOMMENDED_WINDOW_S, "epoch": 0, **cls.over(RECOMMENDED_BAND)}
+
+    @classmethod
+    def over(cls, band: tuple[float, float]) -> dict[str, Any]:
+        """The settings that make it describe these frequencies, if it has any."""
+        return {}
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
@@ -63,7 +76,8 @@ class Method(Settings, ABC):
 
     def identity(self) -> list[Any]:
         """For the cache key: the name, version and settings of this method and all it wraps."""
-        return [self.name, self.version, self.values(), *(m.identity() for m in self.wrapped())]
+        values = {name: value for name, value in self.values().items() if name != "preset"}
+        return [self.name, self.version, values, *(m.identity() for m in self.wrapped())]
 
     def n_times(self, sfreq: float) -> int:
         return self.epoch or max(1, round(self.window * sfreq))

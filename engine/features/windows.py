@@ -18,10 +18,15 @@ CHUNK_SAMPLES = 2**22
 
 
 class Run(NamedTuple):
-    """Neighbouring windows, by their place on the grid."""
+    """Windows, by their place on the grid."""
 
     first: int
     size: int
+    offsets: tuple[int, ...] = ()  # from the first; none where they are neighbours
+
+    @property
+    def places(self) -> NDArray[np.intp]:
+        return self.first + (np.array(self.offsets) if self.offsets else np.arange(self.size))
 
 
 def grid(header: Header, sfreq: float, n_times: int) -> Iterator[Run]:
@@ -55,6 +60,15 @@ def chunks(
                 first = end
 
 
+def picked(places: NDArray[np.intp], n_times: int, n_channels: int) -> Iterator[Run]:
+    """Like `chunks`, for chosen windows in rising order."""
+    size = max(1, CHUNK_SAMPLES // (n_times * n_channels))
+    for start in range(0, len(places), size):
+        offsets = places[start : start + size] - places[start]
+        scattered = offsets[-1] >= len(offsets)
+        yield Run(int(places[start]), len(offsets), tuple(offsets.tolist()) if scattered else ())
+
+
 def compute_run(
     recording: Recording,
     channels: Sequence[int],
@@ -65,7 +79,12 @@ def compute_run(
     """The values (windows × columns) and the flags of a run. A flagged window has no values."""
     sfreq = recording.header.channels[channels[0]].sfreq
     n_times = method.n_times(sfreq)
-    block = recording.block_at(channels, run.first * n_times, run.size * n_times)
+    if run.offsets:
+        block = np.hstack(
+            [recording.block_at(channels, n * n_times, n_times) for n in run.places.tolist()]
+        )
+    else:
+        block = recording.block_at(channels, run.first * n_times, run.size * n_times)
     block = block.reshape(len(channels), run.size, n_times)
     flags = flag_windows(block, sfreq).max(axis=0)
     if pairs:

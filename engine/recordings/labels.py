@@ -12,7 +12,7 @@ Side = Literal["left", "right", "midline"]
 
 _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _ZERO_FOR_O = {"01": "O1", "02": "O2"}
-_EARS = {"A1", "A2", "M1", "M2"}
+EARS = {"A1", "A2", "M1", "M2"}
 
 # "POL" is Nihon Kohden's prefix for every input that is not a 10-20 electrode.
 _PREFIX = re.compile(r"^(EEG|POL)[ _:-]+(?=\w)")
@@ -48,6 +48,14 @@ def normalise(label: str) -> str:
     return "-".join(_NEW_NAMES.get(part, part) for part in parts)
 
 
+def plain_label(label: str) -> str:
+    """As a figure names it: "EEG FP1-Ref" and "Fp1." are Fp1. Old names such as T3 stay."""
+    parts = _parts(label)
+    if not all(_SCALP.fullmatch(part) or part in EARS for part in parts):
+        return label.strip()
+    return "-".join(part.replace("FP", "Fp").replace("Z", "z") for part in parts)
+
+
 def bipolar(label: str) -> tuple[str, str] | None:
     """The two normalised electrodes of a derivation, or None for any other label."""
     parts = normalise(label).split("-")
@@ -63,9 +71,9 @@ def side(label: str) -> Side | None:
     """Where a 10-20 or 10-10 channel lies. None if unknown, or if it crosses the midline."""
     first, *rest = normalise(label).split("-")
     names = [name for name in (first, *rest) if _SCALP.fullmatch(name)]
-    if not names and first in _EARS:
-        names = [name for name in (first, *rest) if name in _EARS]
-    if first not in names and first not in _EARS:
+    if not names and first in EARS:
+        names = [name for name in (first, *rest) if name in EARS]
+    if first not in names and first not in EARS:
         return None
     odd = {int(name[-1]) % 2 for name in names if not name.endswith("Z")}
     if len(odd) == 2:
@@ -98,7 +106,7 @@ def kind_of(label: str, unit: str = "uV", labels: Sequence[str] = ()) -> Kind:
         return "eeg"
     if _NUMBERED.fullmatch(name):
         return "eeg" if company.n_numbered >= company.n_named else "other"
-    if _REFERENCE.fullmatch(re.split(r"[ _-]", name)[0]) or (parts[0] in _EARS and not in_run):
+    if _REFERENCE.fullmatch(re.split(r"[ _-]", name)[0]) or (parts[0] in EARS and not in_run):
         return "other"
     if contact:
         if company.on_scalp and parts[0] in ("E1", "E2") and not in_run:

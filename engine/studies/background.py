@@ -37,7 +37,10 @@ class BackgroundStudies:
 
     def standing(self, study: Study[Any], subjects: Sequence[Subject]) -> Standing:
         entries = {s: tuple(self.jobs.library.catalog.entries(s.id)) for s in subjects}
-        study = study.fitted_to(list(entries.values()))
+        # Fitting may find a file missing, which must not be remembered once it is back.
+        there = tuple(entry.file.path.exists() for each in entries.values() for entry in each)
+        fit = partial(study.fitted_to, entries, self._bench)
+        study, _ = self._try(("fitted", study, tuple(entries.items()), there), fit, None)
         parts: list[Any] = []
         refusals: list[Refusal] = []
         waiting: list[Job] = []

@@ -20,15 +20,18 @@ class MethodStudy(Study[Part]):
 
     @classmethod
     def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
-        return cls.method_for(values or {}).declared() | super().declared()
+        return cls.method_for(values or {}).declared(values) | super().declared(values)
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
         cls.refuse_unknown(values)
         own = super().declared()
-        others = {name: value for name, value in values.items() if name not in own}
+        others = {
+            name: value for name, value in values.items() if name not in own or name == "preset"
+        }
         features = cls.method_for(values).from_values(others)
-        return cls(features=features, **{k: v for k, v in values.items() if k in own})
+        given = cls._preset_defaults(values) | {k: v for k, v in values.items() if k in own}
+        return cls(features=features, **given)
 
     def values(self) -> dict[str, Any]:
         merged = self.features.values() | super().values()

@@ -7,6 +7,7 @@ from ..wording import listing
 from .classify.study import Classify
 from .clusters.study import Clusters
 from .compare.study import Compare
+from .contrast.study import Contrast
 from .forecast.study import Forecast
 from .longterm.study import LongTerm
 from .redundancy.study import Redundancy
@@ -18,6 +19,7 @@ from .sweep.study import Sweep
 STUDIES: dict[str, type[Study[Any]]] = {
     study.name: study
     for study in (
+        Contrast,
         Compare,
         Clusters,
         Forecast,

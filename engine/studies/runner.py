@@ -13,7 +13,7 @@ from ..compute.workers import Workers
 from ..compute.workspace import Workspace
 from ..errors import InputError, SettingError
 from ..library.records import Entry, Subject
-from .study import Refusal, Study, StudyResult, SubjectFeatures
+from .study import Cohort, Refusal, Study, StudyResult, SubjectFeatures
 
 Part = TypeVar("Part")
 
@@ -25,7 +25,7 @@ class Run:
     """A finished study, with what it was given."""
 
     study: Study[Any]  # as it was asked for, before any default was fitted to the data
-    inputs: Mapping[Subject, Sequence[Entry]]
+    inputs: Cohort
     result: StudyResult
 
     @property
@@ -50,7 +50,7 @@ def part_of(
     """Raises `Pending` until the features are there, and `InputError` if there is no part."""
     study.check(subject, entries)
     try:
-        plans = study.plans(bench, entries)
+        plans = study.plans(bench, subject, entries)
     except InputError as error:
         raise InputError(f"{subject.name}: {error}") from error
     return study.analyse(SubjectFeatures(subject, entries, plans, bench.tables(plans), bench))
@@ -68,8 +68,11 @@ def run_study(
     if names and not study.takes_subjects:
         raise SettingError(f"{study.name} runs on simulated signals, and takes no subject.")
     subjects = chosen_subjects(library, names) if study.takes_subjects else []
+    if not (names or study.mixes_simulated_unasked):
+        subjects = [subject for subject in subjects if not subject.simulated] or subjects
     entries = {subject: library.catalog.entries(subject.id) for subject in subjects}
-    fitted, bench = study.fitted_to(list(entries.values())), Workbench(library.cache)
+    bench = Workbench(library.cache)
+    fitted = study.fitted_to(entries, bench)
     run = partial(compute, library.cache, workers=workers, progress=progress)
     steps = {s.name: partial(part_of, bench, fitted, s, entries[s]) for s in subjects}
     found = _in_stages(steps, run)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, Generic, Literal, Self, TypeVar
@@ -17,13 +17,14 @@ from ..features.method import Method
 from ..features.table import FeatureTable
 from ..library.records import Entry, Subject
 from ..recordings.labels import normalise
-from ..settings import Settings, setting
+from ..settings import PAPER, Settings, preset_setting, setting
 from ..tables import Table, Tables
 from ..version import VERSION
 from ..wording import listing
 from .values import Summary, Windows, medians_by_subject, over_channels, tidy_table, wide_table
 
 Part = TypeVar("Part")
+Cohort = Mapping[Subject, Sequence[Entry]]
 Outcome = Literal["above chance", "no evidence", "too little data"]
 
 
@@ -184,11 +185,15 @@ class Study(Settings, ABC, Generic[Part]):
     takes_subjects: ClassVar[bool] = True  # else it simulates all that it needs
     needs_every_method: ClassVar[bool] = True  # else it goes on without those that fit no window
     pools_subjects: ClassVar[bool] = False  # so that there is no result until all are ready
+    # With more subjects than this, a page waits for a choice before it starts any job.
+    most_unasked: ClassVar[int] = 12
+    mixes_simulated_unasked: ClassVar[bool] = True  # else "all subjects" means the real ones
     concluding: ClassVar[tuple[str, ...]] = ()  # the settings that no part depends on
 
+    preset: str = preset_setting(PAPER)
     seed: int = setting(0, "Seed of every random draw", between=(0, 2**32 - 1))
 
-    def fitted_to(self, subjects: Sequence[Sequence[Entry]]) -> Self:
+    def fitted_to(self, cohort: Cohort, bench: Workbench) -> Self:
         """With the defaults filled in that depend on all the subjects' recordings."""
         return self
 
@@ -204,7 +209,7 @@ class Study(Settings, ABC, Generic[Part]):
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         """Raise `InputError` if the labels alone rule the subject out, before any computing."""
 
-    def plans(self, bench: Workbench, entries: Sequence[Entry]) -> list[Plan]:
+    def plans(self, bench: Workbench, subject: Subject, entries: Sequence[Entry]) -> list[Plan]:
         """By default each method, on all of a subject's recordings."""
         plans, errors = [], []
         for method in self.methods():

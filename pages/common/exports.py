@@ -25,7 +25,8 @@ def export_bar(subjects: Sequence[Subject], result: StudyResult) -> Component:
         for name, table in result.tables.declared.items()
     ]
     menu = html.Details(
-        [html.Summary("Save a table", className="button"), html.Div(tables, className="menu")]
+        [html.Summary("Save a table", className="button"), html.Div(tables, className="menu")],
+        className="dropdown",
     )
     report = html.Button(
         "Save the report",

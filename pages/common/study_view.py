@@ -1,8 +1,8 @@
 """What the pages of all studies share: the choice of subjects, and results that fill in."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from dash import Output, State, callback, dcc, html, no_update
@@ -24,8 +24,6 @@ from .page import Address, Page, Poll, Shell
 RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
 POLL = Poll("study-poll")
 
-# With more subjects than this, a page waits for a choice before it starts any job.
-MOST_UNASKED = 12
 LISTED_JOBS = 8
 
 
@@ -53,24 +51,27 @@ def _suited(address: Address) -> list[Subject]:
     everyone = catalog.subjects()
     if not view.suits:
         return everyone
-    try:
-        suits = partial(view.suits, view.study(address))
-    except SettingError:  # which the page goes on to say
-        suits = partial(view.suits, view.kind(address)())
-    # Real subjects come before simulated ones, and the two are never mixed unasked.
-    ranks = {s: (not s.simulated, rank) for s in everyone if (rank := suits(catalog.entries(s.id)))}
-    return [subject for subject, rank in ranks.items() if rank == max(ranks.values())]
+    # Where the settings are wrong, or suit nobody, the page goes on to say why.
+    studies = [view.kind(address)()]
+    with suppress(SettingError):
+        studies.insert(0, view.study(address))
+    for study in studies:
+        merits = {s: view.suits(study, catalog.entries(s.id)) for s in everyone}
+        # Real subjects come before simulated ones, and the two are never mixed unasked.
+        if ranks := {s: (not s.simulated, merit) for s, merit in merits.items() if merit}:
+            return [subject for subject, rank in ranks.items() if rank == max(ranks.values())]
+    return []
 
 
 def chosen_subjects(address: Address) -> list[Subject]:
     if address.subjects:
         return [services().library.catalog.subject(name) for name in address.subjects]
     suited = _suited(address)
-    return suited if len(suited) <= MOST_UNASKED else []
+    return suited if len(suited) <= VIEWS[address.path].kind(address).most_unasked else []
 
 
 def subject_chips(
-    address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]
+    address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject], **carried: Any
 ) -> Component:
     chips = []
     for subject in everyone:
@@ -78,7 +79,7 @@ def subject_chips(
         chips.append(
             html.A(
                 subject.title,
-                href=address.href(subject=toggled),
+                href=address.href(subject=toggled, **carried),
                 className="chip",
                 **widgets.aria(current="true" if subject in chosen else "false"),
             )
@@ -94,17 +95,21 @@ def carried_by(study: MethodStudy[Any], trend: str) -> dict[str, Any]:
     return {**changed(study.features), **study.features.grid, "trend": trend}
 
 
-def settings_and_body(address: Address, *, elsewhere: Sequence[str] = ()) -> list[Any]:
+def settings_and_body(
+    address: Address, *, elsewhere: Sequence[str] = (), fold_last: bool = False
+) -> list[Any]:
     """The folded settings, less those that have a field `elsewhere`, and the results."""
     declared = VIEWS[address.path].kind(address).declared(address.among(address.values))
     try:
         body, refused = _body(address), False
     except SettingError as error:
         body, refused = [widgets.problem(str(error))], True
+    if "preset" in address.values:  # which then has a switch, or was typed on purpose
+        declared = {name: one for name, one in declared.items() if name != "preset"}
     reset = address.href(**dict.fromkeys(declared))
     folded = {name: setting for name, setting in declared.items() if name not in elsewhere}
     fold = widgets.settings_fold(folded, address.among(folded), reset, opened=refused)
-    return [*body, fold] if refused else [fold, *body]
+    return [*body, fold] if refused or fold_last else [fold, *body]
 
 
 def study_page(

@@ -60,7 +60,8 @@ for (const holder of document.querySelectorAll("[data-figure]")) {{
 
 def address_of(study: Study[Any]) -> Address:
     path, view = next((path, view) for path, view in VIEWS.items() if type(study) in view.kinds)
-    values = {name: [as_text(value)] for name, value in changed(study).items()}
+    settings = {"preset": study.preset} | changed(study)
+    values = {name: [as_text(value)] for name, value in settings.items()}
     return Address(path, values | {"study": [study.name]} if view.pick else values)
 
 
@@ -87,7 +88,11 @@ def report(run: Run, address: Address | None = None) -> str:
     nothing = html.P("Nothing was left out.", className="muted")
     body = [
         widgets.heading(title, made, simulation_badge(subjects, result)),
-        *_findings(address, study, result),
+        *(
+            c
+            for c in _findings(address, study, result)
+            if "remarks" not in getattr(c, "className", "")
+        ),
         widgets.card("Left out, and cautions", "", widgets.notes(result.notes()) or nothing),
         _methods(study, result),
         _repeating(study, subjects),
@@ -138,7 +143,7 @@ def _methods(study: Study[Any], result: StudyResult) -> Component:
 
 
 def _repeating(study: Study[Any], subjects: Sequence[Subject]) -> Component:
-    names, settings = [subject.name for subject in subjects], changed(study)
+    names, settings = [s.name for s in subjects], {"preset": study.preset} | changed(study)
     options = [word for k, v in settings.items() for word in ("--set", f"{k}={as_text(v)}")]
     dashes = ["--"] if any(name.startswith("-") for name in names) else []
     words = [study.name, *names, *options] if not dashes else [*options, "--", study.name, *names]

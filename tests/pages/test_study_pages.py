@@ -38,7 +38,7 @@ def test_seizures_are_cut_by_dragging_and_open_side_by_side(page):
     assert "height" in query(page)
     page.locator("[name=n_clusters]").last.fill("3")
     page.keyboard.press("Enter")
-    expect(page.locator("tbody tr", has_text="Cluster ")).to_have_count(3)
+    expect(page.locator("[data-table=clusters] tbody tr")).to_have_count(3)
     assert "height" not in query(page)
     page.get_by_role("link", name="Duration", exact=True).click()
     expect(page.locator(".graph-tree .colorbar")).to_be_visible()

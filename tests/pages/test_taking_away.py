@@ -57,11 +57,11 @@ def test_figures_tables_and_the_report_leave_the_page(page, chromium, library, t
     assert saved(page, roc.get_by_role("button", name="PNG")).read_bytes()[1:4] == b"PNG"
     text = saved(page, summary.get_by_role("button", name="CSV")).read_text("utf-8-sig")
     (row,) = csv.DictReader(text.splitlines())
-    assert (row["Subject"], float(row["Eigenvalue H: AUC"])) == (f"'{NAME}", auc)
+    assert (row["subject"], float(row["auc_eigen"])) == (f"'{NAME}", auc)
     (row,) = parquet.read_table(
         saved(page, summary.get_by_role("button", name="Parquet"))
     ).to_pylist()
-    assert (row["Subject"], row["Eigenvalue H: AUC"]) == (NAME, auc)
+    assert (row["subject"], row["auc_eigen"]) == (NAME, auc)
 
     file = saved(page, page.get_by_role("button", name="Save the report")).rename(
         tmp_path / "r.html"

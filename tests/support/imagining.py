@@ -48,6 +48,9 @@ class Imagined(Workbench):
             independent=False,
         )
 
+    def usable_top(self, entries, selection):
+        return 0.45 * entries[0].header.channels[0].sfreq
+
     def require(self, title, plans):
         pass
 
@@ -59,7 +62,7 @@ class Imagined(Workbench):
         for chunk in plan.chunks:
             recording, method = self.entries[chunk.recording_id], chunk.method
             labels = [recording.header.channels[index].label for index in chunk.channels]
-            places = chunk.run.first + np.arange(chunk.run.size)
+            places = chunk.run.places
             starts = places * method.n_times(chunk.sfreq) / chunk.sfreq
             columns = method.columns(plan.selection.labels if chunk.pairs else labels)
             found[chunk.key] = self.values(recording, starts, columns), np.zeros(len(starts))
@@ -73,13 +76,13 @@ class Imagined(Workbench):
 def imagine(study, subjects, values, *, groups=None, bench=None):
     """The study's result for lists of entries, one for each subject."""
     bench = bench or Imagined([e for entries in subjects for e in entries], values)
-    study, parts = study.fitted_to(subjects), []
+    cohort = {}
     for n, entries in enumerate(subjects):
         n_seizures = sum(len(e.seizures) for e in entries)
-        subject = Subject(
-            n, f"s{n}", groups[n] if groups else "", len(entries), n_seizures, 0, True
-        )
-        parts.append(part_of(bench, study, subject, entries))
+        group = groups[n] if groups else ""
+        cohort[Subject(n, f"s{n}", group, len(entries), n_seizures, 0, True)] = entries
+    study = study.fitted_to(cohort, bench)
+    parts = [part_of(bench, study, subject, entries) for subject, entries in cohort.items()]
     return study.conclude(parts, [], bench)
 
 

@@ -80,6 +80,14 @@ def fitted_octaves(
     return plan.first, plan.reference
 
 
+def reach_of(n_channels: int, n_times: int, wavelet: str) -> tuple[int, int]:
+    """The last octave that the univariate fit can reach, and that the eigenvalue fit can."""
+    counts = np.array(coefficient_counts(n_times, daubechies(wavelet)))
+    return int(np.sum(counts >= n_channels)), int(
+        np.sum(counts >= n_channels + _SPARE_COEFFICIENTS)
+    )
+
+
 def make_plan(
     n_channels: int,
     n_times: int,

@@ -1,8 +1,9 @@
 """The width and height of the Chhabra-Jensen spectrum as features (França et al. 2018)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,19 +41,28 @@ class ChhabraJensen(Method):
         between=(0, 24),
     )
     q_max: int = setting(15, "Orders q run from minus this to this", between=(1, 50))
+    box: float | None = setting(
+        None, "About the shortest box, unless scales are given", unit="s", between=(1e-5, 3600)
+    )
 
-    def scales_for(self, n_times: int) -> tuple[int, int]:
+    @classmethod
+    def over(cls, band: tuple[float, float]) -> dict[str, Any]:
+        return {"box": round(1 / band[1], 5)}
+
+    def scales_for(self, n_times: int, sfreq: float) -> tuple[int, int]:
         finest = n_times.bit_length() - 1
         if self.scales is None:
             require_length(n_times, 32, "the Chhabra-Jensen spectrum")
-            return 2, finest - 2
+            if self.box is None:
+                return 2, finest - 2
+            return 2, min(max(3, round(math.log2(n_times / sfreq / self.box))), finest - 1)
         first, last = self.scales
         require_length(n_times, 2 ** (first + 1), f"a fit from scale {first}", " or lower scales")
         return first, min(last, finest)
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         n_times = self.n_times(sfreq)
-        last = self.scales_for(n_times)[1]
+        last = self.scales_for(n_times, sfreq)[1]
         notes = []
         if self.scales and last < self.scales[1]:
             notes.append(
@@ -72,7 +82,7 @@ class ChhabraJensen(Method):
 
     def estimate(self, x: NDArray[np.float64], sfreq: float) -> ChhabraJensenResult:
         n_times = x.shape[-1]
-        scales = self.scales_for(n_times)
+        scales = self.scales_for(n_times, sfreq)
         return chhabra_jensen(
             x[..., : n_times - n_times % 2 ** scales[1]],
             sigmoid=self.sigmoid,

@@ -144,6 +144,20 @@ class Dfa(_Fluctuation):
     estimates = (Estimate("dfa_alpha", "DFA exponent", ("dfa_alpha",), "α"),)
 
     sizes: tuple[int, int] | None = _sizes_setting(None, "by default 4 to a tenth of the window")
+    boxes: tuple[float, float] | None = setting(
+        None, "Shortest and longest box, unless sizes are given", unit="s", between=(1e-5, 3600)
+    )
+
+    @classmethod
+    def over(cls, band: tuple[float, float]) -> dict[str, Any]:
+        """A box holds two cycles."""
+        return {"boxes": (round(2 / band[1], 5), round(2 / band[0], 5))}
+
+    def sizes_at(self, sfreq: float) -> NDArray[np.int64] | None:
+        if self.sizes or not self.boxes:
+            return growing(*self.sizes) if self.sizes else None
+        smallest = max(THESIS_SIZES[0], round(self.boxes[0] * sfreq))
+        return growing(smallest, max(1.5 * smallest, self.boxes[1] * sfreq))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -157,10 +171,12 @@ class Dfa(_Fluctuation):
         n_times = self.n_times(sfreq)
         # An empty batch meets the estimator's own checks at no cost.
         fitted = self.estimate(np.empty((0, n_times)), sfreq).sizes
-        return _notes(fitted[-1], growing(*self.sizes)[-1], n_times) if self.sizes else []
+        wanted = self.sizes_at(sfreq)
+        return [] if wanted is None else _notes(fitted[-1], wanted[-1], n_times)
 
     def estimate(self, x: NDArray[np.float64], sfreq: float) -> DfaResult:
-        return dfa(x, sizes=_allowed(growing(*self.sizes), x.shape[-1]) if self.sizes else None)
+        sizes = self.sizes_at(sfreq)
+        return dfa(x, sizes=None if sizes is None else _allowed(sizes, x.shape[-1]))
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
         return self.estimate(windows, sfreq).alpha

@@ -54,6 +54,11 @@ class Leaders(BandedMethod):
         if self.resamples == 1:
             raise SettingError("The setting resamples cannot be 1. Give 0 for none, or at least 2.")
 
+    @classmethod
+    def recommended(cls) -> dict[str, Any]:
+        # In this band EEG is often too rough for plain leaders, which need H above 0.
+        return super().recommended() | {"gamma": 1.0}
+
     def fewest_samples(self, n_channels: int, octaves: tuple[int, int]) -> int:
         return minimum_samples(octaves=octaves, wavelet=self.wavelet)
 

@@ -23,7 +23,7 @@ from ...stats.samples import evenly
 from ...wording import count, duration, listing, natural_order
 from ..episodes import NOWHERE, StateRules, episodes, has_state, states_on_offer
 from ..publications import PRATIHER
-from ..study import Refusal, Study, SubjectFeatures
+from ..study import Cohort, Refusal, Study, SubjectFeatures
 from . import machines
 from .result import ClassifyResult, Example, SubjectSegments, Trials
 
@@ -73,8 +73,8 @@ class Classify(StateRules, Study[SubjectSegments]):
         if both := [label for label in self.positive or () if label.casefold() in negative]:
             raise SettingError(f"{listing(both)} cannot be both positive and negative. Choose.")
 
-    def fitted_to(self, subjects: Sequence[Sequence[Entry]]) -> Self:
-        entries = [entry for each in subjects for entry in each]
+    def fitted_to(self, cohort: Cohort, bench: Workbench) -> Self:
+        entries = [entry for each in cohort.values() for entry in each]
         spellings = {entry.label.casefold(): entry.label for entry in entries if entry.label}
         labels = sorted(
             spellings.values(), key=lambda s: (s.casefold() in SEIZURE_LABELS, natural_order(s))

@@ -92,7 +92,7 @@ class Clusters(MethodStudy[SubjectSeizures]):
                 "the viewer, or drop their list on the Library page."
             )
 
-    def plans(self, bench: Workbench, entries: Sequence[Entry]) -> list[Plan]:
+    def plans(self, bench: Workbench, subject: Subject, entries: Sequence[Entry]) -> list[Plan]:
         spans = {
             entry.id: merged(
                 [

@@ -97,7 +97,7 @@ class Forecast(MethodStudy[SubjectOutput]):
     def methods(self) -> tuple[Method, ...]:
         return (self.features,)
 
-    def plans(self, bench: Workbench, entries: Sequence[Entry]) -> list[Plan]:
+    def plans(self, bench: Workbench, subject: Subject, entries: Sequence[Entry]) -> list[Plan]:
         return []  # what is needed shows only stage by stage
 
     def _protocol(self, name: str) -> Protocol:

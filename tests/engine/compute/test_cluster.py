@@ -15,7 +15,7 @@ from serving import running_server
 
 import fractaleeg as fe
 from fractaleeg.engine.compute import dask_cluster as cluster
-from fractaleeg.engine.compute.feature_files import export_features
+from fractaleeg.engine.compute.feature_tables import export_features
 from fractaleeg.engine.compute.foreground import compute
 from fractaleeg.engine.compute.jobs import plan_for
 from fractaleeg.engine.features import windows

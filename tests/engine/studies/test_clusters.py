@@ -117,7 +117,7 @@ def test_referential_channels_become_bipolar_and_only_the_clips_are_computed(lib
     assert (first.start[0], first.end[-1]) == (140, 228)
     difference = recording.samples(1, 140, 144) - recording.samples(2, 140, 144)
     assert first.widths[0, 1] == pytest.approx(fe.chhabra_jensen(difference).width)
-    (plan, _) = Clusters().plans(Workbench(library.cache), library.catalog.all_entries())
+    (plan, _) = Clusters().plans(Workbench(library.cache), None, library.catalog.all_entries())
     assert sum(chunk.run.size for chunk in plan.chunks) * 4 == 120 + 240 + 240
     assert fe.study("clusters", montage="recorded").parts[0].channels == ("Fp1", "F3", "C3", "P3")
 

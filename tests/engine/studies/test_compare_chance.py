@@ -7,6 +7,7 @@ from scipy.stats import false_discovery_control, mannwhitneyu
 from sklearn.metrics import roc_auc_score
 
 from fractaleeg.engine.stats.ranks import rank_tests
+from fractaleeg.engine.stats.roc import FALSE_ALARM_GRID
 from fractaleeg.engine.studies.compare import chance as detection
 
 few_values = st.integers(0, 6).map(float)
@@ -32,7 +33,7 @@ def test_auc_equals_scikit_learns_and_the_area_under_the_curve(target, reference
     truth = [1] * len(target) + [0] * len(reference)
     expected = roc_auc_score(truth, -np.concatenate([target, reference]))
     assert detection.auc(target, reference) == pytest.approx(expected)
-    area = np.trapezoid(detection.roc(target, reference), detection.FALSE_ALARM_GRID)
+    area = np.trapezoid(detection.roc(target, reference), FALSE_ALARM_GRID)
     assert area == pytest.approx(expected, abs=0.01)
 
 

@@ -1,4 +1,4 @@
-"""The Compare page: two states, subjects side by side."""
+"""Compare as published: the protocol of Lucas et al. (2023), for each subject alone."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,45 +7,32 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
-from ...components import widgets
-from ...components.figures import compare as figures
-from ...components.graphs import graph
-from ...components.links import changed
-from ...components.tables import table
-from ...components.verdicts import subject_rows
-from ...engine.library.records import Subject
-from ...engine.settings import Setting, as_text
-from ...engine.studies.compare.result import CompareResult
-from ...engine.studies.compare.study import Compare
-from ...engine.studies.episodes import states_on_offer
-from ...routes.services import services
-from ..common.controls import tabs
-from ..common.page import Address, Page
-from ..common.recordings import nothing_yet
-from ..common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_chips
+from ....components import widgets
+from ....components.figures import compare as figures
+from ....components.graphs import graph
+from ....components.links import changed
+from ....components.tables import table
+from ....components.verdicts import subject_rows
+from ....engine.library.records import Subject
+from ....engine.settings import Setting, as_text, split
+from ....engine.studies.compare.result import CompareResult
+from ....engine.studies.compare.study import Compare
+from ....engine.studies.episodes import states_on_offer
+from ....routes.services import services
+from ...common.controls import tabs
+from ...common.page import Address
+from ...common.study_view import subject_chips
 
-QUESTION = "Does the scaling differ between two states, and by more than chance?"
+VIEW_NAMES = ("estimate", "roc")  # in an address, beside the study's settings
 
 
-def layout(address: Address) -> Component:
-    everyone = services().library.catalog.subjects()
-    if not everyone:
-        return nothing_yet("Compare", QUESTION)
-    chosen = chosen_subjects(address)
+def choices(
+    address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]
+) -> tuple[Component, list[str]]:
+    """The controls above the result, and the settings that they stand for."""
     length = _length_setting(Compare.declared(address.among(["method"])))
-    choices = [subject_chips(address, everyone, chosen), _main_settings(address, chosen)]
-    return html.Div(
-        [
-            widgets.heading(
-                "Compare",
-                QUESTION,
-                widgets.action_button("Try the simulated demo", "demo", style="quiet"),
-            ),
-            html.Section(choices, className="card choices"),
-            *settings_and_body(address, elsewhere=["states", length]),
-        ],
-        className="content",
-    )
+    controls = [subject_chips(address, everyone, chosen), _main_settings(address, chosen)]
+    return html.Section(controls, className="card choices"), ["states", length]
 
 
 def _length_setting(declared: Mapping[str, Setting]) -> str:
@@ -56,17 +43,18 @@ def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
     declared = Compare.declared(address.among(["method"]))
     length = _length_setting(declared)
     defaults = {name: as_text(declared[name].default) for name in ("states", length)}
-    states = [*address.get("states", defaults["states"]).split(","), ""][:2]
+    states = [*split(address.get("states", defaults["states"])), ""][:2]
     catalog = services().library.catalog
     offered = states_on_offer(
         [entry for subject in chosen for entry in catalog.entries(subject.id)]
     )
-    options = list(dict.fromkeys(filter(None, [*(s for s in offered if "," not in s), *states])))
+    names = dict.fromkeys(filter(None, [*offered, *states]))
+    options = [{"value": as_text([name]), "label": name} for name in names]
     selects = [
         dmc.Select(
             name="states",
             label=label,
-            value=state,
+            value=as_text([state]),
             data=options,
             allowDeselect=False,
             size="xs",
@@ -80,7 +68,7 @@ def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
     return widgets.address_form(defaults, *selects, field, widgets.submit("Apply"), className="row")
 
 
-def _results(address: Address, study: Compare, result: CompareResult) -> list[Any]:
+def results(address: Address, study: Compare, result: CompareResult) -> list[Any]:
     top = widgets.card(
         "Verdicts",
         "They follow our controls for chance, which the paper does not have: a null from other "
@@ -165,7 +153,3 @@ def _summary(result: CompareResult) -> Component:
         },
         style="summary",
     )
-
-
-PAGE = Page("/compare", "Compare", layout)
-VIEWS[PAGE.path] = StudyView((Compare,), _results)

@@ -1,0 +1,74 @@
+"""Where a recording's own filters end the frequencies that can be fitted."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.fft import rfft
+
+from ..recordings.recording import Recording
+from ..stats.samples import median_over
+from .dependence import stretches
+
+Floats = NDArray[np.float64]
+
+# Part of the cache key: raise it with any change to `median_spectrum`.
+VERSION = 1
+
+SEGMENT_S = 2.0
+SMOOTHING_HZ = 5.0  # either way, which is wider than any rhythm, mains line or notch
+LOWEST_HZ = 15.0
+FALL_DB = 12.0  # in half an octave; a power law as steep as f⁻⁴ falls by 6
+END_DB = 6.0
+NYQUIST_SHARE = 0.9
+
+
+class Spectrum(NamedTuple):
+    hz: Floats
+    decibels: Floats  # NaN if no channel has any power
+
+
+def median_spectrum(recording: Recording, channels: Sequence[int]) -> Spectrum:
+    """Over the channels, and over segments from all parts of the recording."""
+    sfreq = recording.header.channels[channels[0]].sfreq
+    pieces = stretches(recording, channels, recording.header.segments)
+    length = min(round(SEGMENT_S * sfreq), max(x.shape[1] for x in pieces))
+    segments = np.vstack(
+        [x[:, : x.shape[1] // length * length].reshape(-1, length) for x in pieces]
+    )
+    with np.errstate(all="ignore"):
+        segments -= segments.mean(axis=1, keepdims=True)
+        power = np.abs(rfft(segments * np.hanning(length))) ** 2
+        decibels = 10 * np.log10(np.where(power > 0, power, np.nan))
+    return Spectrum(np.arange(power.shape[1]) * sfreq / length, median_over(decibels, axis=0))
+
+
+def pooled(spectra: Sequence[Spectrum]) -> Spectrum:
+    """The median of several, as far as all reach."""
+    hz = min(spectra, key=lambda spectrum: spectrum.hz[-1]).hz
+    return Spectrum(hz, median_over(np.array([np.interp(hz, *s) for s in spectra]), axis=0))
+
+
+def smoothed(spectrum: Spectrum) -> Floats:
+    from scipy.ndimage import median_filter
+
+    reach = round(SMOOTHING_HZ / spectrum.hz[1]) if len(spectrum.hz) > 1 else 0
+    return np.asarray(median_filter(spectrum.decibels, 2 * reach + 1, mode="nearest"))
+
+
+def usable_top(spectrum: Spectrum, nyquist: float, lowpass: float | None) -> float:
+    """In Hz: the lowest of a steep roll-off, the stated low-pass, and nearly Nyquist."""
+    return float(min(NYQUIST_SHARE * nyquist, lowpass or np.inf, _roll_off(spectrum)))
+
+
+def _roll_off(spectrum: Spectrum) -> float:
+    hz, level = spectrum.hz, smoothed(spectrum)
+    highest_from_here = np.maximum.accumulate(level[::-1])[::-1]
+    half_octave_on = np.minimum(hz.searchsorted(hz * 2**0.5), len(hz) - 1)
+    starts = np.flatnonzero(
+        (hz > LOWEST_HZ) & (level - highest_from_here[half_octave_on] > FALL_DB)
+    )
+    if not len(starts):
+        return np.inf
+    return float(hz[np.argmax((hz > hz[starts[0]]) & (level < level[starts[0]] - END_DB))])

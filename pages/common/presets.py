@@ -1,0 +1,32 @@
+"""The switch between the recommended settings and the published ones."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dash import Input, clientside_callback, dcc
+
+from ...components import widgets
+from ...components.links import href
+from ...engine.settings import PAPER, RECOMMENDED
+from .page import Address
+
+PRESET = "preset"
+TITLES = {RECOMMENDED: "Recommended", PAPER: "As published"}
+
+
+def with_preset(address: Address, preset: str) -> Address:
+    """Unless it names one already."""
+    return Address(address.path, {"preset": [preset]} | address.values)
+
+
+def preset_switch(address: Address, *, kept: Sequence[str]) -> list[Any]:
+    """For an address `with_preset`. The names in `kept` go along to the other preset."""
+    values = {name: address.values[name] for name in kept if name in address.values}
+    links = {preset: href(address.path, values | {"preset": preset}) for preset in TITLES}
+    chosen = address.get("preset")
+    return [widgets.tabs(TITLES, chosen, links), dcc.Store(id=PRESET, data=chosen)]
+
+
+# An address with a setting and no preset means the published one. So the page writes its preset
+# into the address, before any control adds a setting.
+clientside_callback("preset => fe.address.note({ preset })", Input(PRESET, "data"))
