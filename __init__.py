@@ -1,4 +1,9 @@
-"""Scale-free analysis of epilepsy EEG. The names in `__all__` are public; all else is private."""
+"""Scale-free analysis of epilepsy EEG. The names in `__all__` are public; all else is private.
+
+>>> import fractaleeg as fe
+>>> fe.__version__.count(".")
+2
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

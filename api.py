@@ -58,12 +58,23 @@ class Result:
 
     @property
     def tables(self) -> Tables:
-        """DataFrames by name. The `attrs` of each hold its title, and its columns' units."""
+        """DataFrames by name. The `attrs` of each hold its title, and its columns' units.
+
+        >>> import fractaleeg as fe
+        >>> result = fe.study("stability", epochs=10)
+        >>> result.tables["rows"].attrs["columns"]["truth"]["title"]
+        'Truth'
+        """
         return self._run.result.tables
 
     @cached_property
     def figures(self) -> dict[str, "Figure"]:
-        """The page's Plotly figures, by name."""
+        """The page's Plotly figures, by name.
+
+        >>> import fractaleeg as fe
+        >>> result = fe.study("stability", epochs=10)
+        >>> result.figures["exponents"].write_html("exponents.html")
+        """
         from plotly.graph_objects import Figure
 
         from .pages.report.document import figures_of
@@ -71,11 +82,21 @@ class Result:
         return {name: Figure(spec) for name, spec in figures_of(self._run).items()}
 
     def to_dict(self) -> dict[str, Any]:
-        """What ``fractaleeg study --json`` prints."""
+        """What ``fractaleeg study --json`` prints.
+
+        >>> import fractaleeg as fe
+        >>> result = fe.study("stability", epochs=10)
+        >>> result.to_dict()["settings"]
+        {'seed': 0, 'epochs': 10}
+        """
         return self._run.result.to_dict()
 
     def save_report(self, path: Place) -> None:
-        """One HTML file that opens offline, with the settings, methods and checksums."""
+        """One HTML file that opens offline, with the settings, methods and checksums.
+
+        >>> import fractaleeg as fe
+        >>> fe.study("stability", epochs=10).save_report("stability.html")
+        """
         from .pages.report.document import report
 
         check_output(Path(path), ".html", self._run.paths)
@@ -149,6 +170,12 @@ class Library:
         Files are used where they lie, and a Raw is copied into the library. Returns the rows of
         `recordings` that were added. If a file is refused, the others are still added, and then
         `InputError` says why.
+
+        >>> import fractaleeg as fe
+        >>> lib = fe.Library("my-library")
+        >>> added = lib.add("rest.edf", subject="p1", label="rest")
+        >>> added[["subject", "recording", "label"]].to_numpy().tolist()
+        [['p1', 'rest.edf', 'rest']]
         """
         with (
             self._as_paths(source) as paths,
@@ -194,15 +221,36 @@ class Library:
         return [(s, entry) for s in catalog.subjects() for entry in catalog.entries(s.id)]
 
     def recordings(self) -> "DataFrame":
-        """A row for each recording, with its subject, group, label, length and seizures."""
+        """A row for each recording, with its subject, group, label, length and seizures.
+
+        >>> import fractaleeg as fe
+        >>> lib = fe.Library("my-library")
+        >>> added = lib.add("rest.edf", subject="p1", label="rest")
+        >>> lib.recordings()[["recording", "duration_s", "n_seizures"]].to_numpy().tolist()
+        [['rest.edf', 60.0, 0]]
+        """
         return listings.recordings_table(self._held()).frame()
 
     def channels(self) -> "DataFrame":
-        """A row for each channel of each recording, with its kind and whether it is marked bad."""
+        """A row for each channel of each recording, with its kind and whether it is marked bad.
+
+        >>> import fractaleeg as fe
+        >>> lib = fe.Library("my-library")
+        >>> added = lib.add("rest.edf", subject="p1", label="rest")
+        >>> lib.channels().query("kind == 'eeg' and not bad")["channel"].tolist()
+        ['Fp1', 'Fp2', 'C3', 'C4']
+        """
         return listings.channels_table(self._held()).frame()
 
     def marks(self) -> "DataFrame":
-        """A row for each seizure or other mark, in seconds from its recording's first sample."""
+        """A row for each seizure or other mark, in seconds from its recording's first sample.
+
+        >>> import fractaleeg as fe
+        >>> lib = fe.Library("my-library")
+        >>> added = lib.add("rest.edf", subject="p1", label="rest")
+        >>> lib.marks()[["onset", "duration", "text", "seizure"]].to_numpy().tolist()
+        [[10.0, 5.0, 'eyes closed', False]]
+        """
         return listings.marks_table(self._held()).frame()
 
     def features(self, subjects: str | Sequence[str], method: str, **settings: Any) -> "DataFrame":
@@ -210,6 +258,13 @@ class Library:
 
         A window's state is the first of these that holds all of it: a seizure (ictal), a sleep
         stage, its recording's label, preictal time, interictal time.
+
+        >>> import fractaleeg as fe
+        >>> lib = fe.Library("my-library")
+        >>> added = lib.add("rest.edf", subject="p1", label="rest")
+        >>> table = lib.features(["p1"], "higuchi", window=20)
+        >>> table.query("channel == 'C3'")[["state", "start"]].to_numpy().tolist()
+        [['rest', 0.0], ['rest', 20.0], ['rest', 40.0]]
         """
         chosen = method_named(method).from_values(settings)
         owners = chosen_subjects(self._library, _names(subjects))
@@ -234,7 +289,15 @@ class Library:
         return Table(chosen.title, lambda: frames).frame()
 
     def study(self, name: str, subjects: str | Sequence[str] = (), **settings: Any) -> Result:
-        """Run a study on these subjects, or on all, as ``fractaleeg study`` does."""
+        """Run a study on these subjects, or on all, as ``fractaleeg study`` does.
+
+        >>> import fractaleeg as fe
+        >>> lib = fe.Library("my-library")
+        >>> added = lib.add("rest.edf", subject="p1", label="rest")
+        >>> result = lib.study("redundancy", epoch=512)
+        >>> result.tables["wide"]["subject"].tolist()
+        ['p1']
+        """
         chosen = study_named(name).from_values(settings)
         with self._computing() as how:
             return Result(run_study(self._library, chosen, _names(subjects), **how))

@@ -6,7 +6,15 @@ from collections.abc import Mapping
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message gives the thing, the fact and the way out."""
+    """Input that cannot be used. The message gives the thing, the fact and the way out.
+
+    >>> import fractaleeg as fe
+    >>> try:
+    ...     fe.read("missing.edf")
+    ... except fe.InputError as error:
+    ...     print(error)
+    missing.edf does not exist. Check its name and its folder.
+    """
 
 
 class SettingError(InputError):

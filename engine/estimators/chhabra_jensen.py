@@ -117,6 +117,14 @@ def chhabra_jensen(
         If `x` is not an array of real numbers, or its length is no multiple of 2**last.
     SettingError
         If an option is out of range.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> cascade = fe.simulate.pmodel(0.25, levels=10, seed=1)
+    >>> result = fe.chhabra_jensen(cascade, sigmoid=None)
+    >>> print(f"{result.width:.3f}")  # log2(0.75 / 0.25)
+    1.585
     """
     batch, orders = Batch(x), as_orders(q)
     slope = None if sigmoid is None else _slope("sigmoid", sigmoid)

@@ -52,6 +52,13 @@ def higuchi(x: ArrayLike, *, kmax: int = 10) -> HiguchiResult:
         If `x` is not an array of real numbers, or is shorter than twice `kmax`.
     SettingError
         If `kmax` is below 2.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> path = fe.simulate.fbm(0.7, n_times=2**14, seed=1)
+    >>> print(f"{fe.higuchi(path).dimension:.1f}")
+    1.3
     """
     batch = Batch(x)
     kmax = whole_number("kmax", kmax, least=2)

@@ -61,6 +61,12 @@ def stationplot(x: ArrayLike, *, order: int = 0, dimensions: int = 2) -> Station
 
     Order 0 plots the signal against its first difference. Time is the last axis. The paper's
     equations for perimeter and circularity are misprinted, and these are the usual ones.
+
+    >>> import fractaleeg as fe
+    >>> import numpy as np
+    >>> wave = np.sin(np.arange(10_000))
+    >>> print(f"{fe.stationplot(wave).area:.2f}")  # an ellipse of π sin(1)
+    2.64
     """
     signals = as_signals(x)
     order = whole_number("order", order, least=0)

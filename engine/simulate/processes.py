@@ -16,6 +16,11 @@ def ofbm(
     Each source is sampled at times 1 to `n_times` and has increments of unit variance, drawn
     exactly by circulant embedding (Davies and Harte 1987). The result is ``mixing @ sources``, of
     shape (len(h), n_times): the operator fractional Brownian motion of Lucas et al. (2023).
+
+    >>> import fractaleeg as fe
+    >>> sources = fe.simulate.ofbm([0.3, 0.7], n_times=2**14, seed=1)
+    >>> fe.higuchi(sources).dimension.round(1).tolist()  # 2 - h
+    [1.7, 1.3]
     """
     exponents = _numbers(h)
     if exponents.ndim != 1 or not exponents.size or not np.all((exponents > 0) & (exponents < 1)):
@@ -34,12 +39,24 @@ def ofbm(
 
 
 def fgn(h: float, *, n_times: int, seed: int | None = None) -> NDArray[np.float64]:
-    """Fractional Gaussian noise of unit variance: the increments of `fbm`."""
+    """Fractional Gaussian noise of unit variance: the increments of `fbm`.
+
+    >>> import fractaleeg as fe
+    >>> noise = fe.simulate.fgn(0.75, n_times=2**16, seed=1)
+    >>> print(f"{(noise[1:] * noise[:-1]).mean():.1f}")  # 2 ** (2 * h - 1) - 1
+    0.4
+    """
     return _noise(_fraction("h", h), n_times, _generator(n_times, seed))
 
 
 def fbm(h: float, *, n_times: int, seed: int | None = None) -> NDArray[np.float64]:
-    """Fractional Brownian motion with exponent `h`: c1 = h, c2 = 0, and dimension 2 - h."""
+    """Fractional Brownian motion with exponent `h`: c1 = h, c2 = 0, and dimension 2 - h.
+
+    >>> import fractaleeg as fe
+    >>> path = fe.simulate.fbm(0.5, n_times=2**16, seed=1)
+    >>> print(f"{(path[4:] - path[:-4]).std():.1f}")  # 4 ** h
+    2.0
+    """
     return fgn(h, n_times=n_times, seed=seed).cumsum()
 
 
@@ -50,6 +67,11 @@ def modulated_fbm(
 
     The variance changes from window to window and the exponent does not (França 2020). The result
     has the shape (len(factors), n_times).
+
+    >>> import fractaleeg as fe
+    >>> windows = fe.simulate.modulated_fbm(0.7, factors=[1, 10], n_times=2**14, seed=1)
+    >>> fe.higuchi(windows).dimension.round(1).tolist()  # 2 - h, whatever the factor
+    [1.3, 1.3]
     """
     gains, rng = _numbers(factors), _generator(n_times, seed)
     if gains.ndim != 1 or not np.isfinite(gains).all():
@@ -72,6 +94,10 @@ def pmodel(p: float, *, levels: int, seed: int | None = None) -> NDArray[np.floa
     """A binomial cascade of 2**levels values with mean 1: tau(q) = -log2(p**q + (1 - p)**q).
 
     Each box hands the share `p` of its mass to one of its halves, chosen at random.
+
+    >>> import fractaleeg as fe
+    >>> sorted(fe.simulate.pmodel(0.25, levels=2, seed=1).tolist())
+    [0.25, 0.75, 0.75, 2.25]
     """
     if not isinstance(levels, int | np.integer) or not 1 <= levels <= 30:
         raise SettingError(f"levels is {levels!r}. Use a whole number from 1 to 30.")
@@ -89,6 +115,11 @@ def mrw(
     """A multifractal random walk: summed `fgn` with a log-correlated amplitude.
 
     For h above 1/2 + `intermittency`, c1 = h + intermittency / 2 and c2 = -intermittency.
+
+    >>> import fractaleeg as fe
+    >>> walk = fe.simulate.mrw(0.7, intermittency=0.1, n_times=2**16, seed=1)
+    >>> print(f"{fe.wavelet_leaders(walk).c2:.1f}")
+    -0.1
     """
     rng = _generator(n_times, seed)
     noise = _noise(_fraction("h", h), n_times, rng)

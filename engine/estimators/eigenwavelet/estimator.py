@@ -123,6 +123,13 @@ def eigenwavelet(
         If `x` is not an array of real numbers, or is shorter than `minimum_samples`.
     SettingError
         If an option is out of range.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> y = fe.simulate.ofbm([0.3, 0.7], n_times=2**16, mixing=[[1, 0.6], [-0.5, 1]], seed=1)
+    >>> fe.eigenwavelet(y, octaves=(4, 9)).h_eigen.round(1).tolist()
+    [0.3, 0.7]
     """
     result = estimate_quietly(
         x,

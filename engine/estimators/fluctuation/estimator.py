@@ -94,6 +94,13 @@ def dfa(x: ArrayLike, *, sizes: ArrayLike | None = None) -> DfaResult:
         If `x` is not an array of real numbers, or is too short for the sizes.
     SettingError
         If `sizes` is out of range.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> noise = fe.simulate.fgn(0.7, n_times=2**16, seed=1)
+    >>> print(f"{fe.dfa(noise).alpha:.1f}")
+    0.7
     """
     batch = Batch(x)
     if sizes is None:
@@ -155,6 +162,13 @@ def mfdfa(
         If `x` is not an array of real numbers, or is too short for the sizes.
     SettingError
         If an option is out of range.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> noise = fe.simulate.fgn(0.7, n_times=2**16, seed=1)
+    >>> fe.mfdfa(noise, sizes=[32, 64, 128, 256, 512], q=[-2, 2, 4]).h.round(1).tolist()
+    [0.7, 0.7, 0.7]
     """
     batch, orders = Batch(x), _ascending_orders(q)
     order = whole_number("order", order, least=1)
@@ -200,6 +214,13 @@ def mfdma(
         If `x` is not an array of real numbers, or is too short for the sizes.
     SettingError
         If an option is out of range.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> noise = fe.simulate.fgn(0.5, n_times=2**16, seed=1)
+    >>> fe.mfdma(noise, sizes=[32, 64, 128, 256, 512], q=[-2, 2, 4]).h.round(1).tolist()
+    [0.5, 0.5, 0.5]
     """
     batch, orders = Batch(x), _ascending_orders(q)
     if sizes is None:

@@ -124,6 +124,13 @@ def wavelet_leaders(
         If `x` is not an array of real numbers, or is shorter than `minimum_samples`.
     SettingError
         If an option is out of range.
+
+    Examples
+    --------
+    >>> import fractaleeg as fe
+    >>> result = fe.wavelet_leaders(fe.simulate.fbm(0.7, n_times=2**16, seed=1))
+    >>> print(f"{result.c1:.1f} {abs(result.c2):.1f}")
+    0.7 0.0
     """
     result = estimate_quietly(
         x,
