@@ -2,7 +2,6 @@
 
 import logging
 import os
-import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
@@ -16,14 +15,16 @@ from .engine.compute.feature_tables import compute_features
 from .engine.compute.workers import Local, default_workers
 from .engine.compute.workspace import Workspace
 from .engine.errors import InputError, Question
+from .engine.estimators.signals import whole_number
 from .engine.features import tidy
 from .engine.features.registry import method_named
 from .engine.intake.at_once import add_at_once
 from .engine.library import listings
 from .engine.library.files import describe
-from .engine.library.in_memory import held_entry, save_as_fif
+from .engine.library.in_memory import Held, file_name, held_entry, is_raw, save_as_fif
 from .engine.library.outputs import check_output, drafted
-from .engine.recordings.readers import checked_answers, read, spelled_answers
+from .engine.library.records import Entry
+from .engine.recordings.readers import read, spelled_answers, warn_of_unknown
 from .engine.recordings.recording import Recording
 from .engine.studies.episodes import states_of
 from .engine.studies.registry import study_named
@@ -121,6 +122,9 @@ class Result:
             raise AttributeError(name)
         return getattr(self._run.result, name)
 
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *dir(self._run.result)})
+
 
 class Library:
     """The subjects, recordings and marks that the dashboard shows, and their cached features.
@@ -143,8 +147,8 @@ class Library:
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> None:
+        self._workers, self._scheduler = _checked(workers), scheduler
         self._library = Workspace(folder)
-        self._workers, self._scheduler = workers, scheduler
 
     def __enter__(self) -> Self:
         return self
@@ -167,9 +171,9 @@ class Library:
     ) -> "DataFrame":
         """Add files, folders, zips or seizure lists as ``fractaleeg add`` does, or an MNE Raw.
 
-        Files are used where they lie, and a Raw is copied into the library. Returns the rows of
-        `recordings` that were added. If a file is refused, the others are still added, and then
-        `InputError` says why.
+        Files are used where they lie, and a Raw, which needs a `subject`, is copied into the
+        library. Returns the rows of `recordings` that were added. If a file is refused, the others
+        are still added, and then `InputError` says why.
 
         >>> import fractaleeg as fe
         >>> lib = fe.Library("my-library")
@@ -178,15 +182,15 @@ class Library:
         [['p1', 'rest.edf', 'rest']]
         """
         with (
-            self._as_paths(source) as paths,
+            self._as_paths(source, subject) as paths,
             progress_bar("Adding", "file", after_s=BAR_AFTER_S) as bar,
         ):
             outcome = add_at_once(
                 self._library,
                 paths,
-                subject=subject,
-                label=label,
-                group=group,
+                subject=str(subject),  # numbers are common names
+                label=str(label),
+                group=str(group),
                 answers=spelled_answers(rate, answers),
                 progress=bar,
             )
@@ -195,16 +199,22 @@ class Library:
         if outcome.problems or outcome.nothing:
             sentences = dict.fromkeys(map(_with_way_to_answer, outcome.problems))
             raise InputError("\n".join(sentences or outcome.done))
+        if len(outcome.done) == len(outcome.added):  # no list of labels, which has keys of its own
+            warn_of_unknown(answers)
         ids = {added.entry.id for added in outcome.added}
         held = [(owner, entry) for owner, entry in self._held() if entry.id in ids]
         return listings.recordings_table(held).frame()
 
     @contextmanager
-    def _as_paths(self, source: Any) -> Iterator[list[Path]]:
-        raw = source.to_mne() if isinstance(source, Recording) else source
-        if "mne" in sys.modules and isinstance(raw, sys.modules["mne"].io.BaseRaw):
+    def _as_paths(self, source: Any, subject: str) -> Iterator[list[Path]]:
+        if isinstance(source, Recording) or is_raw(source):
+            if subject == "":
+                raise InputError(
+                    "A recording in memory has no folder to name its subject. Pass subject=NAME."
+                )
+            raw = source.to_mne() if isinstance(source, Recording) else source
+            name = source.name if isinstance(source, Recording) else file_name(source)
             with tempfile.TemporaryDirectory(dir=self._library.incoming) as folder:
-                name = source.name if isinstance(source, Recording) else ""
                 yield [save_as_fif(raw, Path(folder), name)]
             return
         one = isinstance(source, str | os.PathLike) or not isinstance(source, Iterable)
@@ -333,12 +343,10 @@ def features(
     ['recording', 'start', 'channel', 'feature', 'value', 'flag']
     """
     chosen = method_named(method).from_values(settings)
-    how: Local | int | None = workers
-    if isinstance(source, str | os.PathLike):
-        entry = describe(Path(source).expanduser(), checked_answers(rate, answers))
-    else:
-        recording = source if isinstance(source, Recording) else read(source, answers=answers)
-        entry, how = held_entry(recording), Local(workers or default_workers(), in_process=True)
+    how: Local | int | None = _checked(workers)
+    entry = _entry_of(source, rate, answers)
+    if isinstance(entry.file, Held):
+        how = Local(workers or default_workers(), in_process=True)
     with (
         closing(Workspace(library)) as opened,
         progress_bar("Features", "chunk", after_s=BAR_AFTER_S) as bar,
@@ -373,8 +381,30 @@ def study(
     return Library(library, workers=workers, scheduler=scheduler).study(name, subjects, **settings)
 
 
+def _entry_of(source: Any, rate: float | None, answers: Mapping[str, str] | None) -> Entry:
+    if isinstance(source, Recording):
+        if rate is not None or answers:
+            raise InputError(f"{source.name} is open already. Give rate and answers to fe.read.")
+        return held_entry(source)
+    if not isinstance(source, str | os.PathLike):
+        name = file_name(source) if is_raw(source) else None
+        return held_entry(read(source, rate=rate, answers=answers, name=name))
+    warn_of_unknown(answers)
+    try:
+        return describe(Path(source).expanduser(), spelled_answers(rate, answers))
+    except Question as asked:
+        raise Question(_with_way_to_answer(asked), asked.key, asked.choices) from None
+
+
+def _checked(workers: int | None) -> int | None:
+    return None if workers is None else whole_number("workers", workers, least=1)
+
+
 def _names(subjects: str | Sequence[str]) -> list[str]:
-    return [subjects] if isinstance(subjects, str) else list(subjects)
+    """As text, since the catalog would take the number 2 for its second subject."""
+    if isinstance(subjects, str | int):
+        return [str(subjects)]
+    return [] if subjects is None else [str(name) for name in subjects]
 
 
 def _with_way_to_answer(error: InputError) -> str:

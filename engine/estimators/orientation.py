@@ -12,24 +12,31 @@ from ..errors import warn
 MOST_CHANNELS = 256  # a longer last axis is a plausible window
 TALL = 4  # so many times more rows than columns
 CLEARLY = 2.0  # times rougher along one axis than along the other
-LOOKED_AT = 2048  # rows
+LOOKED_AT = 2048  # rows, and columns
+FEWEST_ROWS = 32  # fewer make no window, so they are channels
 
 
-def time_last(x: object, signals: NDArray[Any]) -> NDArray[Any]:
+def time_last(x: Any, signals: NDArray[Any]) -> NDArray[Any]:
     """`signals`, which is `x` as an array, turned if `x` is a DataFrame of time × channels.
 
     A table may also hold a window in each row. Samples that follow each other are alike, which
     tells the two apart where the shape cannot. A doubtful case is left as it is, with a warning.
     """
-    if signals.ndim < 2 or not signals.size or signals.shape[-2] <= signals.shape[-1]:
+    if signals.ndim < 2 or not signals.size:
         return signals
     n_rows, n_columns = signals.shape[-2:]
-    down, across = _roughness(signals[(0,) * (signals.ndim - 2)][:LOOKED_AT])
+    tall = n_rows > n_columns
+    is_frame = "pandas" in sys.modules and isinstance(x, sys.modules["pandas"].DataFrame)
+    if not tall and (not is_frame or n_rows < FEWEST_ROWS):
+        return signals
+    down, across = _roughness(signals[(0,) * (signals.ndim - 2)][:LOOKED_AT, :LOOKED_AT])
     runs_down, runs_across = across > CLEARLY * down, down > CLEARLY * across
-    if (pandas := sys.modules.get("pandas")) and isinstance(x, pandas.DataFrame):
+    if is_frame:
         named = not all(isinstance(label, Number) for label in x.columns)
-        if runs_down or (named and not runs_across):
+        if tall and (runs_down or (named and not runs_across)):
             return signals.T
+        if not tall and not runs_down:
+            return signals
         warn(
             f"This DataFrame has {n_rows:,} rows of {n_columns:,} values, and each row was taken "
             "as a signal, with time along axis 1. If time runs down axis 0, pass its transpose, "

@@ -1,6 +1,7 @@
 """Recordings that Python hands over as objects, and not as files."""
 
 import hashlib
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -34,10 +35,17 @@ def held_entry(recording: Recording) -> Entry:
     )
 
 
-def save_as_fif(raw: Any, folder: Path, name: str = "") -> Path:
+def is_raw(source: object) -> bool:
+    return "mne" in sys.modules and isinstance(source, sys.modules["mne"].io.BaseRaw)
+
+
+def file_name(raw: Any) -> str:
+    return next((Path(file).name for file in raw.filenames if file), "recording")
+
+
+def save_as_fif(raw: Any, folder: Path, name: str) -> Path:
     """Every digit of the samples is kept, and nothing that names the patient."""
-    source = name or next((file for file in raw.filenames if file), "recording")
-    path = folder / f"{Path(source).stem}.fif"
+    path = folder / f"{Path(name).stem}.fif"
     try:
         with quiet():
             copy = raw.copy()

@@ -78,7 +78,15 @@ def read(
     >>> rec.samples("C3", 10.0, 12.0).shape
     (512,)
     """
-    return open_recording(source, checked_answers(rate, answers), name)
+    warn_of_unknown(answers)
+    given = spelled_answers(rate, answers)
+    unit = given.pop("unit", "")
+    recording = open_recording(source, given, name)
+    if not unit:
+        return recording
+    if (rescaled := with_unit(recording, unit)) is recording:
+        warn(f"{recording.name} states the unit of every channel, so {unit!r} is not used.")
+    return rescaled
 
 
 def spelled_answers(rate: float | None, answers: Mapping[str, str] | None) -> dict[str, str]:
@@ -87,14 +95,12 @@ def spelled_answers(rate: float | None, answers: Mapping[str, str] | None) -> di
     return given if rate is None else given | {"rate": str(rate).removesuffix(".0")}
 
 
-def checked_answers(rate: float | None, answers: Mapping[str, str] | None) -> dict[str, str]:
-    """Like `spelled_answers`, with a warning of those that no recording asks for."""
+def warn_of_unknown(answers: Mapping[str, str] | None) -> None:
     if unknown := [repr(key) for key in answers or {} if key not in ANSWER_KEYS]:
         warn(
             f"No recording asks for {listing(unknown, joiner='or')}, so that answer is not used. "
             f"The keys are {listing(ANSWER_KEYS, most=30)}."
         )
-    return spelled_answers(rate, answers)
 
 
 def open_recording(
