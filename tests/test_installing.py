@@ -22,6 +22,7 @@ from serving import running_server
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 BIN = "Scripts" if os.name == "nt" else "bin"
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
 
 def applying(lines, extras=()):
@@ -104,17 +105,39 @@ def runs_the_main_job(command, folder):
                 assert b"<!DOCTYPE" not in reply.read() or path == ""
 
 
+@pytest.fixture(scope="module")
+def wheel(checkout, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "--wheel-dir", folder, checkout)
+    (built,) = folder.glob("*.whl")
+    return built
+
+
+def test_the_wheel_holds_all_of_the_package_and_nothing_else(wheel):
+    with zipfile.ZipFile(wheel) as opened:
+        held = {name for name in opened.namelist() if ".dist-info/" not in name}
+    outside = {"tests", "benchmarks", "scripts", "docs", "build"}
+    folders = [f for f in ROOT.iterdir() if f.name not in outside and not f.name.startswith(".")]
+    files = [*ROOT.glob("*.py"), ROOT / "py.typed", *ROOT.glob("assets/**/*.*")]
+    files += [file for folder in folders if folder.is_dir() for file in folder.rglob("*.py")]
+    assert held == {f"fractaleeg/{file.relative_to(ROOT).as_posix()}" for file in files}
+
+
 @pytest.mark.parametrize("source", ["wheel", "git"])
-def test_an_installation_outside_the_checkout_runs_the_main_job(checkout, python, tmp_path, source):
-    offline = ["--no-deps", "--no-build-isolation", "--no-index"]
-    target = f"git+{checkout.as_uri()}"
-    if source == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", *offline, "--wheel-dir", tmp_path, checkout)
-        (target,) = tmp_path.glob("*.whl")
-        with zipfile.ZipFile(target) as wheel:
-            assert all(name.startswith("fractaleeg") for name in wheel.namelist())
-    run(python, "-m", "pip", "install", *offline, "--ignore-installed", target)
+def test_an_installation_outside_the_checkout_runs_the_main_job(
+    checkout, wheel, python, tmp_path, source
+):
+    target = wheel if source == "wheel" else f"git+{checkout.as_uri()}"
+    run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", target)
     runs_the_main_job([python.with_name("fractaleeg")], tmp_path)
+
+
+def test_the_python_example_runs_on_real_eeg_from_a_wheel(wheel, python, tmp_path, shared):
+    run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", wheel)
+    script = shutil.copy(ROOT / "tests/support/python_example.py", tmp_path)
+    printed = run(python, script, shared / "data/siena", cwd=tmp_path)
+    assert Path(printed.strip()).is_relative_to(tmp_path / "env")
+    assert "PN00-1_ictal.edf" in (tmp_path / "out.html").read_text("utf-8")
 
 
 def test_app_py_runs_the_main_job_without_being_installed(checkout, python, tmp_path):
