@@ -1,4 +1,7 @@
-"""Runs the tests, after installing what they need, Chromium too. Takes pytest's arguments."""
+"""Runs the tests, after installing what they need, Chromium too. Takes pytest's arguments.
+
+Tests that are marked slow run only with --all.
+"""
 
 import os
 import shutil
@@ -30,4 +33,6 @@ try:
 except subprocess.CalledProcessError:
     sys.exit("Chromium could not be installed. Install it, and set CHROMIUM to its program.")
 os.chdir(ROOT)
-hand_over(python, "-m", "pytest", *sys.argv[1:])
+chosen = [] if "--all" in sys.argv else ["-m", "not slow"]
+arguments = [argument for argument in sys.argv[1:] if argument != "--all"]
+hand_over(python, "-m", "pytest", "-n", "2", *chosen, *arguments)
