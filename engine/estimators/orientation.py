@@ -27,7 +27,7 @@ def time_last(x: Any, signals: NDArray[Any]) -> NDArray[Any]:
     n_rows, n_columns = signals.shape[-2:]
     tall = n_rows > n_columns
     is_frame = "pandas" in sys.modules and isinstance(x, sys.modules["pandas"].DataFrame)
-    if not tall and (not is_frame or n_rows < FEWEST_ROWS):
+    if n_rows < FEWEST_ROWS or not (tall or is_frame):
         return signals
     down, across = _roughness(signals[(0,) * (signals.ndim - 2)][:LOOKED_AT, :LOOKED_AT])
     runs_down, runs_across = across > CLEARLY * down, down > CLEARLY * across
