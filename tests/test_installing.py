@@ -123,6 +123,7 @@ def test_the_wheel_holds_all_of_the_package_and_nothing_else(wheel):
     assert held == {f"fractaleeg/{file.relative_to(ROOT).as_posix()}" for file in files}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installation_outside_the_checkout_runs_the_main_job(
     checkout, wheel, python, tmp_path, source
@@ -132,6 +133,7 @@ def test_an_installation_outside_the_checkout_runs_the_main_job(
     runs_the_main_job([python.with_name("fractaleeg")], tmp_path)
 
 
+@pytest.mark.slow
 def test_the_python_example_runs_on_real_eeg_from_a_wheel(wheel, python, tmp_path, shared):
     run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", wheel)
     script = shutil.copy(ROOT / "tests/support/python_example.py", tmp_path)
@@ -140,5 +142,6 @@ def test_the_python_example_runs_on_real_eeg_from_a_wheel(wheel, python, tmp_pat
     assert "PN00-1_ictal.edf" in (tmp_path / "out.html").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_app_py_runs_the_main_job_without_being_installed(checkout, python, tmp_path):
     runs_the_main_job([python, checkout / "app.py"], tmp_path)

@@ -70,6 +70,7 @@ def test_only_long_work_shows_a_progress_bar(tmp_path, capsys, monkeypatch):
     assert capsys.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2])
 def test_an_interrupt_stops_the_work_and_its_workers(library, tmp_path, workers):
     n_chunks = 60

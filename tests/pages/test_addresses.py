@@ -1,3 +1,4 @@
+import pytest
 from driving import figure, query, shows
 from making import add_subject, eeg_like, write_edf
 from playwright.sync_api import expect
@@ -21,6 +22,7 @@ def test_every_page_of_an_empty_library_says_what_to_do(page):
         expect(page.get_by_role("button", name="Add the demo subjects")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_view_that_cannot_be_shown_gets_a_sentence(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     library.add(write_edf(tmp_path / "flat.edf", 0 * eeg_like(2, 20)), "flat")
@@ -29,6 +31,7 @@ def test_a_view_that_cannot_be_shown_gets_a_sentence(page, library, tmp_path):
         expect(page.locator(".problem")).to_contain_text(words)
 
 
+@pytest.mark.slow
 def test_a_subject_without_seizures_does_not_stop_the_others(page, library, tmp_path):
     add_subject(library, tmp_path, "quiet", seizures=0, seed=1)
     add_subject(library, tmp_path, "sound", seed=2)
@@ -38,6 +41,7 @@ def test_a_subject_without_seizures_does_not_stop_the_others(page, library, tmp_
     expect(page.locator(".verdict").last).to_contain_text("quiet has no seizure marked")
 
 
+@pytest.mark.slow
 def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     page.goto("/viewer?subject=s&recording=0_1.edf&t=20")
@@ -70,6 +74,7 @@ def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_p
     shows(page, 27)
 
 
+@pytest.mark.slow
 def test_the_keyboard_keeps_its_place_when_the_page_is_drawn_again(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     page.goto("/compare?window=5&states=interictal,ictal")
@@ -85,6 +90,7 @@ def test_the_keyboard_keeps_its_place_when_the_page_is_drawn_again(page, library
     expect(tab).to_be_focused()
 
 
+@pytest.mark.slow
 def test_the_keyboard_returns_to_the_button_that_opened_a_dialog(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     page.goto("/")

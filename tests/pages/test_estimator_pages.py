@@ -1,6 +1,9 @@
+import pytest
 from driving import click_on, drag, figure, query
 from making import add_subject, eeg_like, write_edf
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
 
 FIGURES = {
     "Wavelet leaders": ["cumulant-1", "cumulant-2", "spectrum"],

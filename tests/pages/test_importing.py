@@ -12,6 +12,8 @@ from serving import running_server
 
 from fractaleeg.engine.library.files import open_entry
 
+pytestmark = pytest.mark.slow
+
 MADE = DATA / "formats"
 CHB = ["chb91_01.edf", "chb91_02.edf", "chb91_03.edf", "chb91-summary.txt"]
 

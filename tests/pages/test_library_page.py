@@ -1,6 +1,7 @@
 import os
 import signal
 
+import pytest
 from driving import fill_dialog, query, upload
 from making import add_subject, eeg_like, write_edf
 from playwright.sync_api import expect
@@ -9,6 +10,7 @@ from serving import running_server
 MARKUP = "<img src=x onerror=alert(1)> & 'co'"
 
 
+@pytest.mark.slow
 def test_bad_files_get_a_sentence_and_the_good_one_arrives(page, tmp_path):
     good = write_edf(tmp_path / "good.edf", eeg_like(3, 20))
     (tmp_path / "letter.edf").write_text("Dear colleague, " * 40)
@@ -36,6 +38,7 @@ def test_a_dropped_file_is_uploaded(page, tmp_path):
     expect(page.locator(".subjects strong")).to_have_text("chb09")
 
 
+@pytest.mark.slow
 def test_an_upload_cut_off_by_a_reload_goes_on_where_it_stopped(page, library, tmp_path):
     path = write_edf(tmp_path / "long.edf", eeg_like(10, 3600))
     page.goto("/")
@@ -54,6 +57,7 @@ def test_an_upload_cut_off_by_a_reload_goes_on_where_it_stopped(page, library, t
     assert library.catalog.entry(1).file.path.read_bytes() == path.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_seizure_is_entered_by_hand_and_removed(page, library, tmp_path):
     add_subject(library, tmp_path, "s", quiet=1, seizures=0)
     page.goto("/")
@@ -70,6 +74,7 @@ def test_a_seizure_is_entered_by_hand_and_removed(page, library, tmp_path):
     expect(page.locator(".seizure-chip")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_rename_move_and_remove_keep_names_as_text(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     page.goto("/")
@@ -90,6 +95,7 @@ def test_rename_move_and_remove_keep_names_as_text(page, library, tmp_path):
     expect(page.locator(".graph-roc .annotation-text").first).to_have_text(MARKUP)
 
 
+@pytest.mark.slow
 def test_a_job_can_be_cancelled_and_outlives_a_reload_and_a_killed_server(
     page, server, library, tmp_path
 ):

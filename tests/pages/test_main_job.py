@@ -35,6 +35,7 @@ def test_a_real_edf_is_uploaded_paged_and_shows_19_eigenvalues(page, shared):
     assert drawn == pytest.approx(fe.eigenwavelet(x).log2_eigenvalues)
 
 
+@pytest.mark.slow
 def test_the_8_siena_patients_stand_side_by_side(page, shared):
     patients = sorted(folder.name for folder in (shared / "data/siena").iterdir())
     page.goto("/")

@@ -57,6 +57,7 @@ def test_marks_are_dragged_edited_deleted_and_undone(page, stored):
     assert stored()[0][:2] == (10, 20)
 
 
+@pytest.mark.slow
 def test_the_list_is_searched_and_stepped_through(page, stored):
     for key, start in [("n", 32), ("n", 47), ("p", 32)]:
         page.keyboard.press(key)
@@ -66,6 +67,7 @@ def test_the_list_is_searched_and_stepped_through(page, stored):
     shows(page, 47)
 
 
+@pytest.mark.slow
 def test_two_tabs_see_each_others_marks_and_overwrite_nothing(page, stored, errors):
     other = page.context.new_page()
     other.goto("/viewer?t=10")
@@ -88,6 +90,7 @@ def test_two_tabs_see_each_others_marks_and_overwrite_nothing(page, stored, erro
     assert "422" in errors.pop()
 
 
+@pytest.mark.slow
 def test_marks_a_clip_and_the_page_are_exported(page, stored):
     def export(button):
         with page.expect_download() as download:
@@ -111,6 +114,7 @@ def test_marks_a_clip_and_the_page_are_exported(page, stored):
     assert (picture[1:4], int.from_bytes(picture[16:20])) == (b"PNG", 3 * width)
 
 
+@pytest.mark.slow
 def test_what_is_typed_reaches_its_own_mark_and_undo_outlives_the_view(page, stored):
     page.locator(".mark.seizure").click()
     page.get_by_label("Onset").fill("49")
@@ -132,6 +136,7 @@ def test_what_is_typed_reaches_its_own_mark_and_undo_outlives_the_view(page, sto
     assert stored()[0][2] == "blink"
 
 
+@pytest.mark.slow
 def test_a_clip_follows_a_measurement_and_keeps_typed_times(page, stored):
     page.get_by_role("button", name="Export").click()
     drag(page, at(page, 2), at(page, 4))

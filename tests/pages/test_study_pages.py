@@ -3,12 +3,15 @@
 import re
 from functools import partial
 
+import pytest
 from driving import click_on, drag, figure, query, shows
 from making import add_subject
 from playwright.sync_api import expect
 
 from fractaleeg.engine.intake.demo import DemoSubject, add_simulated
 from fractaleeg.engine.simulate import demos
+
+pytestmark = pytest.mark.slow
 
 
 def start_demo(page, path):

@@ -1,7 +1,10 @@
 """Whom a study's page chooses when it is not told."""
 
+import pytest
 from making import eeg_like, write_edf
 from playwright.sync_api import expect
+
+pytestmark = pytest.mark.slow
 
 
 def test_longterm_chooses_the_subjects_that_have_the_label_in_its_setting(page, library, tmp_path):

@@ -19,6 +19,8 @@ import fractaleeg as fe
 from fractaleeg.engine.intake.demo import DemoSubject, add_simulated
 from fractaleeg.engine.simulate import demos
 
+pytestmark = pytest.mark.slow
+
 CLIPS = {"window": 5, "states": "interictal,ictal"}
 NAME = """=1+1 <b>x</b> "'../ </script>%{x}"""
 CHANNELS = ("=<b>x</b>", "<b>x</b>'../")

@@ -102,6 +102,7 @@ def test_a_pulse_is_drawn_to_scale_at_its_time_and_negative_up(page, library, tm
     expect(page.locator("#viewer-help")).to_contain_text("Next montage")
 
 
+@pytest.mark.slow
 def test_filters_and_measuring_act_on_sines_as_theory_says(page, library, tmp_path):
     x = 50 * np.sin(2 * np.pi * np.outer([5, 50], T))
     library.add(write_edf(tmp_path / "sines.edf", x, ["C3", "C4"]), "s")
@@ -123,6 +124,7 @@ def test_filters_and_measuring_act_on_sines_as_theory_says(page, library, tmp_pa
     assert [microvolts(page, side) for side in ("left", "right")] == pytest.approx([50, 50], abs=4)
 
 
+@pytest.mark.slow
 def test_montages_switch_live_and_the_users_own_is_saved(page, library, tmp_path):
     x = np.outer([10, 30, 70, 150], np.ones(len(T)))
     library.add(write_edf(tmp_path / "levels.edf", x, ["Fp1", "F7", "T3", "Cz"]), "s")
@@ -144,6 +146,7 @@ def test_montages_switch_live_and_the_users_own_is_saved(page, library, tmp_path
     assert re.fullmatch(r"Cz-T7 .* 80 µV", reading(page, at(page, 5)))
 
 
+@pytest.mark.slow
 def test_channels_are_hidden_moved_scaled_and_marked_bad(page, library, tmp_path):
     x = eeg_like(4, 60) / 300 + np.outer([50, 50, 50, 900], np.sin(2 * np.pi * 5 * T))
     library.add(write_edf(tmp_path / "a.edf", x, ["C3", "C4", "Cz", "ECG"]), "s")
@@ -174,6 +177,7 @@ def test_channels_are_hidden_moved_scaled_and_marked_bad(page, library, tmp_path
     assert len(ink(page, "right")[0]) == 0
 
 
+@pytest.mark.slow
 def test_hundreds_of_channels_scroll_and_gaps_are_blank(page, library, tmp_path):
     library.add(
         write_edf(tmp_path / "a.edf", eeg_like(300, 10), [f"G{n + 1}" for n in range(300)]), "s"
@@ -197,6 +201,7 @@ def test_hundreds_of_channels_scroll_and_gaps_are_blank(page, library, tmp_path)
     assert "not recorded" in reading(page, at(page, 5))
 
 
+@pytest.mark.slow
 def test_a_held_key_never_queues_stale_pages(page, library, tmp_path):
     library.add(write_edf(tmp_path / "a.edf", eeg_like(2, 1200)), "s")
     page.goto("/viewer")
@@ -215,6 +220,7 @@ def test_a_held_key_never_queues_stale_pages(page, library, tmp_path):
     assert len(later) <= 2
 
 
+@pytest.mark.slow
 def test_the_overview_and_the_unusual_windows_lead_to_the_eeg_and_its_scaling(
     page, library, tmp_path
 ):
@@ -256,6 +262,7 @@ def test_the_overview_and_the_unusual_windows_lead_to_the_eeg_and_its_scaling(
     expect(page.get_by_label("Notch")).to_have_value("50")
 
 
+@pytest.mark.slow
 def test_two_recordings_side_by_side_share_settings_and_page_locked_or_free(
     page, library, tmp_path
 ):

@@ -88,6 +88,7 @@ def test_a_session_ends_on_logging_out_and_after_half_a_day(server, clock):
     assert client.get("/").status_code == 401
 
 
+@pytest.mark.slow
 def test_failures_are_slowed_even_for_the_right_password(server, clock):
     client, start = server.test_client(), clock.time()
     assert [log_in(client, "guess").status_code for _ in range(6)] == [401] * 5 + [429]

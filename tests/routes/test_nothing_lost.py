@@ -108,6 +108,7 @@ def until_the_server_is_gone(step, url):
             step(url)
 
 
+@pytest.mark.slow
 def test_the_server_and_a_worker_are_killed_at_random_moments(library, user, undisturbed):
     rng, windows = random.Random(SEED), itertools.count(200)
     asked = []
@@ -142,6 +143,7 @@ def test_the_server_and_a_worker_are_killed_at_random_moments(library, user, und
         assert studied(library, window=window) == undisturbed(window=window)
 
 
+@pytest.mark.slow
 def test_a_full_disk_is_named_and_costs_nothing(library, user, undisturbed):
     """A limit on the size of files stands in for the full disk: writes fail half way."""
     with running_server(library.root, more=["--workers", 1]) as server:
@@ -180,6 +182,7 @@ def cut_short(folder):
         os.truncate(file, file.stat().st_size // 2)
 
 
+@pytest.mark.slow
 def test_the_cache_is_damaged_or_deleted_under_a_running_server(library, user, undisturbed):
     with running_server(library.root, more=["--workers", 1]) as server:
         wait_for_study(server.url)
@@ -191,6 +194,7 @@ def test_the_cache_is_damaged_or_deleted_under_a_running_server(library, user, u
     user.finds_everything(library)
 
 
+@pytest.mark.slow
 def test_the_command_line_works_beside_the_server(library, user, undisturbed, tmp_path):
     command = [sys.executable, "-m", "fractaleeg", "--library", library.root]
     settings = [f"--set={name}={value}" for name, value in SETTINGS.items()]

@@ -71,6 +71,7 @@ def two(tmp_path_factory):
         yield running
 
 
+@pytest.mark.slow
 def test_a_study_is_the_same_on_the_cluster(two, library, tmp_path, run):
     add_subject(library, tmp_path, "s")
     command = ["study", "compare", "--set=window=5", "--set=states=interictal,ictal", "--json"]
@@ -79,6 +80,7 @@ def test_a_study_is_the_same_on_the_cluster(two, library, tmp_path, run):
     assert (status, remote) == (0, run(*command)[1])
 
 
+@pytest.mark.slow
 def test_the_server_computes_on_the_cluster(two, library, tmp_path):
     import psutil
 
@@ -89,6 +91,7 @@ def test_the_server_computes_on_the_cluster(two, library, tmp_path):
         assert psutil.Process(server.process.pid).children() == []
 
 
+@pytest.mark.slow
 def test_an_unreachable_file_or_another_version_is_named(two, library, tmp_path, monkeypatch):
     plan = plan_for(library, add_subject(library, tmp_path, "s").id, EigenWavelet(window=5))
     (tmp_path / "0_3.edf").unlink()
@@ -111,6 +114,7 @@ def test_an_unreachable_scheduler_is_named(run, monkeypatch):
     assert f"No Dask scheduler answers at '{address}'" in messages
 
 
+@pytest.mark.slow
 def test_the_table_is_the_local_one_although_workers_are_killed(library, tmp_path, monkeypatch):
     monkeypatch.setattr(windows, "CHUNK_SAMPLES", 2**15)
     monkeypatch.setattr(cluster, "DESERTED_S", 2)

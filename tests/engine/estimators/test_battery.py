@@ -89,6 +89,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layout_in_memory_does_not_matter(estimator, layout):
     x = estimator.signals(3)

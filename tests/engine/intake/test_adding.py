@@ -162,6 +162,7 @@ def test_a_download_shows_size_and_licence_and_adds_the_subject(run, library):
     assert seizures(library, "chb91") == [[(3, 4)], [(1, 2), (5, 3)], []]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("folder", "n_subjects", "n_seizures"),
     [

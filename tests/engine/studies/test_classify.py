@@ -54,6 +54,7 @@ def no_effect(seed, *, subjects=1, recordings=16):
     return imagine(Classify(repeats=2, shuffles=19, seed=seed), every, values)
 
 
+@pytest.mark.slow
 def test_meaningless_labels_give_chance_although_recordings_and_subjects_differ(monkeypatch):
     # The verdict does not rest on the inner search, which takes most of the time.
     monkeypatch.setattr(machines, "_tune", lambda x, *_: (1 / x.shape[1], 1))
@@ -138,6 +139,7 @@ def test_what_is_missing_is_named(library, tmp_path, run):
     assert run("study", "classify", "--set=positive=a", "--set=negative=b,A")[0] == 2
 
 
+@pytest.mark.slow
 def test_bonn_is_classified_as_well_as_its_prototype_did(shared, run):
     run("add", shared / "data/bonn")
     found = fe.study("classify", repeats=10, shuffles=19, workers=2).to_dict()

@@ -57,6 +57,7 @@ def one_kind(seed):
     return imagine(Clusters(surrogates=39, seed=seed), [entries], values)
 
 
+@pytest.mark.slow
 def test_seizures_of_one_kind_are_split_no_more_often_than_the_level_allows():
     assert within_level(one_kind(seed).outcome for seed in range(200))
 
@@ -135,6 +136,7 @@ def test_too_few_seizures_get_a_sentence(library, tmp_path, run):
         Clusters(n_clusters=2, height=3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("folder", "n_seizures"), [("chbmit-2ch", 67), ("siena", 29)])
 def test_every_real_seizure_is_a_leaf(shared, run, folder, n_seizures):
     run("add", shared / "data" / folder)

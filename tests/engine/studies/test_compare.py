@@ -24,6 +24,7 @@ def demo(tmp_path_factory):
         return list(compare(library, *add_demo(library)).values())
 
 
+@pytest.mark.slow
 def test_the_planted_change_shows_in_the_eigenvalues_alone(demo):
     planted = demo[0]
     assert planted["simulated"]

@@ -66,6 +66,7 @@ def test_drift_fools_the_papers_protocol_but_not_the_held_out_auc():
     assert np.mean(held_out) == pytest.approx(0.5, abs=0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("effect", "least", "most"), [(0.0, 0.01, 0.085), (3.0, 0.95, 1)])
 def test_the_sham_test_keeps_its_level_under_drift_and_finds_an_effect(effect, least, most):
     rng = np.random.default_rng(2)

@@ -16,6 +16,7 @@ from fractaleeg.engine.studies.longterm.study import LongTerm
 DAY = 86400
 
 
+@pytest.mark.slow
 def test_the_planted_rise_is_found_between_groups(library, run):
     for n in range(10):
         recordings = partial(animal, 20 + n, planted=n < 5, minutes=10)
@@ -63,6 +64,7 @@ def test_shares_by_label_and_day_on_a_case_worked_by_hand():
     assert "There are no groups: put 3 or more subjects into each of two" in result.verdict
 
 
+@pytest.mark.slow
 def test_groups_that_only_drift_differ_no_more_often_than_the_level_allows():
     rng = np.random.default_rng(0)
 

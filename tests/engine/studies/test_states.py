@@ -45,6 +45,7 @@ def test_event_codes_are_no_hypnogram():
     assert stage_of("rest") is None
 
 
+@pytest.mark.slow
 def test_the_demos_stages_are_found(library, run):
     for n in range(3):
         add_simulated(library, DemoSubject(f"s{n}", partial(night, n, cycles=2)))
@@ -77,6 +78,7 @@ def drifting(rng):
     return values
 
 
+@pytest.mark.slow
 def test_drift_passes_for_an_effect_no_more_often_than_the_level_allows(without_t_sne):
     rng = np.random.default_rng(0)
     study = States(shifts=79)
@@ -88,6 +90,7 @@ def test_drift_passes_for_an_effect_no_more_often_than_the_level_allows(without_
     assert np.mean(np.less(naive, 0.05)) > 0.5
 
 
+@pytest.mark.slow
 def test_the_anova_across_subjects_holds_its_level(without_t_sne):
     rng = np.random.default_rng(1)
 
@@ -127,6 +130,7 @@ def test_what_is_missing_is_named(library, tmp_path, run):
     assert "under 3 sound epochs of 1,024 samples: task. Label longer stretches" in err
 
 
+@pytest.mark.slow
 def test_real_sleep_has_the_width_that_the_authors_code_gives(shared, run):
     run("add", shared / "data/sleep")
     result = fe.study("states")

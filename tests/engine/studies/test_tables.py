@@ -84,8 +84,12 @@ def studied(tmp_path_factory):
     return run
 
 
-every_study = pytest.mark.parametrize("name", STUDIES)
-of_subjects = pytest.mark.parametrize("name", [n for n in STUDIES if STUDIES[n].takes_subjects])
+QUICK = ("compare", "clusters")
+NAMES = {n: pytest.param(n, marks=() if n in QUICK else pytest.mark.slow) for n in STUDIES}
+every_study = pytest.mark.parametrize("name", list(NAMES.values()))
+of_subjects = pytest.mark.parametrize(
+    "name", [NAMES[n] for n in STUDIES if STUDIES[n].takes_subjects]
+)
 
 
 @every_study

@@ -128,6 +128,7 @@ def without_effect(seed):
     return subject(onsets, hours, channels="A"), values
 
 
+@pytest.mark.slow
 def test_at_most_8_percent_of_subjects_without_an_effect_are_above_chance():
     outcomes, uncorrected, seed = [], 0, 0
     while len(outcomes) < 200:
