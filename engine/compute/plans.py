@@ -35,6 +35,8 @@ class Chunk:
     method: Method
     run: windows.Run
     pairs: tuple[tuple[int, int], ...] = ()
+    # Where each of `channels` stands in the plan's labels, if that is another order.
+    places: tuple[int, ...] = ()
 
     @property
     def cost(self) -> int:
@@ -133,23 +135,28 @@ def make_plan(
         runs = list(windows.chunks(entry.header, sfreq, n_times, len(indices), within))
         if not runs and not any(windows.grid(entry.header, sfreq, n_times)):
             too_short.append(entry)
+        # In the file's own order, so that the key does not depend on the subject's other files.
+        own = tuple(sorted(indices))
+        places = tuple(map(indices.index, own))
+        pairs = tuple((places.index(plus), places.index(minus)) for plus, minus in selection.pairs)
         source = cache_key(
             windows.VERSION,
             entry.file.sha256,
             entry.file.answers,
-            indices,
+            own,
             *method.identity(),
-            *selection.pairs,
+            *pairs,
         )
         make = partial(
             Chunk,
             recording_id=entry.id,
             name=entry.name,
             file=entry.file,
-            channels=indices,
+            channels=own,
             sfreq=sfreq,
             method=method,
-            pairs=selection.pairs,
+            pairs=pairs,
+            places=() if pairs or own == indices else places,
         )
         chunks += [make(key=f"{source}/{run.first}+{run.size}", run=run) for run in runs]
     if too_short:
@@ -185,4 +192,17 @@ def load_table(cache: FeatureCache, plan: Plan) -> tuple[FeatureTable, bool]:
         edges = places * chunk.method.n_times(chunk.sfreq) / chunk.sfreq
         ids[rows], start[rows], end[rows] = chunk.recording_id, edges[:-1], edges[1:]
         values[rows], flags[rows] = stored
+        if chunk.places:
+            values[rows] = values[rows][:, _column_order(chunk.method, chunk.places)]
     return FeatureTable(columns, ids[:n], start[:n], end[:n], values[:n], flags[:n]), n == total
+
+
+def _column_order(method: Method, places: Sequence[int]) -> list[int]:
+    """Where the plan's columns stand among those of a chunk whose channels have these places."""
+
+    def names(order: Sequence[int]) -> list[tuple[str, frozenset[str]]]:
+        columns = method.columns([f"#{place}" for place in order])
+        return [(column.feature, frozenset(column.channel.split("|"))) for column in columns]
+
+    stored = {name: n for n, name in enumerate(names(places))}
+    return [stored[name] for name in names(sorted(places))]
