@@ -17,7 +17,11 @@ def base(name: str) -> str:
 
 def stem(name: str) -> str:
     """Only known extensions go, because Siena has names such as PN10-4.5.6."""
-    return _EXTENSION.sub("", base(name)).casefold()
+    return without_extension(base(name)).casefold()
+
+
+def without_extension(name: str) -> str:
+    return _EXTENSION.sub("", name)
 
 
 def has_extension(name: str) -> bool:

@@ -1,7 +1,9 @@
 """Any file of labels, recognised by its content."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..errors import InputError
@@ -9,6 +11,7 @@ from ..recordings.text import decode_head
 from . import bids, chbmit, edf_plus, names, siena, tuh, wfdb
 from .model import Companion, LabelFile
 from .sheets import reader as sheets
+from .sheets.roster import RosterRow, ask_if_in_doubt, find_rosters, roster_rows
 from .sheets.tables import Table, find_tables
 from .sheets.workbooks import OLD_EXCEL, is_workbook
 from .source import MOST_BYTES, Source
@@ -30,6 +33,7 @@ SUFFIXES = (
     ".bdf",
 )
 
+_SHEETS = (".txt", ".csv", ".tsv", ".xlsx", ".xlsm")
 _HEAD_BYTES = 2**15
 _NEVER_LABELS = re.compile(r"readme.*|licen[cs]e.*|changes|.*_(scans|sessions|channels)")
 _ABOUT_PEOPLE = re.compile(r"subject|participant")
@@ -48,40 +52,78 @@ def read_labels(
     settled by reading again with its key in `answers`.
     """
     name = name or path.name
-    try:
+    with _reading(name):
         source = Source(path, name, _load(path, name), companions, answers or {})
         for each in _FILE_FORMATS:
             if each.recognises(source):
                 found: LabelFile = each.read(source)
                 return found
-    except OSError as error:
-        raise InputError(
-            f"{name} cannot be read ({error.strerror}). Check that it is there and readable."
-        ) from error
     table = _choose_table(source)
+    ask_if_in_doubt(source, table)
     kind = next(each for each in _TABLE_FORMATS if each.recognises(source, table))
     labels: LabelFile = kind.read(source, table)
     return labels
 
 
-def looks_like_labels(path: Path, name: str) -> bool:
+def read_roster(path: Path, answers: Mapping[str, str]) -> tuple[list[RosterRow], list[str]]:
+    """The rows of a sheet that says who is who, and each doubt or repair."""
+    with _reading(path.name):
+        source = Source(path, path.name, _load(path, path.name), answers=answers)
+    return roster_rows(source, find_rosters(source)), source.messages
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{name} cannot be read ({error.strerror}). Check that it is there and readable."
+        ) from error
+
+
+def looks_like_roster(path: Path, answers: Mapping[str, str] | None = None) -> bool:
+    """Whether a file is for `read_roster`. A workbook may be for `read_labels` too."""
+    if path.suffix.lower() not in _SHEETS or _NEVER_LABELS.fullmatch(names.stem(path.name)):
+        return False
+    try:
+        return bool(find_rosters(_as_text(_head(path, path.name, answers)), top_only=True))
+    except (OSError, ValueError):
+        return False
+
+
+def _head(path: Path, name: str, answers: Mapping[str, str] | None) -> Source:
+    with path.open("rb") as file:
+        return Source(path, name, file.read(_HEAD_BYTES), answers=answers or {})
+
+
+def _as_text(head: Source) -> Source:
+    """A head may end within a character."""
+    return head if is_workbook(head) else replace(head, data=decode_head(head.data).encode())
+
+
+def _event_tables(source: Source, *, top_only: bool = False) -> list[Table]:
+    tables = [t for t in find_tables(source, top_only=top_only) if sheets.recognises(source, t)]
+    rosters = {table.name for table in find_rosters(source, top_only=True)} if tables else ()
+    return [table for table in tables if table.name not in rosters]
+
+
+def looks_like_labels(path: Path, name: str, answers: Mapping[str, str] | None = None) -> bool:
     """Whether a file is for `read_labels`, judging by its name and its first bytes."""
     suffix, stem = Path(name).suffix.lower(), names.stem(name)
     if suffix not in SUFFIXES or _NEVER_LABELS.fullmatch(stem):
         return False
     try:
-        with path.open("rb") as file:
-            source = Source(path, name, file.read(_HEAD_BYTES))
+        source = _head(path, name, answers)
         if source.data.startswith(OLD_EXCEL):
             return not _ABOUT_PEOPLE.search(stem)
         if edf_plus.recognises(source):
             return edf_plus.has_no_signals(source.data)
         if suffix == ".seizures" or wfdb.recognises(source):
             return True
-        if not is_workbook(source):
-            source = Source(path, name, decode_head(source.data).encode())
-        return any(each.recognises(source) for each in _FILE_FORMATS) or any(
-            sheets.recognises(source, table) for table in find_tables(source, top_only=True)
+        source = _as_text(source)
+        return any(each.recognises(source) for each in _FILE_FORMATS) or bool(
+            _event_tables(source, top_only=True)
         )
     except InputError:
         return suffix.startswith(".xls")  # so that reading it says what is wrong
@@ -112,11 +154,17 @@ def _choose_table(source: Source) -> Table:
             f"{source.name} is blank or holds control codes, so it is neither text nor a known "
             "file of labels. Save the labels as CSV or .xlsx."
         )
-    tables = [each for each in find_tables(source) if sheets.recognises(source, each)]
+    tables = _event_tables(source)
+    if not tables and find_rosters(source, top_only=True):
+        raise InputError(
+            f"{source.name} says who is who, and lists no events. Add it to a library, as a file "
+            "whose name ends in .csv or .xlsx."
+        )
     if not tables:
         raise InputError(
             f"{source.name} has no column of event times. Put a header above the rows, with a "
-            "column named Onset or Start, and one named End or Duration."
+            "column named Onset or Start, and one named End or Duration. To say who is who "
+            "instead, name the columns Subject and Group, or Recording and Label."
         )
     by_name = {each.name: each for each in tables if each.rows} or {"": tables[0]}
     if len(by_name) == 1:

@@ -25,6 +25,7 @@ def add_at_once(library: Library, paths: Sequence[Path], **options: Any) -> Outc
     """`options` are those of `Intake`."""
     with Intake(library, **options) as intake:
         intake.take(paths)
+        intake.say_who_is_who()
         report = intake.report
         previews = import_labels(library, [item for item in report.waiting if item.is_labels])
     done = []
@@ -32,6 +33,7 @@ def add_at_once(library: Library, paths: Sequence[Path], **options: Any) -> Outc
         n_seizures = len(library.catalog.entry(entry.id).seizures)  # with those just imported
         what = f"added, {count(n_seizures, 'seizure')}" if new else "there already"
         done.append(f"{subject}: {entry.name} ({what})")
+    done += report.rosters
     remarks = report.remarks()
     problems = [InputError(problem) for problem in report.problems]
     problems += [Question(w.question, w.key, w.choices) for w in report.waiting if not w.is_labels]
@@ -41,5 +43,5 @@ def add_at_once(library: Library, paths: Sequence[Path], **options: Any) -> Outc
             continue
         done.append(f"{shown.file.path.name}: {shown.summary()}")
         remarks += [f"{shown.file.path.name}: {remark}" for remark in shown.remarks()]
-    nothing = not report.added and all(shown.useless for shown in previews)
+    nothing = not (report.added or report.rosters) and all(shown.useless for shown in previews)
     return Outcome(report.added, done, remarks, problems, nothing)

@@ -7,11 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from ..annotations.readers import looks_like_labels, looks_like_roster, read_roster
 from ..errors import InputError, Question
 from ..library.catalog import checked_name
+from ..library.history import History
 from ..library.library import Added, Library
+from ..library.who import Edit, checked_text
 from ..wording import count, listing
 from .layouts import bids_corrections, place
+from .rosters import apply_roster
 from .survey import Survey
 from .waiting import Waiting, WaitingList, asking_alike
 from .zips import unpack
@@ -23,6 +27,7 @@ class Report:
     waiting: list[Waiting] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    rosters: list[str] = field(default_factory=list)  # what each sheet of who is who has done
 
     def summary(self) -> str:
         sentences = []
@@ -31,7 +36,7 @@ class Report:
             sentences.append(f"Added {count(len(new), 'recording')} to {subjects}.")
         if known := len(self.added) - len(new):
             sentences.append(f"The library had {count(known, 'recording')} already.")
-        return " ".join(sentences)
+        return " ".join([*sentences, *self.rosters])
 
     def remarks(self) -> list[str]:
         """Each repair once, with the files that needed it; then the other notes."""
@@ -58,7 +63,8 @@ class Intake:
     ) -> None:
         self.library = library
         self.subject = checked_name(subject, "subject") if subject.strip() else ""
-        self.label, self.group, self.answers = label, group, dict(answers or {})
+        self.label, self.group = checked_text(label, "label"), checked_text(group, "group")
+        self.answers = dict(answers or {})
         self.progress, self.stop = progress, stop or threading.Event()
         self.batch = secrets.token_hex(8)
         self.staging = library.incoming / self.batch
@@ -71,7 +77,19 @@ class Intake:
         WaitingList(self.library).tidy(self.batch)
 
     def keep_waiting(self) -> None:
+        """Rosters wait only for the recordings that they came with."""
+        if all(item.is_labels for item in self.report.waiting):
+            self.say_who_is_who()
         WaitingList(self.library).change(put=self.report.waiting)
+
+    def say_who_is_who(self) -> None:
+        """Apply the rosters, and then the label and the group that were given outright."""
+        report = self.report
+        spent = apply_rosters(self.library, report.waiting, report)
+        report.waiting = [item for item in report.waiting if item not in spent]
+        if self.label or self.group:
+            given = {"label": self.label or None, "group": self.group or None}
+            History(self.library).apply([Edit(added.entry.id, **given) for added in report.added])
 
     def take(self, paths: Sequence[Path]) -> None:
         survey = self._survey(paths)
@@ -184,6 +202,40 @@ def add_recording(library: Library, item: Waiting, report: Report) -> Added | No
     return None
 
 
+def apply_rosters(library: Library, files: Sequence[Waiting], report: Report) -> list[Waiting]:
+    """Apply those of the files that say who is who. Returns those that hold nothing else."""
+    rosters = [f for f in files if f.is_labels and looks_like_roster(f.path, f.answers)]
+    read = []
+    for file in rosters:
+        try:
+            read.append((file, *read_roster(file.path, file.answers)))
+        except InputError as error:
+            report.problems.append(str(error))
+    # Sheets that make subjects go before those that only speak of them.
+    read.sort(key=lambda each: not any(row.recording and row.subject for row in each[1]))
+    for file, rows, messages in read:
+        applied = apply_roster(library, rows, file.companions)
+        said = [applied.sentence, *messages, *applied.notes]
+        if applied.n_used:
+            report.rosters.append(f"{file.path.name}: {said[0]}")
+            report.notes += [f"{file.path.name}: {note}" for note in said[1:]]
+        else:
+            why = " ".join(said[1:]) or "Fill in a group or a label below the header."
+            report.problems.append(f"{file.path.name} changed nothing. {why}")
+    if read:
+        now = History(library).everyone()
+        report.added = [a._replace(subject=now[a.entry.id].subject) for a in report.added]
+    return [f for f in rosters if not looks_like_labels(f.path, f.path.name, f.answers)]
+
+
+def apply_waiting_rosters(library: Library, batch: str, report: Report) -> None:
+    """Once none of the recordings that came with them has a question left."""
+    waiting = WaitingList(library)
+    files = waiting.listed(batch)
+    if all(file.is_labels for file in files):
+        waiting.change(drop=apply_rosters(library, files, report))
+
+
 def answer_recordings(library: Library, waiting_id: int, answer: str, *, all_alike: bool) -> Report:
     """Answer a recording's question, and with `all_alike` those of its batch that ask the same."""
     waiting, report = WaitingList(library), Report()
@@ -197,6 +249,8 @@ def answer_recordings(library: Library, waiting_id: int, answer: str, *, all_ali
         elif report.problems and item == alike[0]:
             raise InputError(report.problems[0])  # most likely the answer's fault: ask again
     waiting.change(drop=alike, put=[*report.waiting, *labels])
+    if batch:
+        apply_waiting_rosters(library, batch[0].batch, report)
     return report
 
 

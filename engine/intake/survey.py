@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from ..annotations.readers import SUFFIXES as LABEL_SUFFIXES
-from ..annotations.readers import looks_like_labels
+from ..annotations.readers import looks_like_labels, looks_like_roster
 from ..errors import InputError
 from ..recordings.readers import NUMBER_SUFFIXES, SUFFIXES, looks_like_numbers, parts
 from ..wording import natural_order
@@ -29,7 +29,7 @@ class Survey:
     recordings: dict[Path, Path | None] = field(
         default_factory=dict
     )  # each with its folder, if it came in one
-    labels: list[Path] = field(default_factory=list)
+    labels: list[Path] = field(default_factory=list)  # rosters too
     zips: list[Path] = field(default_factory=list)
     passed_over: list[Path] = field(default_factory=list)
     forbidden: list[Path] = field(default_factory=list)
@@ -86,7 +86,7 @@ class Survey:
             self.forbidden.append(path)
         elif not path.is_file():
             self.recordings[path] = None
-        elif looks_like_labels(path, path.name):
+        elif looks_like_labels(path, path.name) or looks_like_roster(path):
             self.labels.append(path)
         elif is_zip(path):
             self.zips.append(path)

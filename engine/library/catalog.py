@@ -3,7 +3,7 @@
 import json
 import math
 import sqlite3
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -71,6 +71,11 @@ class Catalog:
     def all_entries(self) -> list[Entry]:
         return self._entries("id > ?", 0)
 
+    def paths(self) -> dict[int, str]:
+        """Each recording's file, by id, without the cost of reading the headers."""
+        with self.database.reading() as db:
+            return dict(map(tuple, db.execute("SELECT id, path FROM recordings")))
+
     def entries_named(self, name: str) -> list[Entry]:
         return self._entries("name = ?", name)
 
@@ -123,9 +128,10 @@ class Catalog:
         """Add a recording with its marks, and its subject if that is new."""
         with self.database.writing() as db:
             subject_id = _subject_id(db, subject)
+            names = db.execute("SELECT name FROM recordings WHERE subject_id = ?", (subject_id,))
             columns = self._file_columns(entry) | {
                 "subject_id": subject_id,
-                "name": _free_name(db, subject_id, entry.name),
+                "name": free_name(entry.name, {row[0] for row in names}),
                 "corrections": json.dumps(asdict(entry.corrections)),
                 "label": entry.label,
                 "simulated": entry.simulated,
@@ -210,27 +216,21 @@ class Catalog:
                 (name, group.strip(), subject_id),
             )
 
-    def edit_recording(self, recording_id: int, *, name: str, subject: str, label: str) -> None:
-        """Rename, move and label a recording. A subject goes when its last recording does."""
-        name = checked_name(name, "recording")
+    def fill_in(self, entry: Entry, *, label: str, group: str) -> None:
+        """Give a recording a label, and its subject a group, where they have none."""
         with self.database.writing() as db:
-            subject_id = _subject_id(db, subject)
-            taken = "SELECT 1 FROM recordings WHERE subject_id = ? AND name = ? AND id != ?"
-            if db.execute(taken, (subject_id, name, recording_id)).fetchone():
-                raise InputError(f"{subject} has a recording {name} already. Choose another name.")
-            same = "SELECT 1 FROM recordings WHERE id = ? AND subject_id = ?"
-            if not db.execute(same, (recording_id, subject_id)).fetchone():
-                correct(db, recording_id, placed_s=None)  # that was on the other subject's clock
             db.execute(
-                "UPDATE recordings SET name = ?, subject_id = ?, label = ? WHERE id = ?",
-                (name, subject_id, label.strip(), recording_id),
+                "UPDATE recordings SET label = ? WHERE id = ? AND label = ''", (label, entry.id)
             )
-            _remove_empty_subjects(db)
+            db.execute(
+                "UPDATE subjects SET group_name = ? WHERE id = ? AND group_name = ''",
+                (group, entry.subject_id),
+            )
 
     def remove(self, recording_ids: Iterable[int]) -> None:
         with self.database.writing() as db:
             db.executemany("DELETE FROM recordings WHERE id = ?", [(i,) for i in recording_ids])
-            _remove_empty_subjects(db)
+            remove_empty_subjects(db)
 
     def add_seizure(self, recording_id: int, onset: float, end: float) -> None:
         entry = self.entry(recording_id)
@@ -263,9 +263,7 @@ def _subject_id(db: sqlite3.Connection, name: str) -> int:
     return int(row[0])
 
 
-def _free_name(db: sqlite3.Connection, subject_id: int, name: str) -> str:
-    rows = db.execute("SELECT name FROM recordings WHERE subject_id = ?", (subject_id,))
-    taken = {row[0] for row in rows}
+def free_name(name: str, taken: Container[str]) -> str:
     candidate, number = name, 1
     while candidate in taken:
         number += 1
@@ -302,5 +300,5 @@ def correct(db: sqlite3.Connection, recording_id: int, **changes: Any) -> None:
         db.execute("UPDATE recordings SET corrections = ? WHERE id = ?", (changed, recording_id))
 
 
-def _remove_empty_subjects(db: sqlite3.Connection) -> None:
+def remove_empty_subjects(db: sqlite3.Connection) -> None:
     db.execute("DELETE FROM subjects WHERE id NOT IN (SELECT subject_id FROM recordings)")

@@ -81,6 +81,7 @@ class Library:
 
         Only one that lies in `incoming` is moved, into the library's own store. Unless the
         user `named` the subject, a recording that any subject has already stays with that one.
+        A label or a group that is there already stays too.
         """
         subject = checked_name(subject, "subject")
         entry = replace(describe(path, answers), label=label.strip(), simulated=simulated)
@@ -142,12 +143,8 @@ class Library:
             ):
                 entry = replace(describe(entry.file.path, answers), label=entry.label)
             stored = self.catalog.replace_file(known.id, entry) if stale else known
-            if entry.label:
-                self.catalog.edit_recording(
-                    stored.id, name=stored.name, subject=subject, label=entry.label
-                )
-        if group:
-            self.catalog.edit_subject(stored.subject_id, name=subject, group=group)
+        if group or entry.label != stored.label:
+            self.catalog.fill_in(stored, label=entry.label, group=group.strip())
         replaced = known is not None and known.file.sha256 != entry.file.sha256
         return Added(stored, subject, known is None or replaced, replaced)
 

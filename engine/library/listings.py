@@ -5,6 +5,7 @@ from typing import Any
 
 from ..tables import CHANNEL, DURATION, GROUP, ONSET, RECORDING, SUBJECT, Field, Table, declare
 from .records import Entry, Subject
+from .who import Who
 
 Held = Sequence[tuple[Subject, Entry]]
 
@@ -29,6 +30,15 @@ def recordings_table(held: Held) -> Table:
             ]
             for subject, e in held
         ),
+    )
+
+
+def who_table(everyone: Sequence[Who]) -> Table:
+    """A sheet to fill in and give back."""
+    return declare(
+        "Who is who",
+        [RECORDING, SUBJECT, GROUP, LABEL],
+        lambda: ([who.name, who.subject, who.group, who.label] for who in everyone),
     )
 
 

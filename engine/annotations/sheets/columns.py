@@ -70,6 +70,13 @@ def mentions_an_end(heading: str) -> bool:
     return any(_EDGES.get(word) in ("end", "duration") for word in spelled_out(heading).split())
 
 
+def mentions_a_time(heading: str) -> bool:
+    """Whether it may give when an event starts or ends, as "start sample" and "t0" do."""
+    words = set(spelled_out(heading).split())
+    edges = {_EDGES.get(word.rstrip("0123456789")) for word in words}
+    return "age" not in words and bool(edges & {"onset", "end"} or words & {"t0", "t1", "latency"})
+
+
 @lru_cache(maxsize=4096)
 def understand(heading: str) -> Heading:
     """Every word has to be known, so that "Age at onset" and "Date of birth" mean nothing."""

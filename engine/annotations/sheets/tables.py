@@ -1,9 +1,9 @@
-"""Tables of events in delimited text and in workbooks: finding the header, and the rows below."""
+"""Tables in delimited text and in workbooks: finding the header, and the rows below."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
@@ -20,6 +20,7 @@ _TOTAL = re.compile(r"(grand |sub)?(total|sum|summe|gesamt|mean|average|median):
 _GUARD = re.compile(r"^'(?=[=+\-@])")
 
 Line = tuple[str, list[str]]  # where a row stands, and its cells
+Score = Callable[[list[str]], int]  # how much a row looks like the header that is sought
 
 
 @dataclass(frozen=True)
@@ -49,11 +50,17 @@ class Table:
 
 def find_tables(source: Source, *, top_only: bool = False) -> list[Table]:
     """Those with a column of times. `top_only` reads just enough to know their headers."""
+    tables = tables_headed(source, header_score, top_only=top_only)
+    return [table for table in tables if not _holds_samples(table)]
+
+
+def tables_headed(source: Source, score: Score, *, top_only: bool = False) -> list[Table]:
     most = 2 * _TOP_ROWS if top_only else None
     if workbooks.is_workbook(source):
         sheets = workbooks.read_sheets(source, most_rows=most)
-        return [table for name, rows in sheets.items() if (table := _table(name, rows, ""))]
-    delimiter = _delimiter(source.text)
+        found = (_table(name, rows, "", score) for name, rows in sheets.items())
+        return [table for table in found if table]
+    delimiter = _delimiter(source.text, score)
     if delimiter is None:
         return []
     try:
@@ -63,11 +70,11 @@ def find_tables(source: Source, *, top_only: bool = False) -> list[Table]:
             f"{source.name} has a quotation mark that is not closed, so its rows cannot be told "
             "apart. Close or remove it."
         ) from error
-    table = _table("", rows, delimiter)
+    table = _table("", rows, delimiter, score)
     return [table] if table else []
 
 
-def _delimiter(text: str) -> str | None:
+def _delimiter(text: str, score: Score) -> str | None:
     """The one under which most headings are understood."""
     for delimiters in (("\t", ";", ",", "|"), ("  ", " ")):
         scores = {}
@@ -80,8 +87,8 @@ def _delimiter(text: str) -> str | None:
             top = [
                 row for row in top if delimiter != " " or all(understand(c).role for c in row[1])
             ]
-            scores[delimiter] = max(((header_score(c), len(c)) for _, c in top), default=(0, 0))
-        if any(score for score, _ in scores.values()):
+            scores[delimiter] = max(((score(c), len(c)) for _, c in top), default=(0, 0))
+        if any(best for best, _ in scores.values()):
             return max(scores, key=lambda delimiter: scores[delimiter])
     return None
 
@@ -122,16 +129,16 @@ def header_score(cells: list[str]) -> int:
     return len(roles) if roles & {"onset", "time"} or {"date", "end date"} <= roles else 0
 
 
-def _table(name: str, rows: list[Line], delimiter: str) -> Table | None:
-    scores = [header_score(cells) for _, cells in rows[:_TOP_ROWS]]
+def _table(name: str, rows: list[Line], delimiter: str, score: Score) -> Table | None:
+    scores = [score(cells) for _, cells in rows[:_TOP_ROWS]]
     if not any(scores):
         return None
     # A title such as "Seizure times" names one column at most, and stands above the header.
-    at = next(n for n, score in enumerate(scores) if score >= min(max(scores), 2))
+    at = next(n for n, each in enumerate(scores) if each >= min(max(scores), 2))
     while scores[at : at + 2] == [1, 1]:
         at += 1
     header, first = rows[at][1], at + 1
-    if first < len(rows) and _gives_units(units := rows[first][1]):
+    if first < len(rows) and header_score(header) and _gives_units(units := rows[first][1]):
         pairs = zip_longest(header, units, fillvalue="")
         timed = ("onset", "time", "end", "duration")
         header = [f"{a} {b}".strip() if understand(a).role in timed else a for a, b in pairs]
@@ -142,8 +149,7 @@ def _table(name: str, rows: list[Line], delimiter: str) -> Table | None:
         if cells != rows[at][1] and not _TOTAL.fullmatch(next(filter(None, cells)))
     ]
     title = [" ".join(filter(None, cells)) for _, cells in rows[:at]]
-    table = Table(name, title, header, below, delimiter)
-    return None if _holds_samples(table) else table
+    return Table(name, title, header, below, delimiter)
 
 
 def _gives_units(cells: list[str]) -> bool:

@@ -9,6 +9,8 @@ from making import eeg_like, write_edf
 from fractaleeg import InputError
 from fractaleeg.engine.compute.workspace import Workspace
 from fractaleeg.engine.library.files import open_file
+from fractaleeg.engine.library.history import History
+from fractaleeg.engine.library.who import Edit
 
 
 @pytest.fixture
@@ -84,7 +86,7 @@ def test_names_stay_text_and_never_collide(library, path, tmp_path):
     other = library.add(write_edf(tmp_path / "other/a.edf", eeg_like(3, 5)), odd).entry
     assert other.name == "a.edf (2)"
     with pytest.raises(InputError, match="already"):
-        library.catalog.edit_recording(other.id, name="a.edf", subject=odd, label="")
+        History(library).apply([Edit(other.id, name="a.edf")])
     assert [(s.name, s.n_recordings) for s in library.catalog.subjects()] == [(odd, 2)]
 
 
