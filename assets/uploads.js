@@ -54,7 +54,7 @@
         if (report.problems.length > SHOWN) row.append(element("p", "refusal", `${report.problems.length - SHOWN} more files were refused.`));
         row.append(...report.notes.slice(0, SHOWN).map((text) => element("p", "caution", text)));
         row.classList.add(report.summary ? "done" : "failed");
-        if (!report.problems.length) setTimeout(() => row.remove(), SHOW_SUCCESS_MS * (1 + report.notes.length));
+        if (!report.problems.length && !(report.rosters && report.notes.length)) setTimeout(() => row.remove(), SHOW_SUCCESS_MS * (1 + report.notes.length));
       },
     };
   }
@@ -128,11 +128,13 @@
       unfinished += 1;
       queue = queue.then(async () => {
         const report = await upload(batch, subject, row);
-        if (report?.summary) shown = { subject: report.subject ?? shown?.subject, waiting: report.waiting || shown?.waiting };
+        if (report?.summary) shown = { subject: report.subject ?? shown?.subject, waiting: report.waiting || shown?.waiting, rosters: report.rosters };
         unfinished -= 1;
       });
     }
     queue = queue.then(() => {
+      const inTable = location.pathname === "/" && new URLSearchParams(location.search).get("view") === "table";
+      if (shown && (shown.rosters || inTable)) return fe.address.go("/?view=table");
       if (!shown || !(shown.waiting || location.pathname === "/" || document.querySelector(".empty"))) return;
       fe.address.go(shown.subject ? `/?${new URLSearchParams({ subject: shown.subject })}` : "/");
     });

@@ -42,6 +42,7 @@ def finish() -> dict[str, Any]:
         "recording": first and first.entry.id,
         "subject": first and first.subject,
         "waiting": len(report.waiting),
+        "rosters": len(report.rosters),
         "problems": report.problems,
         "notes": report.remarks(),
     }

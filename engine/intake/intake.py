@@ -83,13 +83,14 @@ class Intake:
         WaitingList(self.library).change(put=self.report.waiting)
 
     def say_who_is_who(self) -> None:
-        """Apply the rosters, and then the label and the group that were given outright."""
+        """Apply the rosters, and then the subject, group and label that were given outright."""
         report = self.report
         spent = apply_rosters(self.library, report.waiting, report)
         report.waiting = [item for item in report.waiting if item not in spent]
-        if self.label or self.group:
-            given = {"label": self.label or None, "group": self.group or None}
-            History(self.library).apply([Edit(added.entry.id, **given) for added in report.added])
+        given = self.subject or None, self.group or None, self.label or None
+        if any(given):
+            History(self.library).apply([Edit(added.entry.id, *given) for added in report.added])
+            _follow_moves(self.library, report)
 
     def take(self, paths: Sequence[Path]) -> None:
         survey = self._survey(paths)
@@ -221,11 +222,17 @@ def apply_rosters(library: Library, files: Sequence[Waiting], report: Report) ->
             report.notes += [f"{file.path.name}: {note}" for note in said[1:]]
         else:
             why = " ".join(said[1:]) or "Fill in a group or a label below the header."
-            report.problems.append(f"{file.path.name} changed nothing. {why}")
-    if read:
+            # One that only lay among the recordings is no reason to call their import a failure.
+            told = report.notes if report.added else report.problems
+            told.append(f"{file.path.name} changed nothing. {why}")
+    _follow_moves(library, report)
+    return [f for f in rosters if not looks_like_labels(f.path, f.path.name, f.answers)]
+
+
+def _follow_moves(library: Library, report: Report) -> None:
+    if report.rosters:
         now = History(library).everyone()
         report.added = [a._replace(subject=now[a.entry.id].subject) for a in report.added]
-    return [f for f in rosters if not looks_like_labels(f.path, f.path.name, f.answers)]
 
 
 def apply_waiting_rosters(library: Library, batch: str, report: Report) -> None:

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from ..annotations import names
 from ..annotations.sheets.roster import RosterRow
 from ..errors import InputError
+from ..library.catalog import checked_name
 from ..library.history import Done, History
 from ..library.library import Library
 from ..library.who import FIELDS, Edit, Everyone, checked_text
@@ -147,6 +148,8 @@ class _Reading:
         try:
             for field in FIELDS:
                 checked_text(getattr(row, field), field)
+            if row.subject:
+                checked_name(row.subject, "subject")
         except InputError as error:
             self.remarks.append(f"Left out {row.where}: {error}")
             return False
@@ -169,8 +172,10 @@ class _Reading:
             return None
         (id_,) = found
         spelled = (self.everyone[id_].name, self.directory.paths[id_])
-        if _folded(names.stem(row.recording)) not in {_folded(names.stem(s)) for s in spelled}:
-            self.guessed.append(f"{row.recording} as {self.everyone[id_].name}")
+        same = _folded(names.stem(row.recording)) in {_folded(names.stem(s)) for s in spelled}
+        folder = re.split(r"[/\\]", row.recording)[-2:-1]
+        if not same or not self.directory.homes(id_) >= set(map(_loose, folder)):
+            self.guessed.append(f"{row.recording} as {titles[0]}")
         return id_
 
     def _subject(self, row: RosterRow) -> str:

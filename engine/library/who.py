@@ -42,7 +42,8 @@ class Edit:
 def checked_text(text: str, what: str) -> str:
     """A group or a label, on one line. It may be empty."""
     text = re.sub(r"[^\S ]+", " ", text).strip()
-    if len(text) > LONGEST_NAME or not text.isprintable():
+    visible = re.sub("[\u200c\u200d]", "", text)  # Persian and emoji need these joiners
+    if len(text) > LONGEST_NAME or not visible.isprintable():
         raise InputError(
             f"{text[:40]!r} cannot be a {what}. Give at most {LONGEST_NAME} printable characters."
         )
@@ -114,7 +115,7 @@ def _with_edit(who: Who, edit: Edit) -> Who:
     if edit.subject is not None:
         if not (subject := checked_text(edit.subject, "subject")):
             raise InputError(f"{who.name} needs a subject. Give a name or a code.")
-        who = who._replace(subject=subject)
+        who = who._replace(subject=checked_name(subject, "subject"))
     if edit.label is not None:
         who = who._replace(label=checked_text(edit.label, "label"))
     if edit.name is not None:

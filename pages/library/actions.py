@@ -10,7 +10,9 @@ from ...components import widgets
 from ...components.links import href
 from ...engine.errors import InputError
 from ...engine.intake.demo import add_demo
+from ...engine.library.history import History
 from ...engine.library.records import Entry
+from ...engine.library.who import Edit, checked_text
 from ...engine.recordings.given_unit import lacks_unit
 from ...engine.recordings.header import Kind
 from ...engine.wording import count, elapsed, parse_elapsed
@@ -80,7 +82,9 @@ def edit_subject(subject_id: int, values: Values) -> Dialog:
 
 @action
 def save_subject(subject_id: int, values: Values) -> str:
-    services().library.catalog.edit_subject(subject_id, name=values["name"], group=values["group"])
+    library, group = services().library, checked_text(values["group"], "group")
+    with History(library).watching():
+        library.catalog.edit_subject(subject_id, name=values["name"], group=group)
     return href("/", {"subject": values["name"].strip()})
 
 
@@ -107,11 +111,21 @@ def edit_recording(recording_id: int, values: Values) -> Dialog:
 
 @action
 def save_recording(recording_id: int, values: Values) -> str:
-    services().library.catalog.edit_recording(
-        recording_id, name=values["name"], subject=values["subject"], label=values["label"]
+    history = History(services().library)
+    history.apply(
+        [Edit(recording_id, **{key: values[key] for key in ("name", "subject", "label")})]
     )
     services().library.catalog.correct(recording_id, reviewed="reviewed" in values)
-    return href("/", {"subject": values["subject"].strip()})
+    return href("/", {"subject": history.everyone()[recording_id].subject})
+
+
+@action
+def undo_edit(step_id: int, values: Values) -> str:
+    history = History(services().library)
+    shown = [id_ for id_, who in history.everyone().items() if who.subject == values.get("subject")]
+    history.take("undo", step_id)
+    # The subject that was shown may be gone, so the page follows its recordings.
+    return href("/", {"subject": history.everyone()[shown[0]].subject}) if shown else RELOAD
 
 
 @action

@@ -6,12 +6,14 @@ import dash_mantine_components as dmc
 from dash import html
 
 from ...components.links import href
+from ...engine.annotations.readers import looks_like_roster
+from ...engine.annotations.sheets import roster
 from ...engine.errors import InputError, Question
 from ...engine.intake.download import offer
-from ...engine.intake.intake import answer_recordings
+from ...engine.intake.intake import Report, answer_recordings, apply_waiting_rosters
 from ...engine.intake.physionet import DATASETS
 from ...engine.intake.previews import import_labels, preview
-from ...engine.intake.waiting import WaitingList, asking_alike
+from ...engine.intake.waiting import Waiting, WaitingList, asking_alike
 from ...routes.services import services
 from ..common.actions import (
     FOCUS,
@@ -23,6 +25,7 @@ from ..common.actions import (
     folders_on_offer,
     typed_path,
 )
+from .who import TABLE
 
 
 @action
@@ -92,11 +95,13 @@ def answer(waiting_id: int, values: Values) -> str:
         raise InputError("The answer is empty. Choose or type one.")
     if item and not item.is_labels:
         report = answer_recordings(library, waiting_id, given, all_alike="all" in values)
-        if report.problems:
-            services().activities.tell(f"Adding {item.path.name}", report)
+        _tell(item, report)
         return href("/", {"subject": report.added[0].subject}) if report.added else RELOAD
     if item and isinstance(asked := preview(library, [item])[0].error, Question):
         answered = replace(item, answers={**item.answers, asked.key: given})
+        if asked.key == roster.QUESTION and looks_like_roster(item.path, answered.answers):
+            waiting.change(put=[answered])
+            return _apply_rosters(item)
         error = preview(library, [answered])[0].error
         if error and not isinstance(error, Question):
             raise error
@@ -107,8 +112,21 @@ def answer(waiting_id: int, values: Values) -> str:
 @action
 def skip_question(waiting_id: int, values: Values) -> str:
     waiting = WaitingList(services().library)
-    waiting.change(drop=asking_alike(waiting.batch_of(waiting_id), waiting_id))
-    return RELOAD
+    skipped = asking_alike(waiting.batch_of(waiting_id), waiting_id)
+    waiting.change(drop=skipped)
+    return _apply_rosters(skipped[0]) if skipped else RELOAD
+
+
+def _apply_rosters(item: Waiting) -> str:
+    report = Report()
+    apply_waiting_rosters(services().library, item.batch, report)
+    _tell(item, report)
+    return TABLE if report.rosters else RELOAD
+
+
+def _tell(item: Waiting, report: Report) -> None:
+    if report.problems or report.rosters:
+        services().activities.tell(f"Adding {item.path.name}", report)
 
 
 @action

@@ -22,6 +22,7 @@ from ...engine.wording import count, duration, elapsed, listing
 from ...routes.services import services
 from ..common.actions import RELOAD
 from ..common.page import Address, Page, Poll, Shell
+from . import who
 
 JOBS = "library-jobs"
 ENDED = "library-ended"
@@ -31,17 +32,21 @@ ROWS = 50  # recordings on one page of the table
 
 
 def layout(address: Address) -> Component:
+    # Asked first, so that an import which ends while the page is drawn draws it again.
+    ended = _ended()
+    importing = any(activity.report is None for activity in services().activities.listed())
     catalog = services().library.catalog
     subjects = catalog.subjects()
+    in_table = address.get("view") == "table"
     content = [
         widgets.heading(
             "Library",
             "What has been recorded, and where are the seizures?",
-            *([action_button("Feature cache", "edit-cache", style="quiet")] if subjects else []),
+            *(_views(in_table) if subjects else []),
         ),
         _drop_zone(subjects),
         html.Div(_jobs(), id=JOBS),
-        dcc.Store(id=ENDED, data=_ended()),
+        dcc.Store(id=ENDED, data=ended),
         *_waiting(),
         POLL.timer(every_ms=1000),
     ]
@@ -54,6 +59,10 @@ def layout(address: Address) -> Component:
                 action_button("Add the demo subjects", "demo", style="primary"),
             )
         )
+        return html.Div(content, className="content")
+    content.append(who.name_reading(offer=not importing))
+    if in_table:
+        content.append(who.table(simulated=any(subject.simulated for subject in subjects)))
     else:
         chosen = catalog.subject(address.subjects[0]) if address.subjects else subjects[0]
         columns = [
@@ -64,12 +73,22 @@ def layout(address: Address) -> Component:
     return html.Div(content, className="content")
 
 
+def _views(in_table: bool) -> list[Component | None]:
+    views = {"subjects": "By subject", "table": "Who is who"}
+    hrefs = {"subjects": "/", "table": who.TABLE}
+    return [
+        None if in_table else who.undo_button(),
+        action_button("Feature cache", "edit-cache", style="quiet"),
+        widgets.tabs(views, "table" if in_table else "subjects", hrefs),
+    ]
+
+
 def _drop_zone(subjects: Sequence[Subject]) -> Component:
     local = services().library.allowed is None
-    where = "They stay on this computer." if local else "They go to this server's library."
+    where = "Files stay on this computer." if local else "Files go to this server's library."
     text = [
-        html.Strong("Drop recordings, seizure lists, folders or zips anywhere on this page"),
-        html.P(f"Any size. {where}", className="muted"),
+        html.Strong("Drop recordings, sheets, folders or zips anywhere on this page"),
+        html.P(f"Sheets give seizures, groups or labels. {where}", className="muted"),
     ]
     subject = dmc.Autocomplete(
         id="upload-subject",
@@ -105,7 +124,10 @@ def _ended() -> int:
 )
 def show_jobs(ticks: int, ended: int) -> tuple[Component | None, int]:
     if _ended() > ended:  # an import has changed the library
-        set_props(Shell.REPLY, {"data": {"go": RELOAD, "ended": _ended()}})
+        # A sheet of who is who may have dissolved the subject that is shown.
+        latest = max(services().activities.listed(), key=lambda activity: activity.ended)
+        go = who.TABLE if latest.report and latest.report.rosters else RELOAD
+        set_props(Shell.REPLY, {"data": {"go": go, "ended": latest.ended}})
     return _jobs(), ticks + 1
 
 
@@ -152,6 +174,7 @@ def _subject_list(subjects: Sequence[Subject], chosen: Subject) -> Component:
 def _subject(address: Address, subject: Subject, entries: Sequence[Entry]) -> Component:
     timeline = make_timeline(entries)
     controls = [
+        link_button("Edit as a table", href("/", {"view": "table", "subject": subject.name})),
         link_button("Compare states", href("/compare", {"subject": subject.name})),
         action_button("Rename subject", "edit-subject", subject.id, symbol="edit"),
         action_button("Remove subject", "ask-remove-subject", subject.id, symbol="remove"),

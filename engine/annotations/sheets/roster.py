@@ -1,6 +1,7 @@
 """A roster: a sheet that says who is who, by subject, group, recording and label."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -172,7 +173,11 @@ def _tidy(cell: str) -> str:
 
 def _spellings(values: Sequence[str]) -> dict[str, str]:
     """ "Control" and "control" are one group, spelled as it most often is."""
+
+    def key(value: str) -> str:
+        return unicodedata.normalize("NFKC", value).casefold().rstrip(".") or value
+
     usual: dict[str, str] = {}
     for value, _ in Counter(values).most_common():
-        usual.setdefault(value.casefold(), value)
-    return {value: usual[value.casefold()] for value in values}
+        usual.setdefault(key(value), value)
+    return {value: usual[key(value)] for value in values}

@@ -131,6 +131,15 @@ def test_a_workbook_in_the_folder_gives_groups_labels_and_seizures(folder):
     assert added["n_seizures"].tolist() == [1, 0, 0, 0]
 
 
+def test_what_is_given_outright_wins_over_sheets_in_the_folder(run, library, folder):
+    (folder / "files.csv").write_text("file,subject,label\na1,x,rest\n")
+    (folder / "participants.tsv").write_text("participant_id\tgroup\nsub-09\tcase\n")
+    status, _, err = run("add", folder, "--subject", "all")
+    assert (status, set(stored(library, "subject"))) == (0, {"all"})
+    assert stored(library, "label")[0] == "rest"
+    assert "sub-09 (line 2)" in err
+
+
 def test_the_librarys_own_tables_go_back_in_as_they_came_out(give, library):
     history = History(library)
     history.apply([Edit(2, group="-1", label="=a, b"), Edit(4, label='"c"')])
