@@ -25,6 +25,8 @@ interface FractalEEG {
     note(values: AddressValues): void;
   };
   saving: { save(blob: Blob, name: string): void };
+  whoNames: any;
+  whoTable: any;
   viewer: { idle(overviewToo?: boolean): boolean };
 }
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Input, clientside_callback, dcc
+from dash import Input, Output, clientside_callback, dcc
 
 from ...components import widgets
 from ...components.links import href
@@ -29,4 +29,8 @@ def preset_switch(address: Address, *, kept: Sequence[str]) -> list[Any]:
 
 # An address with a setting and no preset means the published one. So the page writes its preset
 # into the address, before any control adds a setting.
-clientside_callback("preset => fe.address.note({ preset })", Input(PRESET, "data"))
+clientside_callback(
+    "preset => (fe.address.note({ preset }), dash_clientside.no_update)",
+    Output(PRESET, "clear_data"),
+    Input(PRESET, "data"),
+)

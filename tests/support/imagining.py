@@ -9,11 +9,13 @@ import numpy as np
 
 from fractaleeg.engine.compute.plans import load_table
 from fractaleeg.engine.compute.workbench import Workbench
+from fractaleeg.engine.errors import InputError
 from fractaleeg.engine.features.channels import select_channels
 from fractaleeg.engine.features.dependence import Probe
 from fractaleeg.engine.library.records import Entry, Mark, StoredFile, Subject
 from fractaleeg.engine.recordings.header import Channel, Header, Span
 from fractaleeg.engine.studies.runner import part_of
+from fractaleeg.engine.studies.study import Refusal
 
 _ids = itertools.count(1)
 
@@ -54,6 +56,9 @@ class Imagined(Workbench):
     def require(self, title, plans):
         pass
 
+    def reload(self, plan):
+        return self.tables([plan])[0]
+
     def tables(self, plans):
         return [load_table(SimpleNamespace(get=self._chunks(plan).get), plan)[0] for plan in plans]
 
@@ -73,8 +78,11 @@ class Imagined(Workbench):
         return [list(step.function(*step.arguments)) for step in steps]
 
 
-def imagine(study, subjects, values, *, groups=None, bench=None):
-    """The study's result for lists of entries, one for each subject."""
+def imagine(study, subjects, values, *, groups=None, bench=None, refusing=False):
+    """The study's result for lists of entries, one for each subject.
+
+    A subject that has no part fails the test, unless that is `refusing`.
+    """
     bench = bench or Imagined([e for entries in subjects for e in entries], values)
     cohort = {}
     for n, entries in enumerate(subjects):
@@ -82,8 +90,15 @@ def imagine(study, subjects, values, *, groups=None, bench=None):
         group = groups[n] if groups else ""
         cohort[Subject(n, f"s{n}", group, len(entries), n_seizures, 0, True)] = entries
     study = study.fitted_to(cohort, bench)
-    parts = [part_of(bench, study, subject, entries) for subject, entries in cohort.items()]
-    return study.conclude(parts, [], bench)
+    parts, refusals = [], []
+    for subject, entries in cohort.items():
+        try:
+            parts.append(part_of(bench, study, subject, entries))
+        except InputError as error:
+            if not refusing:
+                raise
+            refusals.append(Refusal(subject, str(error)))
+    return study.conclude(parts, refusals, bench)
 
 
 def drift(rng, shape, memory):

@@ -28,10 +28,11 @@ with fe.Library("library", workers=2) as lib:
         ["p1", "control", "rest"]
     ]
 
-    result = lib.study("compare", patients, window=5, states=("interictal", "ictal"))
+    result = lib.study("contrast", patients, states=("interictal", "ictal"))
 
 assert sorted(set(result.tables["subjects"].subject)) == patients
 assert result.tables["wide"].subject.tolist() == patients
+assert result.figures["difference"].data
 assert all(figure.data for figure in result.figures.values()) and result.figures
 assert "PN00" in result._repr_html_()
 result.save_report("out.html")

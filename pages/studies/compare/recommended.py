@@ -110,7 +110,7 @@ def results(address: Address, result: ContrastResult) -> list[Any]:
     assert lead
     change = result.changes.get(address.get("feature"), lead)
     return [
-        _answer(result),
+        _answer(address, result, change),
         html.Div([_values(result, change), _where(result, change)], className="two-columns"),
         _boxes(result, change),
         html.Div([_forest(address, result), _detection(result)], className="two-columns"),
@@ -119,9 +119,19 @@ def results(address: Address, result: ContrastResult) -> list[Any]:
     ]
 
 
-def _answer(result: ContrastResult) -> Component:
+def _answer(address: Address, result: ContrastResult, shown: Change) -> Component:
     warnings = [html.P(warning, className="caution") for warning in result.warnings()]
-    content = [html.P(result.answer, className="lead"), html.P(result.control), *warnings]
+    control: list[Any] = [result.control]
+    if (power := sentences.leading(result.changes, control=True)) and power is not shown:
+        control += [
+            " ",
+            html.A(
+                f"Show {power.words}",
+                href=address.href(feature=power.feature),
+                className="button link",
+            ),
+        ]
+    content = [html.P(result.answer, className="lead"), html.P(control), *warnings]
     return html.Section(content, className="card sentence", **widgets.data(outcome=result.outcome))
 
 

@@ -49,6 +49,7 @@ def two_kinds(seed):
 
 FORECAST = {"preictal": 360, "lead_gap": 600, "interictal_gap": 400, "interictal_length": 300}
 CASES = {
+    "contrast": (partial(labelled, ["@a", "007"], 20), {}),
     "compare": (seizures, {"window": 5, "states": ("interictal", "ictal"), "repeats": 5}),
     "clusters": (two_kinds, {"n_clusters": 2, "surrogates": 19}),
     "forecast": (hours, {**FORECAST, "persistence": 300, "sets": ("FS1", "band_power")}),
