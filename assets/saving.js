@@ -2,8 +2,6 @@
 "use strict";
 
 fe.saving = (() => {
-  const FOOT = 24; // pixels under a saved figure, for a line that says what it shows
-
   function save(blob, name) {
     const link = fe.element("a", { href: URL.createObjectURL(blob), download: name });
     link.click();
@@ -20,22 +18,6 @@ fe.saving = (() => {
     return `${words.toLowerCase().match(/[a-z0-9]+/g).join("-")}.${ending}`;
   }
 
-  /** On white, as the screen has it now. */
-  async function figure(holder, format) {
-    const plot = holder.querySelector(".js-plotly-plot");
-    const card = holder.closest(".card");
-    const about = card?.querySelector(".card-heading p")?.textContent.split(". ")[0];
-    const facts = [simulated() && `${simulated()} data`, card?.querySelector("h2")?.textContent, !/^(A click|Drag)/.test(about) && about];
-    const text = fe.element("p", {}, facts.filter(Boolean).join(" · ")).innerHTML;
-    const corner = { xref: "container", yref: "container", x: 0.005, y: 0, xanchor: "left", yanchor: "bottom", pad: { b: 8 } };
-    const title = { text, font: { size: 11, color: "#5c6675" }, ...corner };
-    const margin = { ...plot.layout.margin, b: (plot.layout.margin?.b ?? 52) + FOOT };
-    const layout = { ...plot.layout, paper_bgcolor: "#fff", title, margin };
-    const size = { width: plot.clientWidth, height: plot.clientHeight + FOOT, scale: format === "png" ? 3 : 1 };
-    const image = await Plotly.toImage({ data: plot.data, layout }, { format, imageDataOnly: true, ...size });
-    return new Blob([format === "svg" ? image : Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0))]);
-  }
-
   /** The server builds it from the result, whole, whatever part of it the page shows. */
   async function table(holder, format) {
     const { source, table: name } = holder.dataset;
@@ -49,7 +31,8 @@ fe.saving = (() => {
     const button = event.target.closest("button[data-save]");
     if (!button || button.classList.contains("busy")) return;
     const format = button.dataset.save;
-    const make = { svg: figure, png: figure, csv: table, parquet: table, html: report }[format];
+    const figure = fe.figureFiles.make;
+    const make = { svg: figure, pdf: figure, png: figure, csv: table, parquet: table, html: report }[format];
     button.parentElement.querySelector(".caution")?.remove();
     button.classList.add("busy");
     try {
@@ -60,5 +43,5 @@ fe.saving = (() => {
     button.classList.remove("busy");
   });
 
-  return { save };
+  return { save, simulated };
 })();

@@ -3,7 +3,7 @@
 import html
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from dash import dcc
@@ -60,12 +60,17 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "%&#123;")
 
 
-def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> Component:
+def graph(
+    name: str, figure: Spec, *, drags: Sequence[str] = (), columns: Literal[1, 2] = 2
+) -> Component:
     """A click on a trace opens the `link` of its `meta`, or that point's among its `links`.
 
     A heat map has links for its columns, and may have `rows` to append to them. With `drags`,
     the figure's first shape can be dragged: its x goes into the address under the first of those
     names, and the others are taken out.
+
+    A saved file is as wide as that many `columns` of a journal: 89 or 183 mm. One suits a figure
+    that stands in half of the page or less.
     """
     figure = {**figure, "layout": {"template": TEMPLATE, "meta": list(drags), **figure["layout"]}}
     drawn = dcc.Graph(
@@ -76,7 +81,7 @@ def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> Component:
         responsive=True,
         style={"height": figure["layout"]["height"]},
     )
-    return savable(drawn, "SVG", "PNG")
+    return savable(drawn, "SVG", "PDF", "PNG", columns=str(columns))
 
 
 def single(traces: Sequence[Spec], x: Spec, y: Spec, *, height: int) -> Spec:

@@ -24,7 +24,14 @@ interface FractalEEG {
     go(target: string | URL): void;
     note(values: AddressValues): void;
   };
-  saving: { save(blob: Blob, name: string): void };
+  figureFiles: { make(holder: HTMLElement, format: string): Promise<Blob> };
+  figureLayout: {
+    FAMILY: string;
+    SMALLEST: number;
+    wrap(markup: string, width: number, size?: number): string;
+    draw(shown: HTMLElement, stage: HTMLElement, width: number): Promise<Record<"left" | "right" | "top" | "bottom", number>>;
+  };
+  saving: { save(blob: Blob, name: string): void; simulated(): string | undefined };
   viewer: { idle(overviewToo?: boolean): boolean };
 }
 
