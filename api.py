@@ -173,7 +173,8 @@ class Library:
 
         Files are used where they lie, and a Raw, which needs a `subject`, is copied into the
         library. Returns the rows of `recordings` that were added. If a file is refused, the others
-        are still added, and then `InputError` says why.
+        are still added, and then `InputError` says why. A sheet of ``subject, group`` or
+        ``recording, label`` is applied to what the library holds.
 
         >>> import fractaleeg as fe
         >>> lib = fe.Library("my-library")

@@ -76,7 +76,7 @@ def graph(name: str, figure: Spec, *, drags: Sequence[str] = ()) -> Component:
         responsive=True,
         style={"height": figure["layout"]["height"]},
     )
-    return savable(drawn, "SVG", "PNG")
+    return savable(drawn, "SVG", "PDF", "PNG")
 
 
 def single(traces: Sequence[Spec], x: Spec, y: Spec, *, height: int) -> Spec:

@@ -49,6 +49,9 @@ class BandedMethod(Method):
             )
         return first, last
 
+    def highest_hz(self, sfreq: float) -> float:
+        return centre_hz(self.octaves[0], sfreq) if self.octaves else min(self.band[1], sfreq / 2)
+
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         n_times, octaves = self.n_times(sfreq), self.octaves_at(sfreq)
         length = duration(n_times / sfreq)
@@ -65,8 +68,7 @@ class BandedMethod(Method):
                 f"The fit stops at octave {last}, not {octaves[1]}: beyond that, {length} has too "
                 f"few coefficients for {what}. A longer window restores the full range."
             )
-        top = centre_hz(octaves[0], sfreq) if self.octaves else min(self.band[1], sfreq / 2)
-        if lowpass is not None and top > lowpass:
+        if lowpass is not None and (top := self.highest_hz(sfreq)) > lowpass:
             notes.append(
                 f"The fit reaches {top:.3g} Hz, past the recording's low-pass at {lowpass:g} Hz, "
                 "so the exponents partly describe the filter. Lower the band to avoid that."

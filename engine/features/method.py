@@ -96,6 +96,10 @@ class Method(Settings, ABC):
         """The settings that give another method the same windows."""
         return {"epoch": self.epoch} if self.epoch else {"window": self.window}
 
+    def highest_hz(self, sfreq: float) -> float:
+        """Where its fit ends, if it is set in frequencies."""
+        return 0.0
+
     @abstractmethod
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         """Cautions for such a recording. Raise `InputError` if it cannot be analysed at all."""

@@ -72,3 +72,10 @@ def _roll_off(spectrum: Spectrum) -> float:
     if not len(starts):
         return np.inf
     return float(hz[np.argmax((hz > hz[starts[0]]) & (level < level[starts[0]] - END_DB))])
+
+
+def past_usable(high: float, top: float, whose: str) -> str:
+    return (
+        f"The fit reaches {high:.3g} Hz, but the usable band of {whose} ends at {top:.0f} Hz, so "
+        "the exponents partly describe a filter. End the band below that."
+    )

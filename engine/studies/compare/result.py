@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...features.method import Column, Estimate
+from ...features.usable_band import NYQUIST_SHARE, past_usable
 from ...library.records import Subject
 from ...stats.ranks import RankTests
 from ...stats.roc import FALSE_ALARM_GRID
@@ -75,6 +76,8 @@ class Comparison:
     channels: tuple[str, ...]
     dropped: tuple[str, ...]
     rates_hz: tuple[float, ...]
+    highest_hz: float  # of the fit
+    usable_hz: float
     windows: tuple[StateWindows, ...]  # by state
     recording_names: dict[int, str]
     n_flagged: int
@@ -156,7 +159,15 @@ class CompareResult(StudyResult):
 
     def cautions(self) -> list[str]:
         parts = self.comparisons
-        return unlike_subjects([p.rates_hz for p in parts], [p.channels for p in parts])
+        cautions = unlike_subjects([p.rates_hz for p in parts], [p.channels for p in parts])
+        # A band that reaches the Nyquist frequency only takes the finest octave, as papers do.
+        past = [
+            p for p in parts if p.usable_hz < min(p.highest_hz, NYQUIST_SHARE * min(p.rates_hz) / 2)
+        ]
+        if past:
+            high, top = max(p.highest_hz for p in past), min(p.usable_hz for p in past)
+            cautions.append(past_usable(high, top, listing(p.subject.title for p in past)))
+        return cautions
 
     def notes(self) -> list[str]:
         return self.notes_of(self.comparisons, self.cautions())

@@ -13,6 +13,7 @@ from ...features.channels import Selection
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.methods.panel import Eigenvalues, Panel
 from ...features.octaves import band_below, centre_hz, octaves_of
+from ...features.usable_band import past_usable
 from ...library.records import Entry, Subject
 from ...recordings.labels import normalise, plain_label
 from ...wording import count, listing
@@ -193,10 +194,7 @@ class Designer:
                 f"filter of {whose}."
             )
         elif top < high:
-            self.warnings.append(
-                f"The fit reaches {high:g} Hz, but the usable band of {whose} ends at {top:.0f} "
-                "Hz, so the exponents partly describe a filter. End the band below that."
-            )
+            self.warnings.append(past_usable(high, top, whose))
         elif high > MUSCLE_HZ:
             self.warnings.append(
                 f"The fit reaches {high:g} Hz. On the scalp, most power above 30 Hz comes from "

@@ -100,6 +100,8 @@ def test_nothing_is_fitted_past_chbmits_filter_unless_asked_for_and_then_with_a_
     asked = library.study("contrast", ["chb01"], band=(10, 85))
     assert asked.to_dict()["settings"]["band"] == [10, 85]
     assert any("partly describe a filter" in warning for warning in asked.warnings())
+    published = library.study("compare", ["chb01"], states=("preictal", "ictal"), window=5)
+    assert "ends at 30 Hz" in published.cautions()[0]
 
 
 @pytest.mark.slow
