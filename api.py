@@ -114,7 +114,7 @@ class Result:
         )
 
     def __repr__(self) -> str:
-        return "\n".join([self._run.result.text(), *self._run.result.notes()])
+        return "\n".join([self._run.result.text(), *self._run.result.all_notes()])
 
     def __getattr__(self, name: str) -> Any:
         """Programs could read a study's own attributes, such as `verdict`, and still can."""

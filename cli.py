@@ -314,7 +314,7 @@ def _study(args: argparse.Namespace) -> int:
             check_output(args.report, ".html", recordings)
         run = run_study(library, study, args.subjects, **how)
     result = run.result
-    for note in result.notes():
+    for note in result.all_notes():
         _say(note)
     print(json.dumps(result.to_dict(), allow_nan=False) if args.json else result.text())
     if args.tables:

@@ -111,7 +111,7 @@ def setting(
 def preset_setting(default: str) -> Any:
     text = (
         "Where the other defaults come from: the publications, or what suits ordinary EEG "
-        "(short windows and 3–30 Hz)"
+        "(short windows, 3–30 Hz and cleaning)"
     )
     return setting(default, text, choices=[PAPER, RECOMMENDED])
 
@@ -147,7 +147,7 @@ class Settings:
     @classmethod
     def declared(cls, values: Mapping[str, Any] | None = None) -> dict[str, Setting]:
         """The settings on offer, which may depend on the `values` chosen so far."""
-        changed = cls._preset_defaults(values or {})
+        changed = cls.preset_defaults(values or {})
         return {
             name: replace(one, default=changed[name]) if name in changed else one
             for name, one in _declared(cls).items()
@@ -159,13 +159,13 @@ class Settings:
         return {}
 
     @classmethod
-    def _preset_defaults(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+    def preset_defaults(cls, values: Mapping[str, Any]) -> dict[str, Any]:
         return cls.recommended() if str(values.get("preset")).strip() == RECOMMENDED else {}
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:
         cls.refuse_unknown(values)
-        return cls(**(cls._preset_defaults(values) | dict(values)))
+        return cls(**(cls.preset_defaults(values) | dict(values)))
 
     @classmethod
     def refuse_unknown(cls, values: Mapping[str, Any]) -> None:

@@ -58,6 +58,14 @@ def pack(arrays: Sequence[NDArray[Any]]) -> bytes:
     return hashlib.sha256(buffer.getbuffer()).digest() + buffer.getvalue()
 
 
+def unpack(packed: bytes) -> list[NDArray[Any]]:
+    buffer = io.BytesIO(packed[32:])
+    arrays = []
+    while buffer.tell() < len(packed) - 32:
+        arrays.append(np.load(buffer, allow_pickle=False))
+    return arrays
+
+
 class FeatureCache:
     """What is cached is what is done, so resuming a job needs no queue.
 
@@ -124,11 +132,7 @@ class FeatureCache:
             if key in self:
                 self._using(lambda disk: disk.delete(key, retry=True))
             return None
-        buffer = io.BytesIO(packed[32:])
-        arrays = []
-        while buffer.tell() < len(packed) - 32:
-            arrays.append(np.load(buffer, allow_pickle=False))
-        return arrays
+        return unpack(packed)
 
     @property
     def n_bytes(self) -> int:

@@ -15,7 +15,7 @@ from threadpoolctl import threadpool_limits
 from ..errors import InputError
 from ..version import VERSION
 from ..wording import listing
-from .plans import Chunk
+from .chunks import Chunk
 from .work import Work
 
 CONNECT_S = 3.0

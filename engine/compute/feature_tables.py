@@ -1,7 +1,8 @@
 """The features of whole recordings, for `fractaleeg features` and for Python."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..library.records import Entry
 from .cache import FeatureCache
 from .foreground import Progress, compute, table_now
 from .plans import Plan, make_plan, select
+from .usable_bands import in_usable_band, usable_top
 from .workers import Workers
 from .workspace import Workspace
 
@@ -29,6 +31,7 @@ class Computed:
     entries: Sequence[Entry]
     plan: Plan
     _flags: list[NDArray[np.uint8]] = field(default_factory=list)
+    _masked: list[NDArray[np.float64]] = field(default_factory=list)
 
     @property
     def names(self) -> dict[int, str]:
@@ -36,16 +39,22 @@ class Computed:
 
     def pieces(self) -> Iterator[FeatureTable]:
         """One chunk at a time, so that memory does not grow with the recording."""
-        self._flags = []
-        for chunk in self.plan.chunks:
-            table = table_now(self.cache, replace(self.plan, chunks=(chunk,)))
+        self._flags, self._masked = [], []
+        for piece in self.plan.pieces():
+            table = table_now(self.cache, piece)
             self._flags.append(table.flags)
+            self._masked += [] if table.masked is None else [table.masked]
             yield table
 
     def notes(self) -> list[str]:
         """What was repaired or left out, once the pieces have been read."""
         repairs = [f"{e.name}: {text}" for e in self.entries for text in e.header.messages]
-        return [*repairs, *self.plan.notes, *flagged_note(np.concatenate(self._flags))]
+        notes = [*repairs, *self.plan.notes, *flagged_note(np.concatenate(self._flags))]
+        if self._masked:
+            notes.append(
+                f"Cleaning left out {np.concatenate(self._masked).mean():.0%} of the signal."
+            )
+        return notes
 
 
 def compute_features(
@@ -57,6 +66,7 @@ def compute_features(
     progress: Progress | None = None,
 ) -> list[Computed]:
     """For each subject's recordings, on the channels that those share."""
+    method = in_usable_band(method, subjects, partial(usable_top, cache))
     plans = [make_plan(entries, select(cache, entries, method), method) for entries in subjects]
     for problem in compute(cache, plans, workers=workers, progress=progress).values():
         raise InputError(problem)

@@ -8,7 +8,8 @@ from threadpoolctl import threadpool_limits
 from ..errors import InputError
 from ..features.table import FeatureTable
 from .cache import FeatureCache
-from .plans import Chunk, Plan, load_table
+from .chunks import Chunk
+from .plans import Plan, load_table
 from .scheduler import Scheduler
 from .work import Batch, Work
 from .workers import Local, Workers, default_workers

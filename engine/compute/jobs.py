@@ -12,6 +12,7 @@ from ..features.registry import JOB_METHODS
 from ..library.records import JobRecord, JobState, Subject
 from .plans import Plan, make_plan, select, select_for
 from .scheduler import Scheduler, Task
+from .usable_bands import in_usable_band, usable_top
 from .work import Batch
 from .workspace import Workspace
 
@@ -32,6 +33,7 @@ def plan_for(
 ) -> Plan:
     """The plan for a subject, or for one of its recordings."""
     entries = library.catalog.entries(subject_id)
+    method = in_usable_band(method, [entries], partial(usable_top, library.cache))
     if recording_id is None:
         return make_plan(entries, select(library.cache, entries, method), method)
     entry = library.catalog.entry(recording_id)

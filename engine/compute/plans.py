@@ -1,9 +1,11 @@
 """The work that a feature table needs, in chunks, and the table once that is cached."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,44 +14,21 @@ from ..errors import InputError
 from ..features import dependence, windows
 from ..features.channels import Selection, select_channels
 from ..features.method import Method
+from ..features.signal_settings import AUTO
 from ..features.table import FeatureTable
 from ..library.files import open_file
-from ..library.records import Entry, StoredFile
-from ..recordings.header import Channel, Header, Span
+from ..library.records import Entry
+from ..recordings.header import Header, Span
 from ..wording import duration, listing
 from .cache import FeatureCache, cache_key, pack
+from .chunks import Chunk, chunks_of
+from .cleaning import cleaning_notes, findings_by_recording
+from .usable_bands import lowest_lowpass
 
 # By recording id: starts and ends in seconds, in order and apart.
 Spans = Mapping[int, Sequence[tuple[float, float]]]
 # By recording id: sets of windows, by their places on the grid.
 Picks = Mapping[int, Sequence[NDArray[np.intp]]]
-
-
-@dataclass(frozen=True)
-class Chunk:
-    """One unit of work. It goes to a worker, so it holds no samples."""
-
-    key: str
-    recording_id: int
-    name: str
-    file: StoredFile
-    channels: tuple[int, ...]
-    sfreq: float
-    method: Method
-    run: windows.Run
-    pairs: tuple[tuple[int, int], ...] = ()
-    # Where each of `channels` stands in the plan's labels, if that is another order.
-    places: tuple[int, ...] = ()
-
-    @property
-    def cost(self) -> int:
-        return self.run.size * len(self.channels) * self.method.n_times(self.sfreq)
-
-    def compute(self) -> bytes:
-        recording = open_file(self.file, self.name)
-        return pack(
-            windows.compute_run(recording, self.channels, self.method, self.run, self.pairs)
-        )
 
 
 @dataclass(frozen=True)
@@ -67,6 +46,12 @@ class Plan:
     @property
     def title(self) -> str:
         return self.method.job_title
+
+    def pieces(self) -> Iterator["Plan"]:
+        """One for each chunk, with its patches."""
+        starts = [n for n, chunk in enumerate(self.chunks) if not chunk.is_patch]
+        for start, stop in pairwise([*starts, len(self.chunks)]):
+            yield replace(self, chunks=self.chunks[start:stop])
 
 
 def select(
@@ -87,7 +72,14 @@ def select(
         return found
 
     names = {entry.id: entry.name for entry in entries}
-    return select_channels(headers, names, probe, independent=method.needs_independent_channels)
+    return select_channels(
+        headers,
+        names,
+        probe,
+        independent=method.needs_independent_channels,
+        montage=method.montage,
+        findings=findings_by_recording(cache, entries) if method.clean == AUTO else {},
+    )
 
 
 def _cut(header: Header, spans: Sequence[tuple[float, float]]) -> Header:
@@ -105,17 +97,11 @@ def select_for(
     try:
         selection = select(cache, entries, method)
         n_eeg = sum(channel.kind == "eeg" for channel in entry.header.channels)
-        if entry.id in selection.indices and 2 * len(selection.labels) >= n_eeg:
-            return Selection(
-                selection.labels, {entry.id: selection.indices[entry.id]}, selection.dropped, {}
-            )
+        if entry.id in selection.indices and 2 * len(selection.indices[entry.id]) >= n_eeg:
+            return selection.of_recording(entry.id)
     except InputError:
         pass  # another recording's fault; if it is this one's, it comes up again below
     return select(cache, [entry], method)
-
-
-def lowest_lowpass(channels: Sequence[Channel]) -> float | None:
-    return min((channel.lowpass for channel in channels if channel.lowpass), default=None)
 
 
 def make_plan(
@@ -128,7 +114,7 @@ def make_plan(
 ) -> Plan:
     """For all windows, for those within the `spans`, or for the `picks` alone."""
     chunks: list[Chunk] = []
-    notes = selection.notes()
+    notes = [*selection.notes(), *cleaning_notes(selection.findings, entries)]
     too_short = []
     for entry in entries:
         within = [(0, math.inf)] if spans is None else spans.get(entry.id)
@@ -138,7 +124,7 @@ def make_plan(
         channels = [entry.header.channels[index] for index in indices]
         sfreq = channels[0].sfreq
         try:
-            notes += method.check(len(indices), sfreq, lowest_lowpass(channels))
+            notes += method.check(len(selection.labels), sfreq, lowest_lowpass(channels))
         except InputError as error:
             raise InputError(f"{entry.name}: {error}") from error
         n_times = method.n_times(sfreq)
@@ -150,30 +136,7 @@ def make_plan(
             )
         if not runs and not any(windows.grid(entry.header, sfreq, n_times)):
             too_short.append(entry)
-        # In the file's own order, so that the key does not depend on the subject's other files.
-        own = tuple(sorted(indices))
-        places = tuple(map(indices.index, own))
-        pairs = tuple((places.index(plus), places.index(minus)) for plus, minus in selection.pairs)
-        source = cache_key(
-            windows.VERSION,
-            entry.file.sha256,
-            entry.file.answers,
-            own,
-            *method.identity(),
-            *pairs,
-        )
-        make = partial(
-            Chunk,
-            recording_id=entry.id,
-            name=entry.name,
-            file=entry.file,
-            channels=own,
-            sfreq=sfreq,
-            method=method,
-            pairs=pairs,
-            places=() if pairs or own == indices else places,
-        )
-        chunks += [make(key=f"{source}/{_run_key(run)}", run=run) for run in runs]
+        chunks += chunks_of(entry, selection, method, runs)
     if too_short:
         sentence = _too_short(too_short, method)
         if not chunks:
@@ -181,10 +144,6 @@ def make_plan(
         notes.append(sentence)
     whole = spans is None and picks is None
     return Plan(method, selection, tuple(chunks), tuple(dict.fromkeys(notes)), whole)
-
-
-def _run_key(run: windows.Run) -> str:
-    return f"{run.first}+{cache_key(run.offsets) if run.offsets else run.size}"
 
 
 def _too_short(entries: Sequence[Entry], method: Method) -> str:
@@ -200,21 +159,27 @@ def _too_short(entries: Sequence[Entry], method: Method) -> str:
 def load_table(cache: FeatureCache, plan: Plan) -> tuple[FeatureTable, bool]:
     """The windows that are cached so far, and whether those are all."""
     columns = tuple(plan.method.columns(plan.selection.labels))
-    total = sum(chunk.run.size for chunk in plan.chunks)
-    ids, flags = np.empty(total, np.int64), np.empty(total, np.uint8)
-    start, end, values = np.empty(total), np.empty(total), np.empty((total, len(columns)))
+    total = sum(chunk.run.size for chunk in plan.chunks if not chunk.is_patch)
+    ids, start, end = np.empty(total, np.int64), np.empty(total), np.empty(total)
+    fields: list[NDArray[Any]] = [np.empty((total, len(columns))), np.empty(total, np.uint8)]
+    if plan.method.masks:
+        fields += [np.empty((total, len(columns)), np.uint8), np.empty(total)]
     n = 0
-    for chunk in plan.chunks:
-        if (stored := cache.get(chunk.key)) is None:
+    for piece in plan.pieces():
+        stored = [cache.get(chunk.key) for chunk in piece.chunks]
+        if any(arrays is None for arrays in stored):
             continue
-        rows = slice(n, n := n + chunk.run.size)
-        places, n_times = chunk.run.places, chunk.method.n_times(chunk.sfreq)
-        start[rows], end[rows] = (edge * n_times / chunk.sfreq for edge in (places, places + 1))
-        ids[rows] = chunk.recording_id
-        values[rows], flags[rows] = stored
-        if chunk.places:
-            values[rows] = values[rows][:, _column_order(chunk.method, chunk.places)]
-    return FeatureTable(columns, ids[:n], start[:n], end[:n], values[:n], flags[:n]), n == total
+        base = piece.chunks[0]
+        rows = np.arange(n, n := n + base.run.size)
+        places, n_times = base.run.places, base.method.n_times(base.sfreq)
+        start[rows], end[rows] = (edge * n_times / base.sfreq for edge in (places, places + 1))
+        ids[rows] = base.recording_id
+        order = _column_order(base.method, base.places) if base.places else slice(None)
+        for chunk, arrays in zip(piece.chunks, stored, strict=True):
+            own = rows[places.searchsorted(chunk.run.places)]
+            for field, array in zip(fields, arrays or (), strict=True):
+                field[own] = array[:, order] if array.ndim > 1 else array
+    return FeatureTable(columns, *(each[:n] for each in (ids, start, end, *fields))), n == total
 
 
 def _column_order(method: Method, places: Sequence[int]) -> list[int]:

@@ -9,11 +9,12 @@ from concurrent.futures import BrokenExecutor, Executor, Future
 from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
+from typing import cast
 
 from ..errors import InputError
 from ..library.records import JobState
 from .cache import FeatureCache
-from .work import Batch, Work, perform
+from .work import Batch, Dependent, Work, needs_of, perform
 from .workers import Workers
 
 ATTEMPTS = 3
@@ -31,11 +32,23 @@ class Task:
     on_end: Callable[["Task"], None]
     state: JobState = "running"
     error: str = ""
+    blocked: list[Work] = field(default_factory=list)  # until what they need is cached
     ended: threading.Event = field(default_factory=threading.Event)
 
     @property
     def done(self) -> int:
         return self.total - len(self.missing)
+
+    def waits_for(self, work: Work) -> bool:
+        return work.key in self.missing or any(_needs(each, work) for each in self.blocked)
+
+    def unblock(self, done: Work) -> None:
+        self.queue.extendleft(reversed([each for each in self.blocked if _needs(each, done)]))
+        self.blocked = [each for each in self.blocked if not _needs(each, done)]
+
+
+def _needs(work: Work, other: Work) -> bool:
+    return any(need.key == other.key for need in needs_of(work))
 
 
 class Scheduler:
@@ -117,13 +130,23 @@ class Scheduler:
                 if chunk.key in self.cache:  # another task or another process got there first
                     self._stored(chunk)
                 elif chunk.key not in self._running:
-                    self._dispatch(chunk)
+                    self._start_or_block(task, chunk)
 
-    def _dispatch(self, chunk: Work) -> None:
+    def _start_or_block(self, task: Task, chunk: Work) -> None:
+        results = [self.cache.get(need.key) for need in needs_of(chunk)]
+        lacking = [n for n, found in zip(needs_of(chunk), results, strict=True) if found is None]
+        if lacking:
+            task.blocked.append(chunk)
+            task.queue.extendleft(reversed(lacking))
+        else:
+            given = [found for found in results if found is not None]
+            self._dispatch(chunk, cast(Dependent, chunk).given(given) if given else chunk)
+
+    def _dispatch(self, chunk: Work, ready: Work) -> None:
         executor = self._executor = self._executor or self._workers.executor()
         self._running.add(chunk.key)
         try:
-            future = executor.submit(perform, chunk)
+            future = executor.submit(perform, ready)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
@@ -133,7 +156,7 @@ class Scheduler:
 
     def _collect(self, chunk: Work, executor: Executor, future: Future[bytes]) -> None:
         self._running.remove(chunk.key)
-        waiting = [task for task in self._tasks if chunk.key in task.missing]
+        waiting = [task for task in self._tasks if task.waits_for(chunk)]
         try:
             self.cache.put(chunk.key, future.result())
         except BrokenExecutor:
@@ -159,6 +182,7 @@ class Scheduler:
 
     def _stored(self, chunk: Work) -> None:
         for task in list(self._tasks):
+            task.unblock(chunk)
             task.missing.discard(chunk.key)
             if not task.missing:
                 self._end(task, "done")

@@ -28,6 +28,20 @@ class Work(Protocol):
     def compute(self) -> bytes: ...
 
 
+class Dependent(Protocol):
+    """Work that starts from the results of other work."""
+
+    @property
+    def needs(self) -> Sequence[Work]: ...
+
+    def given(self, results: Sequence[Sequence[NDArray[Any]]]) -> Work:
+        """The same work, ready for a worker, which has no cache."""
+
+
+def needs_of(work: Work) -> Sequence[Work]:
+    return getattr(work, "needs", ())
+
+
 class Batch(Protocol):
     """Work that one job does."""
 

@@ -7,10 +7,12 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..features.channels import Selection
+from ..features.cleaning.rules import Findings
 from ..features.method import Method
 from ..features.table import FeatureTable
 from ..library.records import Entry
 from .cache import FeatureCache
+from .cleaning import findings_by_recording
 from .foreground import table_now
 from .plans import Plan, Spans, load_table, select
 from .usable_bands import usable_top
@@ -37,9 +39,12 @@ class Workbench:
     ) -> Selection:
         return select(self.cache, entries, method, within)
 
-    def usable_top(self, entries: Sequence[Entry], selection: Selection) -> float:
+    def findings(self, entries: Sequence[Entry]) -> dict[int, Findings]:
+        return findings_by_recording(self.cache, entries)
+
+    def usable_top(self, entries: Sequence[Entry]) -> float:
         """Where the usable band of a subject's recordings ends, in Hz."""
-        return usable_top(self.cache, entries, selection)
+        return usable_top(self.cache, entries)
 
     def require(self, title: str, plans: Sequence[Plan]) -> None:
         """Has many small plans computed as one job, before their tables are taken one by one."""

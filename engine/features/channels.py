@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ..errors import InputError
 from ..recordings.header import Header
-from ..recordings.labels import bipolar, normalise
-from ..recordings.montages import form_montage
+from ..recordings.labels import normalise
 from ..wording import count, listing
+from .cleaning.rules import Findings
 from .dependence import Probe, closing_a_cycle, dependent_in_numbers
+from .derivations import MEAN, Pairs, derivations, weights_of
+from .signal_settings import RECORDED
+
+MOST_FAULTY = 0.25  # of a subject's time, before a channel is left out altogether
 
 
 class Dropped(NamedTuple):
@@ -26,13 +30,33 @@ class Selection:
     indices: dict[int, tuple[int, ...]]  # of those labels, in each recording that is used
     dropped: tuple[Dropped, ...]
     left_out: dict[int, str]  # a sentence for each recording that is not used
-    # For a bipolar montage: each label is the difference of these two places in `indices`.
-    pairs: tuple[tuple[int, int], ...] = ()
+    # In another montage than the recorded one, each label's places in `indices`.
+    pairs: Pairs = ()
+    remark: str = ""  # on that montage
+    findings: Mapping[int, Findings] = field(default_factory=dict)  # by recording, for clean=auto
 
     def only(self, labels: Collection[str]) -> "Selection":
         kept = [n for n, label in enumerate(self.labels) if label in labels]
+        fewer = replace(self, labels=tuple(self.labels[n] for n in kept))
+        if self.pairs:
+            return replace(fewer, pairs=tuple(self.pairs[n] for n in kept))
         indices = {id_: tuple(each[n] for n in kept) for id_, each in self.indices.items()}
-        return replace(self, labels=tuple(self.labels[n] for n in kept), indices=indices)
+        return replace(fewer, indices=indices)
+
+    def without(self, labels: Sequence[str], reason: str) -> "Selection":
+        dropped = (*self.dropped, *(Dropped(label, reason) for label in labels))
+        return replace(self.only(set(self.labels) - set(labels)), dropped=dropped)
+
+    def of_recording(self, id_: int) -> "Selection":
+        findings = {key: found for key, found in self.findings.items() if key == id_}
+        return replace(self, indices={id_: self.indices[id_]}, left_out={}, findings=findings)
+
+    def in_montage(self, headers: Mapping[int, Header], montage: str) -> "Selection":
+        id_, indices = next(iter(self.indices.items()))
+        found, remark = derivations([headers[id_].channels[index] for index in indices], montage)
+        return replace(
+            self, labels=tuple(found) or self.labels, pairs=tuple(found.values()), remark=remark
+        )
 
     def notes(self) -> list[str]:
         by_reason: dict[str, list[str]] = {}
@@ -45,6 +69,7 @@ class Selection:
                 for reason, labels in by_reason.items()
             ),
             *self.left_out.values(),
+            *filter(None, [self.remark]),
         ]
 
 
@@ -82,6 +107,8 @@ def select_channels(
     probe: Callable[[int, Sequence[int]], Probe],
     *,
     independent: bool,
+    montage: str = RECORDED,
+    findings: Mapping[int, Findings] | None = None,
 ) -> Selection:
     """The live EEG channels that the recordings share, less the dependent ones if `independent`.
 
@@ -122,7 +149,11 @@ def select_channels(
     weights = [headers[id_].duration_s for id_ in offers]
     dead = [[probes[id_].dead[place[id_][key]] for id_ in offers] for key in keys]
     drop(
-        [k for k, d in zip(keys, dead, strict=True) if np.average(d, weights=weights) >= 0.25],
+        [
+            k
+            for k, d in zip(keys, dead, strict=True)
+            if np.average(d, weights=weights) >= MOST_FAULTY
+        ],
         "is flat or holds no numbers",
     )
     if not keys:
@@ -130,44 +161,53 @@ def select_channels(
             f"No live EEG channel is common to {listing((names[id_] for id_ in offers), most=3)}: "
             "they are flat, hold no numbers or differ. Check the traces in the viewer."
         )
-    if independent:
-        drop([keys[n] for n in closing_a_cycle(keys)], "follows from the other bipolar channels")
-        for id_, offer in offers.items():
-            live = [key for key in keys if not probes[id_].dead[place[id_][key]]]
-            rows = [place[id_][key] for key in live]
-            steps = np.array([headers[id_].channels[offer.by_key[key]].step for key in live])
-            found = dependent_in_numbers(probes[id_].covariance[np.ix_(rows, rows)], steps)
-            drop(
-                [live[n] for n in found],
-                f"is a combination of other channels in {names[id_]} "
-                "(an average reference, bridged electrodes or removed components do that)",
-            )
-    return Selection(
+    if independent and findings:
+        # Elsewhere a bad channel costs its own values. Here it would cost every window.
+        bad = {id_: dict(findings[id_].bad) for id_ in offers}
+        hit = {key: [o.by_key[key] in bad[id_] for id_, o in offers.items()] for key in keys}
+        gone = [key for key in keys if np.average(hit[key], weights=weights) >= MOST_FAULTY]
+        drop(gone if len(gone) < len(keys) else [], "counts as a bad channel")
+    selection = Selection(
         labels=tuple(label[key] for key in keys),
         indices={id_: tuple(offer.by_key[key] for key in keys) for id_, offer in offers.items()},
         dropped=tuple(dropped),
         left_out=left_out,
-    )
-
-
-def as_bipolar(selection: Selection, headers: Mapping[int, Header]) -> Selection:
-    """Referential channels as a longitudinal montage, or as neighbouring contacts.
-
-    They stay as they are where most are bipolar already, or where neither montage would use
-    half of them.
-    """
-    id_, indices = next(iter(selection.indices.items()))
-    channels = [headers[id_].channels[index] for index in indices]
-    if 2 * sum(bipolar(channel.label) is not None for channel in channels) > len(channels):
+        findings=findings or {},
+    ).in_montage(headers, montage)
+    if not independent:
         return selection
-    for name in ("longitudinal", "neighbours"):
-        rows = [
-            r for r in form_montage(channels, name).rows if sorted(r.weights.values()) == [-1, 1]
-        ]
-        if 2 * len({place for row in rows for place in row.weights}) >= len(channels):
-            ends = [sorted(row.weights, key=row.weights.__getitem__) for row in rows]
-            pairs = tuple((plus, minus) for minus, plus in ends)
-            return replace(selection, labels=tuple(row.label for row in rows), pairs=pairs)
+    looks = {id_: (probes[id_], list(offer.by_key.values())) for id_, offer in offers.items()}
+    return _independent(selection, looks, headers, names)
+
+
+def _independent(
+    selection: Selection,
+    probes: Mapping[int, tuple[Probe, list[int]]],
+    headers: Mapping[int, Header],
+    names: Mapping[int, str],
+) -> Selection:
+    """`probes` have the indices of the channels that they looked at."""
+    cycles = [selection.labels[n] for n in closing_a_cycle(selection.labels)]
+    selection = selection.without(cycles, "follows from the other bipolar channels")
+    if selection.pairs and selection.pairs[0][1] == MEAN:
+        selection = selection.without(
+            selection.labels[-1:], "follows from the others and their average"
+        )
+    for id_, (probe, probed) in probes.items():
+        indices = selection.indices[id_]
+        rows = [probed.index(index) for index in indices]
+        weights = weights_of(selection.pairs, len(rows))
+        live = np.flatnonzero(~(np.abs(weights[:, probe.dead[rows]]) > 0.5).any(axis=1))
+        weights = weights[live]
+        steps = np.sqrt(weights**2 @ [headers[id_].channels[index].step ** 2 for index in indices])
+        found = dependent_in_numbers(
+            weights @ probe.covariance[np.ix_(rows, rows)] @ weights.T, steps
+        )
+        selection = selection.without(
+            [selection.labels[live[n]] for n in found],
+            f"is a combination of other channels in {names[id_]} "
+            "(an average reference, bridged electrodes or removed components do that)",
+        )
     return selection
 
 

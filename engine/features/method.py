@@ -8,8 +8,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..settings import PAPER, Settings, preset_setting, setting
+from ..settings import PAPER, preset_setting, setting
 from ..wording import count, duration
+from .signal_settings import SignalSettings
 
 RECOMMENDED_WINDOW_S, STAGE_WINDOW_S = 4.0, 30.0
 RECOMMENDED_BAND = (3.0, 30.0)  # above it, scalp EEG is mostly muscle
@@ -41,7 +42,7 @@ def epoch_setting(default: int) -> Any:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Method(Settings, ABC):
+class Method(SignalSettings, ABC):
     name: ClassVar[str]
     title: ClassVar[str]
     # Part of the cache key: raise it with any change to the numbers.
@@ -58,7 +59,8 @@ class Method(Settings, ABC):
 
     @classmethod
     def recommended(cls) -> dict[str, Any]:
-        return {"window": RECOMMENDED_WINDOW_S, "epoch": 0, **cls.over(RECOMMENDED_BAND)}
+        grid = {"window": RECOMMENDED_WINDOW_S, "epoch": 0}
+        return super().recommended() | grid | cls.over(RECOMMENDED_BAND)
 
     @classmethod
     def over(cls, band: tuple[float, float]) -> dict[str, Any]:
@@ -93,8 +95,10 @@ class Method(Settings, ABC):
 
     @property
     def grid(self) -> dict[str, Any]:
-        """The settings that give another method the same windows."""
-        return {"epoch": self.epoch} if self.epoch else {"window": self.window}
+        """The settings that give another method the same windows, of the same signal."""
+        length = {"epoch": self.epoch} if self.epoch else {"window": self.window}
+        usual = self.preset == PAPER and self.signal == SignalSettings().signal
+        return length if usual else length | self.signal
 
     def highest_hz(self, sfreq: float) -> float:
         """Where its fit ends, if it is set in frequencies."""
@@ -110,4 +114,7 @@ class Method(Settings, ABC):
 
     @abstractmethod
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
-        """Windows × channels × time in, windows × columns out."""
+        """Windows × channels × time in, windows × columns out.
+
+        A masked sample is NaN. What cannot skip it gives NaN for that channel.
+        """

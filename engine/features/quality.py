@@ -19,6 +19,8 @@ class Flag(IntEnum):
     FLAT = 2
     NAN = 3
     NO_ESTIMATE = 4  # the samples look sound, yet the estimator found no value
+    ARTEFACT = 5
+    BAD_CHANNEL = 6
 
     @property
     def text(self) -> str:

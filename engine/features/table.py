@@ -16,6 +16,8 @@ FLAG_WORDS = {
     Flag.FLAT: "with a flat channel",
     Flag.NAN: "holding NaN",
     Flag.NO_ESTIMATE: "without an estimate",
+    Flag.ARTEFACT: "masked as artefact",
+    Flag.BAD_CHANNEL: "with only bad channels",
 }
 
 
@@ -28,7 +30,19 @@ class FeatureTable:
     start: NDArray[np.float64]  # seconds into that recording
     end: NDArray[np.float64]
     values: NDArray[np.float64]
-    flags: NDArray[np.uint8]
+    flags: NDArray[np.uint8]  # of windows that have no value at all
+    # With cleaning: the flag of each lost value, and the masked share of each window.
+    lost: NDArray[np.uint8] | None = None
+    masked: NDArray[np.float64] | None = None
+
+    def reasons(self) -> NDArray[np.uint8]:
+        """Windows × columns: a flag wherever there is no value."""
+        flags = (
+            self.flags[:, None]
+            if self.lost is None
+            else np.where(self.lost, self.lost, self.flags[:, None])
+        )
+        return np.isnan(self.values) * np.where(flags, flags, np.uint8(Flag.NO_ESTIMATE))
 
     def where(self, features: Sequence[str]) -> list[int]:
         """The columns that hold these features."""
@@ -37,13 +51,16 @@ class FeatureTable:
     def take(self, rows: NDArray[np.intp], features: Sequence[str] = ()) -> "FeatureTable":
         """A copy of these windows, with these features or with all."""
         places = self.where(features) if features else list(range(len(self.columns)))
+        cells = np.ix_(rows, np.array(places, np.intp))
         return FeatureTable(
             tuple(self.columns[n] for n in places),
             self.recording[rows],
             self.start[rows],
             self.end[rows],
-            self.values[np.ix_(rows, np.array(places, np.intp))],
+            self.values[cells],
             self.flags[rows],
+            None if self.lost is None else self.lost[cells],
+            None if self.masked is None else self.masked[rows],
         )
 
 

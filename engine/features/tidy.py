@@ -29,14 +29,13 @@ def _columns(table: FeatureTable, names: Mapping[int, str]) -> list[Any]:
 
     row, column = np.indices(table.values.shape).reshape(2, -1)
     missing = np.isnan(table.values).ravel()
-    flags = missing * np.where(table.flags, table.flags, Flag.NO_ESTIMATE)[row]
     return [
         pa.array([names[id_] for id_ in table.recording.tolist()], pa.string()).take(row),
         pa.array(table.start[row]),
         pa.array([c.channel for c in table.columns]).take(column),
         pa.array([c.feature for c in table.columns]).take(column),
         pa.array(table.values.ravel(), mask=missing),
-        pa.array([flag.text for flag in Flag]).take(flags),
+        pa.array([flag.text for flag in Flag]).take(table.reasons().ravel()),
     ]
 
 
@@ -63,23 +62,25 @@ def frames(
 
 
 def write_csv(tables: Iterable[FeatureTable], names: Mapping[int, str], path: Path) -> None:
+    texts = [flag.text for flag in Flag]
     with path.open("w", encoding="utf-8", newline="") as out:
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow(HEAD)
         for table in tables:
             columns = [(spreadsheet_text(c.channel), c.feature) for c in table.columns]
-            for id_, start, values, flag in zip(
+            for id_, start, values, flags in zip(
                 table.recording.tolist(),
                 table.start.tolist(),
                 table.values,
-                table.flags,
+                table.reasons(),
                 strict=True,
             ):
                 name = spreadsheet_text(names[id_])
-                missing = ("", Flag(flag or Flag.NO_ESTIMATE).text)
                 writer.writerows(
-                    (name, start, *column, *((value, "") if value == value else missing))
-                    for column, value in zip(columns, values.tolist(), strict=True)
+                    (name, start, *column, "" if flag else value, texts[flag])
+                    for column, value, flag in zip(
+                        columns, values.tolist(), flags.tolist(), strict=True
+                    )
                 )
 
 

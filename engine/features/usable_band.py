@@ -5,43 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import rfft
 
-from ..recordings.recording import Recording
 from ..stats.samples import median_over
-from .dependence import stretches
 
 Floats = NDArray[np.float64]
 
-# Part of the cache key: raise it with any change to `median_spectrum`.
-VERSION = 1
-
-SEGMENT_S = 2.0
 SMOOTHING_HZ = 5.0  # either way, which is wider than any rhythm, mains line or notch
 LOWEST_HZ = 15.0
 FALL_DB = 12.0  # in half an octave; a power law as steep as f⁻⁴ falls by 6
 END_DB = 6.0
 NYQUIST_SHARE = 0.9
+LEAST_RATIO = 3.0  # of a band's ends, for it to hold two octaves
 
 
 class Spectrum(NamedTuple):
     hz: Floats
     decibels: Floats  # NaN if no channel has any power
-
-
-def median_spectrum(recording: Recording, channels: Sequence[int]) -> Spectrum:
-    """Over the channels, and over segments from all parts of the recording."""
-    sfreq = recording.header.channels[channels[0]].sfreq
-    pieces = stretches(recording, channels, recording.header.segments)
-    length = min(round(SEGMENT_S * sfreq), max(x.shape[1] for x in pieces))
-    segments = np.vstack(
-        [x[:, : x.shape[1] // length * length].reshape(-1, length) for x in pieces]
-    )
-    with np.errstate(all="ignore"):
-        segments -= segments.mean(axis=1, keepdims=True)
-        power = np.abs(rfft(segments * np.hanning(length))) ** 2
-        decibels = 10 * np.log10(np.where(power > 0, power, np.nan))
-    return Spectrum(np.arange(power.shape[1]) * sfreq / length, median_over(decibels, axis=0))
 
 
 def pooled(spectra: Sequence[Spectrum]) -> Spectrum:

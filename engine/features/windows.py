@@ -2,19 +2,34 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..recordings.header import Header
 from ..recordings.recording import Recording
+from .cleaning.cells import Kind
+from .cleaning.cleaning import Cleaning
+from .derivations import MEAN, Pairs, derived
 from .method import Method
 from .quality import Flag, flag_windows
 
 # Part of the cache key: raise it with any change to the grid or the flags.
 VERSION = 1
 CHUNK_SAMPLES = 2**22
+MOST_MASKED = 0.5  # of a channel's window that still gets a value
+
+_FAULTS = {
+    Kind.NONE: Flag.NONE,
+    Kind.CLIPPED: Flag.CLIPPED,
+    Kind.FLAT: Flag.FLAT,
+    Kind.MISSING: Flag.NAN,
+    Kind.BAD_CHANNEL: Flag.BAD_CHANNEL,
+}
+_FLAG_OF_KIND = np.array([_FAULTS.get(kind, Flag.ARTEFACT) for kind in Kind], np.uint8)
+
+Floats = NDArray[np.float64]
 
 
 class Run(NamedTuple):
@@ -23,6 +38,12 @@ class Run(NamedTuple):
     first: int
     size: int
     offsets: tuple[int, ...] = ()  # from the first; none where they are neighbours
+
+    @classmethod
+    def of(cls, places: NDArray[np.intp]) -> "Run":
+        offsets = places - places[0]
+        scattered = offsets[-1] >= len(offsets)
+        return cls(int(places[0]), len(offsets), tuple(offsets.tolist()) if scattered else ())
 
     @property
     def places(self) -> NDArray[np.intp]:
@@ -64,9 +85,7 @@ def picked(places: NDArray[np.intp], n_times: int, n_channels: int) -> Iterator[
     """Like `chunks`, for chosen windows in rising order."""
     size = max(1, CHUNK_SAMPLES // (n_times * n_channels))
     for start in range(0, len(places), size):
-        offsets = places[start : start + size] - places[start]
-        scattered = offsets[-1] >= len(offsets)
-        yield Run(int(places[start]), len(offsets), tuple(offsets.tolist()) if scattered else ())
+        yield Run.of(places[start : start + size])
 
 
 def compute_run(
@@ -74,24 +93,65 @@ def compute_run(
     channels: Sequence[int],
     method: Method,
     run: Run,
-    pairs: Sequence[tuple[int, int]] = (),
-) -> tuple[NDArray[np.float64], NDArray[np.uint8]]:
-    """The values (windows × columns) and the flags of a run. A flagged window has no values."""
+    pairs: Pairs = (),
+    cleaning: Cleaning | None = None,
+) -> tuple[NDArray[Any], ...]:
+    """The fields of a `FeatureTable` from `values` on. A flagged window has no values."""
     sfreq = recording.header.channels[channels[0]].sfreq
     n_times = method.n_times(sfreq)
     if run.offsets:
-        block = np.hstack(
-            [recording.block_at(channels, n * n_times, n_times) for n in run.places.tolist()]
-        )
+        starts = (run.places * n_times).tolist()
+        block = np.hstack([recording.block_at(channels, start, n_times) for start in starts])
     else:
         block = recording.block_at(channels, run.first * n_times, run.size * n_times)
     block = block.reshape(len(channels), run.size, n_times)
+    if cleaning:
+        return _compute_cleaned(
+            *cleaned(block, run.places * n_times, sfreq, cleaning, pairs), method, sfreq
+        )
     flags = flag_windows(block, sfreq).max(axis=0)
+    return _values(derived(block, pairs), flags == Flag.NONE, method, sfreq), flags
+
+
+def cleaned(
+    block: Floats, firsts: NDArray[np.int64], sfreq: float, cleaning: Cleaning, pairs: Pairs
+) -> tuple[Floats, NDArray[np.uint8]]:
+    """Channels × windows × time with NaN where it is masked, and the flag of each one's mask."""
+    block = np.array(block)
+    flags = _FLAG_OF_KIND[cleaning.apply(block, firsts, sfreq)]
     if pairs:
         plus, minus = np.transpose(pairs)
-        block = block[plus] - block[minus]
-    windows, sound = block.swapaxes(0, 1), flags == Flag.NONE
-    values = np.full((run.size, len(method.columns([""] * len(block)))), np.nan)
+        others = np.where(minus[:, None] == MEAN, flags.max(axis=0), flags[minus])
+        block, flags = derived(block, pairs), np.where(flags[plus], flags[plus], others)
+    return block, flags
+
+
+def _compute_cleaned(
+    block: Floats, flags: NDArray[np.uint8], method: Method, sfreq: float
+) -> tuple[NDArray[Any], ...]:
+    masked = np.zeros(flags.shape)
+    masked[flags != Flag.NONE] = np.isnan(block[flags != Flag.NONE]).mean(axis=-1)
+    flags = flags * (masked > 0)
+    block[masked > MOST_MASKED], masked[masked > MOST_MASKED] = np.nan, 1.0
+    values = _values(block, masked.min(axis=0) < 1, method, sfreq)
+    # A column belongs to one channel, to a pair, or else to all.
+    names = {f"#{n}": n for n in range(len(block))}
+    sources = [
+        [names[x] for x in c.channel.split("|") if x in names] for c in method.columns(list(names))
+    ]
+    gravest = flags.max(axis=0)
+    lost = np.transpose([flags[own].max(axis=0) if own else gravest for own in sources])
+    return (
+        values,
+        gravest * np.isnan(values).all(axis=1),
+        lost * np.isnan(values),
+        masked.mean(axis=0),
+    )
+
+
+def _values(block: Floats, sound: NDArray[np.bool_], method: Method, sfreq: float) -> Floats:
+    windows = block.swapaxes(0, 1)
+    values = np.full((len(windows), len(method.columns([""] * len(block)))), np.nan)
     if sound.any():
         values[sound] = method.compute(windows if sound.all() else windows[sound], sfreq)
-    return values, flags
+    return values

@@ -155,7 +155,7 @@ class Catalog:
                 [c.label for c in h.channels] for h in (header_from_json(header), entry.header)
             ]
             if labels[0] != labels[1]:
-                correct(db, recording_id, kinds=(), bad=())
+                correct(db, recording_id, kinds=(), bad=(), good=())
             db.execute(
                 f"UPDATE recordings SET {', '.join(f'{c} = ?' for c in columns)} WHERE id = ?",
                 [*columns.values(), recording_id],
@@ -185,8 +185,10 @@ class Catalog:
             for row in db.execute(
                 "SELECT corrections FROM recordings WHERE id = ?", (recording_id,)
             ):
-                others = set(Corrections.from_json(row[0]).bad) - {channel}
-                correct(db, recording_id, bad=tuple(sorted(others | {channel} if bad else others)))
+                before = Corrections.from_json(row[0])
+                judged = {"bad": set(before.bad) - {channel}, "good": set(before.good) - {channel}}
+                judged["bad" if bad else "good"].add(channel)
+                correct(db, recording_id, **{k: tuple(sorted(v)) for k, v in judged.items()})
 
     def montages(self) -> dict[str, tuple[str, ...]]:
         """The user's own, by name: their derivations."""

@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
-from ..annotations.seizures import doubts, find_seizures
 from ..errors import InputError
 from ..recordings.readers import open_recording, parts
 from ..recordings.recording import Recording
+from .entries import entry_of
 from .in_memory import Held
-from .records import Entry, Mark, StoredFile
+from .records import Entry, StoredFile
 
 
 def measure(path: Path) -> tuple[int, int]:
@@ -35,24 +35,10 @@ def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
     """Read a file's header and annotations, and take its checksum."""
     path = parts(path)[0]
     recording = open_recording(path, answers or {})
-    seizures, others = find_seizures(recording.annotations)
-    marks = [
-        Mark(item.onset, item.duration, item.text, is_seizure, "recording")
-        for is_seizure, items in ((True, seizures), (False, others))
-        for item in items
-    ]
     # The file's own name is kept where it is a link, as in DataLad: its parts go by that name.
     place = path.parent.resolve() / path.name
-    return Entry(
-        name=recording.name,
-        file=StoredFile(
-            place, *measure(path), checksum(path), tuple(sorted((answers or {}).items()))
-        ),
-        header=replace(
-            recording.header, messages=(*recording.header.messages, *doubts(seizures, others))
-        ),
-        marks=tuple(sorted(marks, key=lambda mark: mark.onset)),
-    )
+    answered = tuple(sorted((answers or {}).items()))
+    return entry_of(recording, StoredFile(place, *measure(path), checksum(path), answered))
 
 
 def open_file(file: StoredFile, name: str) -> Recording:

@@ -9,6 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..recordings.mne_calls import quiet
 from ..recordings.recording import Recording
+from .entries import entry_of
 from .records import Entry, StoredFile, header_to_json
 
 PIECE = 2**22  # samples
@@ -30,9 +31,7 @@ def held_entry(recording: Recording) -> Entry:
         n_times, step = round(header.span_s * sfreq), max(1, PIECE // len(channels))
         for first in range(0, n_times, step):
             digest.update(recording.block_at(channels, first, min(step, n_times - first)).tobytes())
-    return Entry(
-        recording.name, Held(Path(), 0, 0, digest.hexdigest(), recording=recording), header
-    )
+    return entry_of(recording, Held(Path(), 0, 0, digest.hexdigest(), recording=recording))
 
 
 def is_raw(source: object) -> bool:

@@ -60,6 +60,7 @@ class Corrections:
 
     kinds: tuple[tuple[int, Kind], ...] = ()  # by channel index
     bad: tuple[int, ...] = ()  # channel indices
+    good: tuple[int, ...] = ()  # likewise, whatever the file or the cleaning says of them
     start: str | None = None  # ISO date and time
     placed_s: float | None = None  # its start on a clock of the subject's that has no dates
     reviewed: bool = False  # its seizures are all marked, even if there are none
@@ -70,8 +71,8 @@ class Corrections:
         channels = list(header.channels)
         for index, kind in self.kinds:
             channels[index] = replace(channels[index], kind=kind)
-        for index in self.bad:
-            channels[index] = replace(channels[index], bad=True)
+        for index in (*self.bad, *self.good):
+            channels[index] = replace(channels[index], bad=index in self.bad)
         header = replace(header, channels=tuple(channels))
         if self.start:
             start = datetime.fromisoformat(self.start)
@@ -82,7 +83,8 @@ class Corrections:
     def from_json(cls, text: str) -> "Corrections":
         stored = json.loads(text)
         pairs = {name: tuple(map(tuple, stored[name])) for name in ("kinds", "unrecorded_seizures")}
-        return cls(**(stored | pairs | {"bad": tuple(stored["bad"])}))
+        indices = {name: tuple(stored.get(name, ())) for name in ("bad", "good")}
+        return cls(**(stored | pairs | indices))
 
 
 @dataclass(frozen=True)

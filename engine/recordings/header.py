@@ -26,6 +26,7 @@ class Annotation:
     onset: float
     duration: float
     text: str
+    channels: tuple[str, ...] = ()  # labels; none means all
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Channel:
     usable: bool = True  # else it cannot be calibrated, and its samples are NaN
     step: float = 0.0  # between two digital values, in the samples' unit; 0 if unknown
     lowpass: float | None = None  # Hz, where the file states one
-    bad: bool = False  # marked so by the user, which keeps it out of the features
+    bad: bool = False  # marked so by the user or the file, which keeps it out of the features
 
 
 @dataclass(frozen=True)

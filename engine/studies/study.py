@@ -14,6 +14,7 @@ from ..compute.plans import Plan, make_plan
 from ..compute.workbench import Workbench
 from ..errors import InputError
 from ..features.method import Method
+from ..features.signal_settings import AVERAGE, BIPOLAR
 from ..features.table import FeatureTable
 from ..library.records import Entry, Subject
 from ..recordings.labels import normalise
@@ -21,7 +22,16 @@ from ..settings import PAPER, Settings, preset_setting, setting
 from ..tables import Table, Tables
 from ..version import VERSION
 from ..wording import listing
-from .values import Summary, Windows, medians_by_subject, over_channels, tidy_table, wide_table
+from . import masking
+from .values import (
+    Summary,
+    Windows,
+    masked_by_state,
+    medians_by_subject,
+    over_channels,
+    tidy_table,
+    wide_table,
+)
 
 Part = TypeVar("Part")
 Cohort = Mapping[Subject, Sequence[Entry]]
@@ -54,8 +64,9 @@ class SubjectFeatures:
                 places,
                 tuple(features),
                 flags,
+                masked=masked_by_state(table.masked, states, places),
             )
-            for plan in self.plans
+            for plan, table in zip(self.plans, self.tables, strict=True)
         )
 
 
@@ -124,6 +135,26 @@ class StudyResult(ABC):
     def notes(self) -> list[str]:
         """What was left out, and other cautions."""
 
+    def masked(self) -> dict[str, float]:
+        """By state, the share of the signal that cleaning left out."""
+        return masking.masked_shares(self.sources())
+
+    def cleaning_notes(self) -> list[str]:
+        return [*masking.left_out(self.masked()), *masking.uneven(self.masked())]
+
+    def all_notes(self) -> list[str]:
+        return list(dict.fromkeys([*self.notes(), *self.cleaning_notes()]))
+
+    def cleaning_methods(self) -> list[str]:
+        """For a methods paragraph."""
+        montages = {AVERAGE: "an average reference", BIPOLAR: "a bipolar montage"}
+        found = []
+        if montage := montages.get(self.settings.get("montage", "")):
+            found.append(f"Channels were taken in {montage}, where it could be formed.")
+        if done := masking.METHODS.get(self.settings.get("clean", "")):
+            found += [done, masking.SKIPPING, *masking.left_out(self.masked())]
+        return found
+
     def particulars(self) -> list[str]:
         """What a methods paragraph must say of this run, beyond its settings."""
         return []
@@ -136,7 +167,11 @@ class StudyResult(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints. A number that does not exist is None."""
         head = {"study": self.study, "version": VERSION, "settings": self.settings}
-        return {key: _strict(value) for key, value in (head | self.findings()).items()}
+        found = head | self.findings()
+        if masked := self.masked():
+            messages = dict.fromkeys([*found.get("messages", ()), *self.cleaning_notes()])
+            found |= {"masked": masked, "messages": list(messages)}
+        return {key: _strict(value) for key, value in found.items()}
 
 
 def common_flags(tables: Sequence[FeatureTable]) -> NDArray[np.uint8]:

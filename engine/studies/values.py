@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,22 @@ LONGEST_NAME = 60  # SPSS allows 64 bytes, and a repeated name gets a number
 Summary = dict[tuple[str, str, str], float]
 
 
+class Masked(NamedTuple):
+    state: str
+    mean: float  # share of the signal
+    n_windows: int
+
+
+def masked_by_state(
+    masked: NDArray[np.float64] | None, states: Sequence[str], state_of: NDArray[np.integer]
+) -> tuple[Masked, ...]:
+    """From a table's share for each window, which it has only with cleaning."""
+    if masked is None:
+        return ()
+    own = {state: masked[state_of == place] for place, state in enumerate(states)}
+    return tuple(Masked(state, float(x.mean()), len(x)) for state, x in own.items() if len(x))
+
+
 @dataclass(frozen=True, eq=False)
 class Windows:
     """Windows of one subject, each with its state. Their values stay in the cache until asked."""
@@ -35,6 +51,7 @@ class Windows:
     features: tuple[str, ...] = ()  # those of the table that the study uses; by default all
     flags: NDArray[np.uint8] | None = None  # where the study's differ from the table's
     suffix: str = ""  # tells apart features that a study computes in several ways
+    masked: tuple[Masked, ...] = ()
 
     def studied(self) -> tuple[FeatureTable, NDArray[np.integer]]:
         """The windows that have a state, and those states. A flagged one has no values."""

@@ -14,7 +14,7 @@ from ...engine.errors import SettingError
 from ...engine.intake.demo import DEMOS, add_demo
 from ...engine.library.records import Entry, Subject
 from ...engine.studies.method_study import MethodStudy
-from ...engine.studies.study import Study
+from ...engine.studies.study import Study, StudyResult
 from ...engine.wording import count
 from ...routes.services import services
 from .actions import ACTIONS
@@ -167,6 +167,13 @@ def _body(address: Address) -> list[Any]:
     ]
 
 
+def _cleaning_card(shown: Sequence[Any], result: StudyResult) -> Component | None:
+    """Unless the page has a card of remarks that says it."""
+    said = any("remarks" in getattr(card, "className", "") for card in shown)
+    notes = None if said else widgets.notes(result.cleaning_notes())
+    return None if notes is None else widgets.card("Cleaning", "", notes)
+
+
 def _progress(address: Address, shown: int | None) -> tuple[Any, Component | None, int]:
     """The results, unless those of as many subjects are `shown`; the jobs; and that number."""
     view = VIEWS[address.path]
@@ -179,7 +186,7 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
         nothing = result is None or (standing.jobs and result.empty and not result.refusals)
         results = [] if nothing else view.draw(address, study, result)
         if result and results and not standing.jobs:
-            results = [export_bar(subjects, result), *results]
+            results = [export_bar(subjects, result), *results, _cleaning_card(results, result)]
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

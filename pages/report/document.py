@@ -93,7 +93,7 @@ def report(run: Run, address: Address | None = None) -> str:
             for c in _findings(address, study, result)
             if "remarks" not in getattr(c, "className", "")
         ),
-        widgets.card("Left out, and cautions", "", widgets.notes(result.notes()) or nothing),
+        widgets.card("Left out, and cautions", "", widgets.notes(result.all_notes()) or nothing),
         _methods(study, result),
         _repeating(study, subjects),
         _settings(study, result.settings),
@@ -131,6 +131,7 @@ def _methods(study: Study[Any], result: StudyResult) -> Component:
     paragraph = " ".join(
         [
             study.paragraph.format_map(words),
+            *result.cleaning_methods(),
             *result.particulars(),
             f"The analysis was done with FractalEEG {VERSION}.",
         ]

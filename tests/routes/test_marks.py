@@ -8,7 +8,7 @@ from making import add_subject, eeg_like, write_edf
 from pyarrow import parquet
 
 import fractaleeg as fe
-from fractaleeg.engine.compute.plans import Chunk
+from fractaleeg.engine.compute.chunks import Chunk
 
 MARKS = "/_/recordings/1/marks"
 SOME = [

@@ -50,7 +50,10 @@ class Imagined(Workbench):
             independent=False,
         )
 
-    def usable_top(self, entries, selection):
+    def findings(self, entries):
+        return {}
+
+    def usable_top(self, entries):
         return 0.45 * entries[0].header.channels[0].sfreq
 
     def require(self, title, plans):
@@ -70,7 +73,10 @@ class Imagined(Workbench):
             places = chunk.run.places
             starts = places * method.n_times(chunk.sfreq) / chunk.sfreq
             columns = method.columns(plan.selection.labels if chunk.pairs else labels)
-            found[chunk.key] = self.values(recording, starts, columns), np.zeros(len(starts))
+            values, none = self.values(recording, starts, columns), np.zeros(len(starts))
+            found[chunk.key] = (values, none, np.zeros(values.shape), none)[
+                : 4 if method.masks else 2
+            ]
             self.asked.append(chunk)
         return found
 

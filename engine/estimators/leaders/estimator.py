@@ -18,6 +18,7 @@ from ..regression import LineFit
 from ..signals import NOT_FINITE, Floats, as_signals, bootstrap_options
 from .bootstrap import LeaderBootstrap, resample, summarise
 from .kernel import log_leaders, log_units
+from .masked import bridged, masked_cumulants
 from .plan import Plan, fitted_octaves, make_plan, minimum_samples
 from .spectrum import moment_orders, spectrum
 
@@ -160,10 +161,12 @@ def estimate_quietly(
     resamples: int = 0,
     seed: int = 0,
     all_octaves: bool = False,
+    skip_nan: bool = False,
 ) -> LeaderResult:
     """`wavelet_leaders` without its warning, for callers that report the fitted range themselves.
 
     `all_octaves` adds the cumulants of the octaves before the fit, and changes nothing else.
+    With `skip_nan`, NaN is a masked sample, and there are neither orders nor resamples.
     """
     signals = as_signals(x)
     resamples, seed = bootstrap_options(resamples, seed)
@@ -179,11 +182,11 @@ def estimate_quietly(
     )
     # A flat or broken window passes through the arithmetic, and is then given NaN and a reason.
     with np.errstate(all="ignore"):
-        return _estimate(signals, plan, orders, resamples, seed)
+        return _estimate(signals, plan, orders, resamples, seed, skip_nan)
 
 
 def _estimate(
-    signals: NDArray[Any], plan: Plan, q: Floats | None, resamples: int, seed: int
+    signals: NDArray[Any], plan: Plan, q: Floats | None, resamples: int, seed: int, skip_nan: bool
 ) -> LeaderResult:
     batch = signals.shape[:-1]
     n = math.prod(batch)
@@ -191,10 +194,15 @@ def _estimate(
     cumulants = np.empty((n, 3, plan.last))
     spectra = np.empty((3, n, 0 if q is None else len(q)))
     replicates = np.empty((n, 3, resamples))
+    if skip_nan:
+        masked = np.ascontiguousarray(signals, np.float64).reshape(n, -1)
+        signals = bridged(masked)
     for chunk in log_leaders(signals, plan):
         rows = chunk.rows
         levels[rows], peaks[rows], powers[rows] = chunk.levels, chunk.peaks, chunk.powers
         cumulants[rows] = chunk.cumulants
+        if skip_nan:
+            cumulants[rows] = masked_cumulants(masked[rows], chunk.logs, chunk.edges, plan)
         if q is not None:
             spectra[:, rows] = spectrum(chunk, plan, q)
         if resamples:

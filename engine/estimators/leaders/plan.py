@@ -23,7 +23,7 @@ GAMMA_RANGE = (0.0, 10.0)
 P_RANGE = (0.1, 20.0)  # a higher power of a small coefficient would underflow
 
 _EDGES = 2  # the first and the last coefficient lack a neighbour, and so have no leader
-_FEWEST_LEADERS = 3  # for three cumulants
+FEWEST_LEADERS = 3  # for three cumulants
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ class Plan:
 def minimum_samples(*, octaves: tuple[int, int] = (3, 7), wavelet: str = "db3") -> int:
     """The shortest window that `wavelet_leaders` accepts: one that fits the first two octaves."""
     first, _ = octave_range(octaves)
-    return samples_needed(first + 1, _FEWEST_LEADERS + _EDGES, daubechies(wavelet))
+    return samples_needed(first + 1, FEWEST_LEADERS + _EDGES, daubechies(wavelet))
 
 
 def fitted_octaves(
@@ -112,7 +112,7 @@ def make_plan(
         )
 
     available = coefficient_counts(n_times, filters)[:last]
-    coefficients = tuple(n for n in available if n - _EDGES >= _FEWEST_LEADERS)
+    coefficients = tuple(n for n in available if n - _EDGES >= FEWEST_LEADERS)
     counts = tuple(n - _EDGES for n in coefficients)
     note = (
         f"{count(n_times, 'sample')} give too few coarse leaders, so the fit ends at octave "

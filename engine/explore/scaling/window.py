@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute.plans import lowest_lowpass, select_for
+from ...compute.plans import select_for
+from ...compute.usable_bands import lowest_lowpass
 from ...compute.workspace import Workspace
 from ...errors import InputError
 from ...estimators.regression import fit_line

@@ -6,11 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import rfft, rfftfreq
+from scipy.fft import rfftfreq
 
 from ...errors import InputError
 from ...wording import listing
 from ..method import Column, Estimate, Method
+from ..spectra import welch
 
 BANDS = {
     "delta_power": (0.5, 4.0),
@@ -56,19 +57,9 @@ def log_band_powers(
 ) -> NDArray[np.float64]:
     """Windows × (bands × channels). NaN for a band that the rate does not reach."""
     length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
-    taper = np.hanning(length + 1)[:-1]
     hz = rfftfreq(length, 1 / sfreq)
-    inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in bands])
-    weights = inside * 2 / (length * np.sum(taper**2))
-    power = np.empty((len(windows), len(bands), windows.shape[1]))
+    inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in bands], float)
     # One window at a time keeps the overlapping copies in the processor's cache.
-    for index, window in enumerate(windows):
-        segments = np.lib.stride_tricks.sliding_window_view(window, length, axis=-1)
-        segments = segments[:, :: length - length // 2]
-        segments = segments - segments.mean(axis=-1, keepdims=True)
-        segments *= taper
-        spectra = rfft(segments).view(np.float64)
-        squares = np.einsum("csf,csf->cf", spectra, spectra) / segments.shape[1]
-        power[index] = weights @ (squares[:, ::2] + squares[:, 1::2]).T
+    power = np.array([inside @ welch(window, length).T for window in windows])
     power[~(power > 0)] = np.nan
-    return np.log10(power).reshape(len(windows), -1)
+    return np.asarray(np.log10(power).reshape(len(windows), -1))

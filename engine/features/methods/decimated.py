@@ -41,4 +41,6 @@ class DecimatedWidth(Method):
         thinned = resample_poly(windows, 1, self.divisor, axis=-1, padtype="line")
         method = ChhabraJensen(epoch=thinned.shape[-1], min_r2=self.min_r2)
         width = method.estimate(thinned, sfreq / self.divisor).width
-        return np.hstack([width, LineLength().compute(thinned, sfreq / self.divisor)])
+        return np.hstack(
+            [width, LineLength(clean=self.clean).compute(thinned, sfreq / self.divisor)]
+        )

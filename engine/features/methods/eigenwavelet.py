@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
+from ...estimators.eigenwavelet import masked
 from ...estimators.eigenwavelet.estimator import (
     EigenWaveletResult,
     estimate_quietly,
@@ -56,5 +57,12 @@ class EigenWavelet(BandedMethod):
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
         result = self.estimate(windows, sfreq)
+        own, cross, eigen = result.h_univariate, result.h_cross, result.h_eigen
+        if self.masks and (hit := np.isnan(windows).any(axis=(1, 2))).any():
+            options: dict[str, Any] = {"wavelet": self.wavelet, "weights": self.weights}
+            own[hit] = masked.h_univariate(windows[hit], octaves=result.octaves, **options)
+            cross[hit], eigen[hit] = masked.h_cross_and_eigen(
+                windows[hit], octaves=result.octaves, **options
+            )
         rows, columns = np.triu_indices(windows.shape[1], k=1)
-        return np.hstack([result.h_univariate, result.h_cross[:, rows, columns], result.h_eigen])
+        return np.hstack([own, cross[:, rows, columns], eigen])

@@ -15,6 +15,7 @@ from ...estimators.leaders.estimator import (
     minimum_samples,
 )
 from ...estimators.leaders.plan import GAMMA_RANGE, P_RANGE
+from ...estimators.masked import with_fewer_octaves
 from ...settings import setting
 from ..banded import BandedMethod, band_setting, wavelet_setting
 from ..method import Column, Estimate, window_setting
@@ -81,10 +82,22 @@ class Leaders(BandedMethod):
         }
         return estimate_quietly(x, **own | options)
 
+    def _values(self, x: NDArray[np.float64], sfreq: float, **options: Any) -> NDArray[np.float64]:
+        result = self.estimate(x, sfreq, **options)
+        return np.stack([result.c1, result.c2, result.c3, result.h_min], axis=-1)
+
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
         if not self.resamples:
-            result = self.estimate(windows, sfreq)
-            return np.hstack([result.c1, result.c2, result.c3, result.h_min])
+            values = self._values(windows, sfreq)
+            if self.masks and (hit := np.isnan(windows).any(axis=-1)).any():
+                values[hit] = with_fewer_octaves(
+                    lambda x, octaves: self._values(x, sfreq, octaves=octaves, skip_nan=True),
+                    windows[hit],
+                    fitted_octaves(
+                        windows.shape[-1], octaves=self.octaves_at(sfreq), wavelet=self.wavelet
+                    ),
+                )
+            return values.swapaxes(1, 2).reshape(len(windows), -1)
         # Replicates can outweigh the samples, so only one window's are held at a time.
         rows = np.empty((len(windows), len(self.features) * windows.shape[1]))
         for row, window in zip(rows, windows, strict=True):

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...stats.samples import mean_over
 from ..method import Column, Estimate, Method
 
 
@@ -30,4 +31,5 @@ class LineLength(Method):
         return [Column("line_length", label) for label in labels]
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
-        return np.array([np.abs(np.diff(window)).mean(axis=-1) * sfreq for window in windows])
+        mean = mean_over if self.masks else np.mean
+        return np.array([mean(np.abs(np.diff(window)), axis=-1) * sfreq for window in windows])

@@ -31,4 +31,7 @@ class Moments(Method):
         return [Column(feature, label) for feature in self.features for label in labels]
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
+        if self.masks:
+            known = np.ma.masked_invalid(windows)
+            return np.hstack([x.filled(np.nan) for x in (known.mean(-1), known.std(-1, ddof=1))])
         return np.hstack([windows.mean(axis=-1), windows.std(axis=-1, ddof=1)])

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...estimators.eigenwavelet.univariate import h_univariate
+from ...estimators.eigenwavelet.masked import h_univariate
 from ...settings import RECOMMENDED, setting
+from ...stats.samples import mean_over
 from ..banded import BandedMethod, band_setting
 from ..method import RECOMMENDED_BAND, Column, Method
 from .band_power import BandPower
@@ -31,6 +32,7 @@ SCALE_FREE = {
     "dfa_alpha": "the DFA exponent",
 }
 CONTROL = {f"{band}_power": f"{band} power" for band in ("delta", "theta", "alpha", "beta")}
+HIGH_POWER = "gamma_power"  # is not compared, but shows where muscle differs
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,7 +59,7 @@ SOURCES: dict[type[Method], tuple[str, ...]] = {
     Leaders: ("c1", "c2"),
     ChhabraJensen: ("width",),
     Dfa: ("dfa_alpha",),
-    BandPower: tuple(CONTROL),
+    BandPower: (*CONTROL, HIGH_POWER),
 }
 
 
@@ -84,7 +86,7 @@ class _AtOneRate(Method):
         assert self.rate
         up, down = Fraction(self.rate / sfreq).limit_denominator(1000).as_integer_ratio()
         # An amplifier's offset would leak through the filter as a ripple.
-        centred = windows - windows.mean(axis=-1, keepdims=True)
+        centred = windows - mean_over(windows, axis=-1)[..., None]
         return resample_poly(centred, up, down, axis=-1, padtype="line"), self.rate
 
 

@@ -1,7 +1,7 @@
 """Everything that the classifier knows of a segment: each feature's median over the channels."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -63,7 +63,7 @@ class Segments(Method):
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
         def of(method: Method, features: Sequence[str]) -> NDArray[np.float64]:
             try:
-                values = method.compute(windows, sfreq)
+                values = replace(method, clean=self.clean).compute(windows, sfreq)
             except InputError:
                 return np.full((len(windows), len(features), windows.shape[1]), np.nan)
             values = values.reshape(len(windows), len(method.features), -1)

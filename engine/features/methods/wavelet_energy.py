@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...estimators.signals import rounding_noise
 from ...estimators.wavelets import coefficient_counts, daubechies, details, samples_needed
+from ...stats.samples import mean_over
 from ...wording import count
 from ..method import Column, Estimate, Method
 
@@ -59,9 +60,9 @@ class WaveletEnergy(Method):
         with np.errstate(invalid="ignore", over="ignore"):
             for start in range(0, n_windows, step):
                 chunk = windows[start : start + step]
-                noise = rounding_noise(chunk) ** 2
+                noise = np.nan_to_num(rounding_noise(chunk)) ** 2
                 for j, detail in enumerate(details(chunk, FILTERS, usable)):
-                    power = np.square(detail).mean(axis=-1)
+                    power = (mean_over if self.masks else np.mean)(np.square(detail), axis=-1)
                     # The energy of rounding error doubles with each octave, as a constant's does.
                     real = (power > noise * 2 ** (j + 1)) & (power < np.inf)
                     energy[start : start + step, j] = np.where(real, power, np.nan)

@@ -5,7 +5,7 @@ import shutil
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -123,8 +123,15 @@ def split(n_times: int, onsets: Mapping[int, float | None]) -> list[Run]:
 def marks_of(raw: Any) -> list[Annotation]:
     notes = raw.annotations
     return [
-        Annotation(float(onset - raw.first_time), float(np.nan_to_num(length)), str(text))
-        for onset, length, text in zip(notes.onset, notes.duration, notes.description, strict=True)
+        Annotation(
+            float(onset - raw.first_time),
+            float(np.nan_to_num(length)),
+            str(text),
+            tuple(map(str, on)),
+        )
+        for onset, length, text, on in zip(
+            notes.onset, notes.duration, notes.description, notes.ch_names, strict=True
+        )
     ]
 
 
@@ -218,7 +225,7 @@ def assemble(contents: Contents, name: str) -> Recording:
         if math.isfinite(mark.onset + mark.duration):
             onset, end = moved(mark.onset, 0.25), moved(mark.onset + mark.duration, -0.25)
             annotations.append(
-                Annotation(round(onset, 9), round(max(end - onset, 0), 9), mark.text)
+                replace(mark, onset=round(onset, 9), duration=round(max(end - onset, 0), 9))
             )
     if n_lost := len(contents.marks) - len(annotations):
         messages.append(f"Left out for lack of a time: {count(n_lost, 'annotation')}.")

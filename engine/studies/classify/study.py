@@ -14,6 +14,7 @@ from ...errors import InputError, SettingError
 from ...features.method import Method
 from ...features.methods.segments import HULL, PLAIN, SCALING, Segments
 from ...features.quality import Flag
+from ...features.signal_settings import SignalSettings
 from ...features.table import flagged_note
 from ...library.files import open_entry
 from ...library.records import Entry, Subject
@@ -35,7 +36,7 @@ SEIZURE_LABELS = ("ictal", "seizure")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Classify(StateRules, Study[SubjectSegments]):
+class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
     name = "classify"
     source = PRATIHER
     paragraph = (
@@ -100,7 +101,7 @@ class Classify(StateRules, Study[SubjectSegments]):
         )
 
     def methods(self) -> tuple[Method, ...]:
-        return (Segments(window=self.window or PAPER_WINDOW_S),)
+        return (Segments(window=self.window or PAPER_WINDOW_S, **self.signal),)
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         wanted = [*(self.positive or ()), *(self.negative or ())]

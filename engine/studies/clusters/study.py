@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,10 +12,10 @@ from ...compute.work import Calculation
 from ...compute.workbench import Workbench
 from ...errors import InputError, SettingError
 from ...estimators.dtw import STEP_PATTERNS
-from ...features.channels import as_bipolar
 from ...features.method import Method
 from ...features.methods.line_length import LineLength
 from ...features.quality import Flag
+from ...features.signal_settings import BIPOLAR, montage_setting
 from ...features.table import flagged_note
 from ...library.records import Entry, Mark, Subject
 from ...settings import setting
@@ -71,9 +71,7 @@ class Clusters(MethodStudy[SubjectSeizures]):
     normalise: bool = setting(False, "Divide each distance by the sum of the two lengths")
     before: float = setting(60.0, "Time before the onset in a clip", unit="s", between=(0, 3600))
     after: float = setting(10.0, "Time after the end in a clip", unit="s", between=(0, 3600))
-    montage: str = setting(
-        "bipolar", "Bipolar where it can be formed, or as recorded", choices=["bipolar", "recorded"]
-    )
+    montage: str = montage_setting(BIPOLAR)
     surrogates: int = setting(99, "Draws of seizures of one kind", between=(19, 9999))
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
 
@@ -83,7 +81,8 @@ class Clusters(MethodStudy[SubjectSeizures]):
             raise SettingError("Both n_clusters and height say where to cut. Give only one.")
 
     def methods(self) -> tuple[Method, ...]:
-        return self.features, LineLength.from_values(self.features.grid)
+        features = replace(self.features, montage=self.montage)
+        return features, LineLength.from_values(features.grid)
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         if not any(mark.duration for entry in entries for mark in entry.seizures):
@@ -106,9 +105,7 @@ class Clusters(MethodStudy[SubjectSeizures]):
             for entry in entries
         }
         entries = [entry for entry in entries if entry.seizures]
-        selection = bench.select(entries, self.features)
-        if self.montage == "bipolar":
-            selection = as_bipolar(selection, {entry.id: entry.header for entry in entries})
+        selection = bench.select(entries, self.methods()[0])
         return [make_plan(entries, selection, method, spans) for method in self.methods()]
 
     def analyse(self, data: SubjectFeatures) -> SubjectSeizures:

@@ -165,7 +165,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
             dropped=tuple(item.label for item in plan.selection.dropped),
             rates_hz=tuple(sorted({chunk.sfreq for chunk in plan.chunks})),
             highest_hz=max(self.features.highest_hz(chunk.sfreq) for chunk in plan.chunks),
-            usable_hz=data.bench.usable_top(data.entries, plan.selection),
+            usable_hz=data.bench.usable_top(data.entries),
             windows=tuple(StateWindows(table.recording[r], table.start[r]) for r in rows),
             recording_names={entry.id: entry.name for entry in data.entries},
             n_flagged=int(np.count_nonzero(flags[in_reference | in_target])),

@@ -10,10 +10,11 @@ from ...compute.workbench import Workbench
 from ...errors import InputError
 from ...estimators.eigenwavelet.plan import reach_of
 from ...features.channels import Selection
+from ...features.derivations import MEAN
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.methods.panel import Eigenvalues, Panel
 from ...features.octaves import band_below, centre_hz, octaves_of
-from ...features.usable_band import past_usable
+from ...features.usable_band import LEAST_RATIO, past_usable
 from ...library.records import Entry, Subject
 from ...recordings.labels import normalise, plain_label
 from ...wording import count, listing
@@ -51,6 +52,12 @@ def rates_of(entries: Sequence[Entry], selection: Selection) -> dict[int, float]
         for entry in entries
         if (indices := selection.indices.get(entry.id))
     }
+
+
+def _offered(selection: Selection) -> list[str]:
+    """With those that were dropped, unless they were electrodes of bipolar derivations."""
+    derived = bool(selection.pairs) and selection.pairs[0][1] != MEAN
+    return [*selection.labels, *(() if derived else (item.label for item in selection.dropped))]
 
 
 def names_of(subjects: Collection[Subject]) -> str:
@@ -130,7 +137,7 @@ class Designer:
     def _share_channels(self) -> tuple[str, ...]:
         """A channel that is flat or bad in one subject costs that subject alone."""
         labels = {
-            subject: {normalise(x): x for x in (*found.labels, *(d.label for d in found.dropped))}
+            subject: {normalise(x): x for x in _offered(found)}
             for subject, found in self.selections.items()
         }
         if not labels:
@@ -172,16 +179,17 @@ class Designer:
     def _fit_band(self, *, cut: bool) -> None:
         tops = {}
         for subject, selection in list(self.selections.items()):
+            used = [entry for entry in self.cohort[subject] if entry.id in selection.indices]
             try:
-                tops[subject] = self.bench.usable_top(self.cohort[subject], selection)
+                tops[subject] = self.bench.usable_top(used)
             except InputError as error:
                 self._leave_out([subject], str(error))
         low, high = self.panel.band
         if cut:
             self._leave_out(
-                [subject for subject, top in tops.items() if top < 3 * low],
-                f"no usable signal above {3 * low:g} Hz, and a slope from {low:g} Hz needs that. "
-                "Set a lower band to include them.",
+                [subject for subject, top in tops.items() if top < LEAST_RATIO * low],
+                f"no usable signal above {LEAST_RATIO * low:g} Hz, and a slope from {low:g} Hz "
+                "needs that. Set a lower band to include them.",
             )
         top = min((tops[subject] for subject in self.selections), default=math.inf)
         fitted = band_below(self.panel.band, top, self._all_rates())
@@ -275,6 +283,9 @@ def _reach(asked: Eigenvalues, n_channels: int, rate: float) -> _Reach:
     first, wanted = octaves_of(method.band, rate)
     least = min(wanted, first + FEWEST_OCTAVES - 1)
     univariate, eigen = reach_of(n_channels, method.n_times(rate), method.wavelet)
+    # The eigenvalues skip a moment that is masked in any channel, so they need room to lose half.
+    if method.masks:
+        eigen = reach_of(n_channels, method.n_times(rate) // 2, method.wavelet)[1]
 
     def hz(last: int) -> float:
         return method.band[0] if last >= wanted else round(centre_hz(last, rate), 2)

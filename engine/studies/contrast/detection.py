@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...compute.work import Calculation
 from ...compute.workbench import Workbench
 from ...features.method import Column
-from ...features.methods.panel import CONTROL
+from ...features.methods.panel import CONTROL, SCALE_FREE
 from ...stats.detection import DRAWS, HeldOut, leaving_folds_out, leaving_pairs_out, standardised
 from ...stats.differences import FEWEST_PAIRS, mean_and_interval
 from ...stats.permutations import p_of_draws
@@ -158,8 +158,9 @@ def _step(
     pair: NDArray[np.intp] | None,
     seed: int,
 ) -> Calculation:
-    is_control = np.array([key.feature in CONTROL for key in keys])
-    arguments = x, is_control, target, pair, seed
+    used = [n for n, key in enumerate(keys) if key.feature in SCALE_FREE | CONTROL]
+    is_control = np.array([keys[n].feature in CONTROL for n in used])
+    arguments = x[:, used], is_control, target, pair, seed
     return Calculation(name, held_out_sets, arguments, VERSION, cost=30 * DRAWS * len(x))
 
 

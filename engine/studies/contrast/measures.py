@@ -18,7 +18,7 @@ from ...recordings.labels import normalise
 from ...stats.samples import mean_over, median_over
 from ..episodes import NOWHERE, StateRules
 from ..study import SubjectFeatures
-from ..values import Windows
+from ..values import Windows, masked_by_state
 from .design import Design, among, rates_of
 from .episodes import Episode, Pair, empty_windows, find_episodes, pair_up
 
@@ -115,16 +115,19 @@ class Measurer:
             why = "".join(flagged_note(table.flags[side_of == side]))
             raise InputError(
                 f"{self.subject.title} has no usable window of {(first, second)[side]} time. {why} "
-                "Check those traces in the Viewer, and mark a faulty channel as bad."
+                "Check those traces in the Viewer, where you can mark a channel as bad or take a "
+                "mask back."
             )
         names = {entry.id: entry.name for entry in self.entries}
-        sources = []
+        sources: list[Windows] = []
         for plan, own in zip(data.plans, data.tables, strict=True):
             holders = _holding(own, panel, np.arange(len(panel.start)))
             sides = np.full(len(own.start) + 1, NOWHERE)
             sides[holders] = side_of
             load = partial(self.bench.reload, plan)
-            sources.append(Windows(self.subject, names, load, (first, second), sides[:-1]))
+            masked = masked_by_state(panel.masked, self.design.sides.names, side_of)
+            source = Windows(self.subject, names, load, (first, second), sides[:-1])
+            sources.append(replace(source, masked=() if sources else masked))
         return Measured(
             subject=self.subject,
             table=table,
@@ -144,7 +147,7 @@ class Measurer:
             padded = np.vstack([other.values, np.full(len(other.columns), np.nan)])
             values.append(padded[_holding(other, panel, np.arange(len(panel.start)))])
             columns += other.columns
-        return replace(panel, columns=tuple(columns), values=np.hstack(values))
+        return replace(panel, columns=tuple(columns), values=np.hstack(values), lost=None)
 
     def _notes(self, plans: Sequence[Plan]) -> list[str]:
         notes = list(plans[0].notes)

@@ -15,6 +15,7 @@ from ...stats.differences import Difference
 from ...stats.roc import FALSE_ALARM_GRID
 from ...tables import CHANNEL, FEATURE, GROUP, STATE, SUBJECT, Field, Table, declare
 from ...wording import count, listing
+from .. import masking
 from ..study import StudyResult
 from ..values import Summary, Windows
 from . import sentences
@@ -22,6 +23,7 @@ from .changes import Change
 from .design import Design, names_of
 from .detection import SETS, Detection
 from .measures import Measured
+from .muscle import muscle_warning
 from .units import Unit, Units, whole_subject
 
 DIFFERENCE = (
@@ -114,6 +116,7 @@ class ContrastResult(StudyResult):
         if not (self.units and self.design):
             return []
         found, names = list(self.design.warnings), self.design.sides.names
+        found += [*masking.uneven(self.masked()), *muscle_warning(self.changes, self.units, names)]
         if not self.units.paired:
             these = "Groups" if self.units.kind == "subjects" else "The two sets of recordings"
             found.append(
@@ -140,7 +143,7 @@ class ContrastResult(StudyResult):
             note if len(whom) == len(self.parts) else f"{names_of(whom)}: {note}"
             for note, whom in concerned.items()
         ]
-        return list(dict.fromkeys([*found, *self._unused()]))
+        return list(dict.fromkeys([*found, *masking.left_out(self.masked()), *self._unused()]))
 
     def _unused(self) -> Iterator[str]:
         if not (self.units and self.design):
@@ -150,7 +153,7 @@ class ContrastResult(StudyResult):
             total = sum(part.n_windows[side] for part in self.parts)
             if n := total - sum(len(unit.rows(side)) for unit in self.wholes):
                 lost.append(f"{n:,} of {count(total, 'window')} in “{name}”")
-        if lost:
+        if lost and not self.masked():
             yield f"Left out as flat, clipped or missing: {listing(lost)}."
         if self.units.kind == "episodes":
             paired = sum(len(unit.episodes[1]) for unit in self.units.members)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
+from ...annotations.artefacts import names_an_artefact, takes_back
 from ...annotations.stages import in_order, stage_of, stages_among
 from ...errors import InputError
 from ...library.records import Entry, Subject
@@ -67,6 +68,7 @@ def _labelled(entries: Sequence[Entry]) -> Counter[str]:
 def _marked(entries: Sequence[Entry]) -> Counter[str]:
     """Seconds under each text of a lasting mark, or under the sleep stage that it names."""
     marks = [m for e in entries for m in e.marks if m.duration >= SHORTEST_MARK_S and not m.seizure]
+    marks = [mark for mark in marks if not (names_an_artefact(mark.text) or takes_back(mark.text))]
     stages = stages_among({mark.text for mark in marks})
     seconds: Counter[str] = Counter()
     for mark in marks:

@@ -1,8 +1,8 @@
 """Do two states or two groups differ in their scaling? For minutes of EEG from many subjects."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 from ...compute.plans import Plan
 from ...compute.workbench import Workbench
@@ -10,8 +10,9 @@ from ...errors import InputError, SettingError
 from ...features.method import RECOMMENDED_BAND, RECOMMENDED_WINDOW_S, STAGE_WINDOW_S, Method
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.methods.panel import Panel
+from ...features.signal_settings import AUTO, NONE, SignalSettings, clean_setting
 from ...library.records import Entry, Subject
-from ...settings import RECOMMENDED, preset_setting, setting
+from ...settings import PAPER, RECOMMENDED, preset_setting, setting
 from ..episodes import StateRules
 from ..publications import LUCAS
 from ..study import Cohort, Refusal, Study, SubjectFeatures
@@ -25,7 +26,7 @@ from .units import make_units
 
 
 @dataclass(frozen=True, kw_only=True)
-class Contrast(StateRules, Study[Measured]):
+class Contrast(SignalSettings, StateRules, Study[Measured]):
     name = "contrast"
     source = LUCAS
     pools_subjects = True
@@ -60,6 +61,7 @@ class Contrast(StateRules, Study[Measured]):
         unit="Hz",
         between=(0.001, 1e5),
     )
+    clean: str = clean_setting(AUTO)
     most: int = setting(150, "Most windows taken of one episode", between=(1, 100_000))
 
     design: Design | None = None
@@ -76,6 +78,10 @@ class Contrast(StateRules, Study[Measured]):
             if names and names[0].casefold() == names[1].casefold():
                 raise SettingError(f"Both {kind} are {names[0]}. Choose two different ones.")
 
+    @classmethod
+    def preset_defaults(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {"clean": NONE} if str(values.get("preset")).strip() == PAPER else {}
+
     def fitted_to(self, cohort: Cohort, bench: Workbench) -> Self:
         try:
             sides = choose_sides(cohort, self, self.states, self.groups, self.state)
@@ -85,7 +91,9 @@ class Contrast(StateRules, Study[Measured]):
         if recommended := self.preset == RECOMMENDED:
             window = STAGE_WINDOW_S if are_stages(sides, cohort) else RECOMMENDED_WINDOW_S
             band = RECOMMENDED_BAND
-        panel = Panel(preset=self.preset, window=self.window or window, band=self.band or band)
+        panel = Panel(
+            preset=self.preset, window=self.window or window, band=self.band or band, **self.signal
+        )
         designer = Designer(cohort, sides, panel, bench)
         design = designer.design(self, cut_band=recommended and not self.band)
         return replace(

@@ -12,6 +12,7 @@ from ...features.method import Method
 from ...features.methods.forecasting import EnergyEntropy, PowerBands
 from ...library.records import Subject
 from ...stats import discriminant
+from ..values import Masked
 from .clock import Clock
 from .cumulants import Contrast, contrast
 from .minutes import Series, stamps_in
@@ -44,6 +45,7 @@ class SubjectOutput:
     outputs: Mapping[str, Floats] = field(default_factory=dict)  # by set, at each stamp
     choices: Mapping[str, Sequence[Choice]] = field(default_factory=dict)  # by set and split
     contrast: Contrast | None = None
+    masked: tuple[Masked, ...] = ()  # of the training epochs
 
 
 class Forecaster:
@@ -55,12 +57,10 @@ class Forecaster:
         splits: Sequence[Split],
         names: Sequence[str],
         leaders: Method,
-        *,
-        bipolar: bool,
     ) -> None:
         self.observer, self.splits, self.names = observer, splits, list(names)
         self.training = union(np.concatenate([split.epochs for split in splits]))
-        self.channels = observer.channels(leaders, self.training, bipolar=bipolar)
+        self.channels = observer.channels(leaders, self.training)
         self.methods: dict[str, Method] = {"leaders": leaders, "power": PowerBands()}
         if any(SETS[name].similarity for name in names):
             self.methods["points"] = EnergyEntropy()
@@ -120,6 +120,7 @@ class Forecaster:
             },
             choices={name: [self._choice(name, each[name]) for each in trained] for name in names},
             contrast=contrast(labels, *epochs, series["leaders"], series["power"]),
+            masked=observer.masked_in({"preictal": epochs[0], "interictal": epochs[1]}),
         )
 
     def _training_series(self) -> dict[str, Series]:

@@ -12,12 +12,15 @@ import numpy as np
 from ...compute.plans import Plan, make_plan
 from ...compute.workbench import Workbench
 from ...errors import InputError
-from ...features.channels import Selection, as_bipolar
+from ...features.channels import Selection
+from ...features.derivations import MEAN
 from ...features.method import Method
 from ...features.methods.eigenwavelet import EigenWavelet
+from ...features.signal_settings import AUTO, NONE
 from ...library.records import Entry
 from ...recordings.labels import normalise
 from ...wording import listing
+from ..values import Masked, masked_by_state
 from .clock import Clock
 from .minutes import STEP_S, Series
 from .spans import Floats
@@ -44,9 +47,13 @@ class Source:
 
 
 class Observer:
-    def __init__(self, bench: Workbench, clock: Clock, only: Sequence[str] | None) -> None:
-        self.bench, self.clock = bench, clock
+    def __init__(
+        self, bench: Workbench, clock: Clock, only: Sequence[str] | None, clean: str, montage: str
+    ) -> None:
+        self.bench, self.clock, self.clean, self.montage = bench, clock, clean, montage
+        self._masked: list[tuple[Floats, Floats]] = []  # windows' ends, and their masked shares
         self.entries = [_narrowed(entry, only) for entry, _ in clock.track]
+        self.findings = bench.findings(self.entries) if clean == AUTO else {}
         self.notes: list[str] = []
         known = {normalise(c.label) for entry in self.entries for c in entry.header.channels}
         if unknown := [label for label in only or () if normalise(label) not in known]:
@@ -58,21 +65,22 @@ class Observer:
     def _select(self, method: Method, training: Floats) -> tuple[Selection, Source]:
         within = self.clock.in_recordings(training)
         entries = {entry.id: entry for entry in self.entries if entry.id in within}
-        selection = self.bench.select(list(entries.values()), method, within)
+        selection = self.bench.select(list(entries.values()), replace(method, clean=NONE), within)
         id_, indices = next(iter(selection.indices.items()))
         sfreq = entries[id_].header.channels[indices[0]].sfreq
         return selection, Source(selection.labels, selection.labels, sfreq)
 
-    def channels(self, method: Method, training: Floats, *, bipolar: bool) -> list[Source]:
+    def channels(self, method: Method, training: Floats) -> list[Source]:
         """Those that are alive in the training time, one by one."""
         selection, whole = self._select(method, training)
+        selection = selection.in_montage({e.id: e.header for e in self.entries}, self.montage)
         self.notes += selection.notes()
-        if bipolar:
-            selection = as_bipolar(selection, {e.id: e.header for e in self.entries})
         if not selection.pairs:
             return [Source((label,), (label,), whole.sfreq) for label in selection.labels]
         return [
-            Source((label,), (whole.labels[plus], whole.labels[minus]), whole.sfreq, ((0, 1),))
+            Source((label,), whole.labels, whole.sfreq, ((plus, MEAN),))
+            if minus == MEAN
+            else Source((label,), (whole.labels[plus], whole.labels[minus]), whole.sfreq, ((0, 1),))
             for label, (plus, minus) in zip(selection.labels, selection.pairs, strict=True)
         ]
 
@@ -91,8 +99,12 @@ class Observer:
         for method, source in dict.fromkeys(wanted):
             indices = {e.id: found for e in entries if (found := source.indices(e))}
             lacking |= {e.name: source.sfreq for e in entries if e.id not in indices}
-            selection = Selection(source.labels, indices, (), {}, source.pairs)
-            plans[method, source] = plan = make_plan(entries, selection, method, within)
+            selection = Selection(
+                source.labels, indices, (), {}, source.pairs, findings=self.findings
+            )
+            plans[method, source] = plan = make_plan(
+                entries, selection, replace(method, clean=self.clean), within
+            )
             self.notes += plan.notes
         if lacking:
             self.notes.append(
@@ -103,9 +115,18 @@ class Observer:
 
     def series(self, plan: Plan, source: Source) -> Series:
         (table,) = self.bench.tables([plan])
-        values = table.values[:, table.where(["h_eigen"])] if plan.method == EIGEN else table.values
+        values = table.values[:, table.where(["h_eigen"]) or slice(None)]
         end = table.end + self.clock.starts_of(table.recording)
+        self._masked += [] if table.masked is None else [(end, table.masked)]
         return Series(end, values, plan.method.n_times(source.sfreq) / source.sfreq)
+
+    def masked_in(self, spans: Mapping[str, Floats]) -> tuple[Masked, ...]:
+        """Of the series so far, by the state that those spans have."""
+        if not self._masked:
+            return ()
+        end, masked = np.concatenate(self._masked, axis=1)
+        inside = [((s[:, :1] < end) & (end <= s[:, 1:])).any(axis=0) for s in spans.values()]
+        return masked_by_state(masked, list(spans), np.select(inside, list(range(len(spans))), -1))
 
 
 def side_by_side(series: Sequence[Series]) -> Series:

@@ -9,6 +9,7 @@ from ...compute.workbench import Workbench
 from ...errors import InputError, SettingError
 from ...features.method import Method
 from ...features.methods.leaders import Leaders
+from ...features.signal_settings import RECORDED, montage_setting
 from ...library.records import Entry, Subject
 from ...settings import setting
 from ...wording import listing
@@ -71,7 +72,7 @@ class Forecast(MethodStudy[SubjectOutput]):
     channels: tuple[str, ...] | None = setting(
         None, "Channels to screen; else all of the usual rate"
     )
-    montage: str = setting("recorded", "Signals to screen", choices=["recorded", "bipolar"])
+    montage: str = montage_setting(RECORDED)
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
 
     def __post_init__(self) -> None:
@@ -153,9 +154,8 @@ class Forecast(MethodStudy[SubjectOutput]):
                 f"{', or add' if others else ': add'} longer recordings."
             ) from error
         try:
-            observer = Observer(data.bench, clock, self.channels)
-            bipolar = self.montage == "bipolar"
-            forecaster = Forecaster(observer, splits, self.sets, self.features, bipolar=bipolar)
+            observer = Observer(data.bench, clock, self.channels, self.features.clean, self.montage)
+            forecaster = Forecaster(observer, splits, self.sets, self.features)
             return forecaster.run(subject, wanted)
         except InputError as error:
             raise InputError(f"{subject.name}: {error}") from error

@@ -152,4 +152,5 @@ def outputs_of(part: SubjectForecast) -> Windows:
         partial(table.take, np.arange(len(stamps))),
         ("other", "preictal", "ictal"),
         np.select([ictal, preictal], [2, 1], 0),
+        masked=output.masked,
     )

@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...features.method import Column, Method
 from ...features.quality import Flag
 from ...features.registry import method_with
+from ...features.signal_settings import SignalSettings
 from ...features.table import flagged_note
 from ...settings import setting
 from ...stats.samples import median_over
@@ -38,7 +39,7 @@ def dependence(x: Floats, y: Floats) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Redundancy(Study[Overlap]):
+class Redundancy(SignalSettings, Study[Overlap]):
     name = "redundancy"
     source = FRANCA
     paragraph = (
@@ -51,7 +52,7 @@ class Redundancy(Study[Overlap]):
 
     def methods(self) -> tuple[Method, ...]:
         kinds = dict.fromkeys(method_with(feature) for feature in SCALE_FREE + PLAIN)
-        return tuple(kind(epoch=self.epoch) for kind in kinds)
+        return tuple(kind(epoch=self.epoch, **self.signal) for kind in kinds)
 
     def analyse(self, data: SubjectFeatures) -> Overlap:
         flags = common_flags(data.tables)

@@ -10,6 +10,7 @@ from ...compute.workbench import Workbench
 from ...errors import InputError
 from ...features.method import Method
 from ...features.methods.decimated import DecimatedWidth
+from ...features.signal_settings import SignalSettings
 from ...library.records import Entry, Subject
 from ...library.timeline import make_timeline
 from ...settings import setting
@@ -37,7 +38,7 @@ def effect_size(ictal: Floats, others: Floats) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sweep(Study[SubjectSweep]):
+class Sweep(SignalSettings, Study[SubjectSweep]):
     name = "sweep"
     source = FRANCA
     paragraph = (
@@ -51,7 +52,7 @@ class Sweep(Study[SubjectSweep]):
 
     def methods(self) -> tuple[Method, ...]:
         return tuple(
-            DecimatedWidth(epoch=size * divisor, divisor=divisor, min_r2=self.min_r2)
+            DecimatedWidth(epoch=size * divisor, divisor=divisor, min_r2=self.min_r2, **self.signal)
             for divisor in DIVISORS
             for size in SIZES
         )
@@ -88,7 +89,7 @@ class Sweep(Study[SubjectSweep]):
                         tuple(control[kept].tolist()),
                     )
                 )
-                (source,) = replace(data, plans=[plan]).windows(
+                (source,) = replace(data, plans=[plan], tables=[table]).windows(
                     STATES, np.select(inside, [0, 1], NOWHERE)
                 )
                 sources.append(replace(source, suffix=f"_{cells[-1].rate_hz:g}hz_{cells[-1].size}"))

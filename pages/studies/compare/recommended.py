@@ -212,7 +212,7 @@ def _detection(result: ContrastResult) -> Component:
 
 
 def _remarks(result: ContrastResult) -> Component | None:
-    if not (notes := widgets.notes(filter(None, [result.choices(), *result.remarks()]))):
+    if (notes := widgets.notes(filter(None, [result.choices(), *result.remarks()]))) is None:
         return None
     return widgets.card("What was compared, and what was left out", "", notes, style="remarks")
 

@@ -4,8 +4,9 @@ from making import write_edf
 from scipy.signal import butter, sosfiltfilt
 
 import fractaleeg as fe
+from fractaleeg.engine.features.cleaning.survey import survey
 from fractaleeg.engine.features.octaves import band_below
-from fractaleeg.engine.features.usable_band import median_spectrum, usable_top
+from fractaleeg.engine.features.usable_band import usable_top
 
 
 def power_law(exponent, seed=0, sfreq=256):
@@ -18,7 +19,7 @@ def power_law(exponent, seed=0, sfreq=256):
 def top_of(path, lowpass=None):
     recording = fe.read(path)
     channels = [n for n, c in enumerate(recording.header.channels) if c.kind == "eeg"]
-    return usable_top(median_spectrum(recording, channels), recording.rates_hz[0] / 2, lowpass)
+    return usable_top(survey(recording, channels).spectrum, recording.rates_hz[0] / 2, lowpass)
 
 
 @pytest.mark.parametrize("exponent", [0, 1, 2, 3, 4])

@@ -10,7 +10,6 @@ from fractaleeg.engine.compute.feature_tables import compute_features
 from fractaleeg.engine.compute.jobs import plan_for
 from fractaleeg.engine.compute.plans import make_plan, select
 from fractaleeg.engine.errors import InputError
-from fractaleeg.engine.features.channels import as_bipolar
 from fractaleeg.engine.features.registry import JOB_METHODS
 from fractaleeg.engine.library.history import History
 from fractaleeg.engine.library.who import Edit
@@ -163,7 +162,7 @@ def test_cached_values_keep_to_their_channels_after_a_move(library, name, monkey
 def test_a_bipolar_montage_subtracts_the_same_electrodes_in_any_order(library):
     method, entries = JOB_METHODS["band_power"](window=32), library.catalog.all_entries()
     headers = {entry.id: entry.header for entry in entries}
-    selection = as_bipolar(select(library.cache, entries, method), headers)
+    selection = select(library.cache, entries, method).in_montage(headers, "bipolar")
     for chunk in make_plan(entries, selection, method).chunks:
         labels = [headers[chunk.recording_id].channels[n].label for n in chunk.channels]
         pairs = [f"{labels[plus]}-{labels[minus]}" for plus, minus in chunk.pairs]
