@@ -1,10 +1,12 @@
 import csv
 import re
 
+import numpy as np
 import pytest
 from driving import click_on, figure, fill_dialog, query, shows
-from making import add_subject, eeg_like, write_edf
+from making import ELECTRODES, add_subject, eeg_like, write_edf
 from naming import add_and_name_states
+from planting import scalp_like, with_muscle
 from playwright.sync_api import expect
 
 
@@ -111,3 +113,38 @@ def test_a_released_address_keeps_the_published_protocol(page, library, tmp_path
     expect(page.locator(".sentence .lead")).to_contain_text("in seizures")
     page.get_by_role("link", name="As published").click()
     expect(page.get_by_role("heading", name="Verdicts")).to_be_visible()
+
+
+@pytest.mark.slow
+def test_bursts_of_muscle_make_a_difference_that_cleaning_takes_away(page, library, tmp_path):
+    for n in range(7):
+        for k, label in enumerate(["rest", "task"]):
+            x = scalp_like(ELECTRODES, 60, seed=2 * n + k)
+            x = with_muscle(x, np.random.default_rng(n), every=5) if k else x
+            library.add(
+                write_edf(tmp_path / f"{n}{label}.edf", x), f"s{n}", label=label, simulated=True
+            )
+
+    def difference_in_h():
+        expect(page.get_by_role("heading", name="H in each subject", exact=True)).to_be_visible()
+        _, _, rest, _, task = (
+            trace["y"]
+            for trace in page.locator(".graph-difference .js-plotly-plot").evaluate(
+                "plot => plot._fullData.map(t => ({y: [...t.y]}))"
+            )
+        )
+        return np.mean(task) - np.mean(rest)
+
+    page.goto("/compare?preset=recommended&feature=h_univariate&clean=none")
+    expect(page.locator(".sentence")).to_have_attribute("data-outcome", "differs")
+    expect(page.locator(".sentence .lead")).to_contain_text("H was lower in “task”")
+    figure(page, "difference")
+    faked = difference_in_h()
+    page.locator(".settings > summary", has_text="Settings").click()
+    page.get_by_role("link", name="Defaults").click()
+    expect(page.locator(".sentence")).to_contain_text(
+        "Much more was left out as artefact in “task”"
+    )
+    figure(page, "difference")
+    assert faked < -0.2
+    assert abs(difference_in_h()) < abs(faked) / 3

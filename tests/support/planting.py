@@ -2,6 +2,7 @@
 
 import mne
 import numpy as np
+from making import eeg_like
 from scipy.signal import butter, sosfilt
 
 import fractaleeg as fe
@@ -82,3 +83,18 @@ def values_of(x, labels, sfreq, method, feature, **settings):
     if feature == "h_eigen":
         return values.mean(axis=1).to_numpy()[:, None]
     return values.reindex(columns=labels).to_numpy()
+
+
+def scalp_like(labels, seconds, *, seed=0, sfreq=256):
+    """Simulated EEG of 30 µV whose channels resemble each other, as electrodes on one head do."""
+    own = eeg_like(len(labels) + 1, seconds, seed=seed, sfreq=sfreq)
+    return 0.6 * own[1:] + 0.8 * own[0]
+
+
+def with_muscle(x, rng, *, every, sfreq=256):
+    """A second of 25 µV on all channels, every so many seconds."""
+    y = x.copy()
+    for start in range(every // 2, x.shape[1] // sfreq, every):
+        bursts = np.vstack([muscle(rng, ["one"], sfreq) for _ in x])
+        y[:, start * sfreq : (start + 1) * sfreq] += 25 * bursts / bursts.std(axis=1, keepdims=True)
+    return y

@@ -199,3 +199,15 @@ def test_the_clusters_table_says_which_seizure_is_in_which_cluster(studied):
     keys = ["subject", "recording", "onset", "duration", "cluster"]
     printed = [[seizure[key] for key in keys] for seizure in result.to_dict()["seizures"]]
     assert table[keys].to_numpy().tolist() == printed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in CASES if CASES[name][0]])
+def test_every_study_of_recordings_runs_cleaned_and_in_another_montage(studied, name):
+    found = fe.study(
+        name, library=studied(name).library, clean="auto", montage="average", **CASES[name][1]
+    )
+    assert not found.refusals, found.notes()
+    assert (found.settings["clean"], found.settings["montage"]) == ("auto", "average")
+    assert any(note.startswith("Cleaning left out") for note in found.to_dict()["messages"])
+    assert found.figures and len(found.tables["values"])
