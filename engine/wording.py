@@ -21,6 +21,11 @@ def listing(names: Iterable[str], *, most: int = 8, joiner: str = "and") -> str:
     return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def capitalised(text: str) -> str:
+    """To start a sentence. A symbol such as c1 stays as it is."""
+    return text if text[1:2].isdigit() else text[:1].upper() + text[1:]
+
+
 def duration(seconds: float) -> str:
     """A length of time in the unit that suits it."""
     if seconds < 180:

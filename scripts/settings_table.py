@@ -3,11 +3,10 @@
 import re
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 from fractaleeg.engine.features.registry import METHODS
 from fractaleeg.engine.settings import as_text
-from fractaleeg.engine.studies.method_study import MethodStudy
+from fractaleeg.engine.studies.method_study import FeatureStudy, MethodStudy
 from fractaleeg.engine.studies.registry import STUDIES
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/interface.md"
@@ -24,7 +23,7 @@ def _owners(names: list[str]) -> str:
     return "; ".join(words)
 
 
-def own_settings(kind: type[MethodStudy[Any]]) -> set[str]:
+def own_settings(kind: type) -> set[str]:
     return {field.name for field in fields(kind)}
 
 
@@ -33,7 +32,7 @@ def page_with_settings() -> str:
     for owner, kind in (METHODS | STUDIES).items():
         for name, setting in kind.declared().items():
             # A study that takes a method's settings does not repeat them.
-            if not issubclass(kind, MethodStudy) or name in own_settings(kind):
+            if not issubclass(kind, FeatureStudy | MethodStudy) or name in own_settings(kind):
                 default = f"{as_text(setting.default)} {setting.unit}".strip()
                 row = name, "none" if setting.default is None else default, setting.help
                 owners.setdefault(row, []).append(owner)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...engine.studies.clusters.result import ClustersResult, Seizure
-from ...engine.wording import count
+from ...engine.wording import capitalised, count
 from ..colours import SEQUENTIAL, category_colour, estimate_colour, faded
 from ..graphs import Panels, Spec, plain, single
 from ..links import viewer_hrefs
@@ -13,7 +13,11 @@ from .dendrogram import LEAD_S, Carried, cluster_colour, onset_link
 from .traces import categories, guide, joined, joined_texts, scattered, spread_over, violin
 
 MOST_PANELS, MOST_PAIRS = 12, 1500
-FEATURES = {"width": "Width", "band_power": "Line length (control)"}  # by their colours' keys
+
+
+def _features(result: ClustersResult) -> dict[str, str]:
+    """By their colours' keys."""
+    return {"width": capitalised(result.words), "band_power": "Line length (control)"}
 
 
 def beside(seizure: Seizure) -> str:
@@ -23,7 +27,7 @@ def beside(seizure: Seizure) -> str:
 
 def distance_matrix(result: ClustersResult, carried: Carried) -> Spec:
     assert result.trees
-    tree = result.trees.width
+    tree = result.trees.own
     ordered = [result.seizures[n] for n in tree.leaves]
     names = [f"{n + 1}. {plain(seizure.title)}" for n, seizure in enumerate(ordered)]
     trace = {
@@ -45,21 +49,21 @@ def distance_matrix(result: ClustersResult, carried: Carried) -> Spec:
     return single([trace], axis, axis | {"autorange": "reversed"}, height=400)
 
 
-def width_map(result: ClustersResult, seizure: Seizure, carried: Carried) -> Spec:
+def channel_map(result: ClustersResult, seizure: Seizure, carried: Carried) -> Spec:
     channels = next(p.channels for p in result.parts if p.subject == seizure.subject)
     length = seizure.end[0] - seizure.start[0]
     # Flagged epochs stay blank.
     columns = np.round((seizure.start - seizure.start[0]) / length).astype(int)
     starts = seizure.start[0] + length * np.arange(columns[-1] + 1)
-    widths = np.full((len(channels), len(starts)), np.nan)
-    widths[:, columns] = seizure.widths.T
+    values = np.full((len(channels), len(starts)), np.nan)
+    values[:, columns] = seizure.values.T
     trace = {
         "type": "heatmap",
         "x": (starts + length / 2 - seizure.mark.onset).round(2),
         "y": [plain(channel) for channel in channels],
-        "z": widths.round(3),
+        "z": values.round(3),
         "colorscale": SEQUENTIAL,
-        "colorbar": {"thickness": 10, "title": {"text": "width Δα", "side": "right"}},
+        "colorbar": {"thickness": 10, "title": {"text": result.words, "side": "right"}},
         "hovertemplate": "%{y} at %{x:.0f} s: %{z:.2f}<extra></extra>",
         "meta": {"links": viewer_hrefs(seizure.recording_id, starts, carried)},
     }
@@ -83,7 +87,7 @@ def warped_curves(result: ClustersResult, carried: Carried) -> Spec:
     panels = Panels(
         [f"Cluster {c} · {count(len(result.members(c)), 'seizure')}" for c in shown],
         {"title": "time from the member's onset (s)", "matches": None},
-        {"title": "first component"},
+        {"title": result.words if result.by_channel else "first component"},
         height=170,
     )
     for index, cluster in enumerate(shown):
@@ -125,18 +129,20 @@ def silhouettes(result: ClustersResult, cut_link: Callable[[int], str]) -> Spec:
             "hovertemplate": "%{x} clusters: %{y:.2f}<extra></extra>",
             "meta": {"links": [cut_link(n) for n in tree.silhouettes]},
         }
-        for (key, title), tree in zip(FEATURES.items(), (trees.width, trees.control), strict=True)
+        for (key, title), tree in zip(
+            _features(result).items(), (trees.own, trees.control), strict=True
+        )
     ]
     if len(trees.chance[0]):
         level = np.quantile(trees.chance[0], 1 - result.settings["alpha"])
-        ends = [1.7, max(trees.width.silhouettes) + 0.3]
-        traces.append(guide("Chance, for kinds by width", x=ends, y=[level] * 2))
+        ends = [1.7, max(trees.own.silhouettes) + 0.3]
+        traces.append(guide(f"Chance, for kinds by {result.words}", x=ends, y=[level] * 2))
     return single(traces, {"title": "clusters", "dtick": 1}, {"title": "silhouette"}, height=300)
 
 
 def scree(result: ClustersResult) -> Spec:
     traces = []
-    for place, (key, title) in enumerate(FEATURES.items()):
+    for place, (key, title) in enumerate(_features(result).items()):
         shares = [100 * part.scree[place][:10] for part in result.parts]
         names = (
             [plain(p.subject.title)] * len(s) for p, s in zip(result.parts, shares, strict=True)
@@ -159,7 +165,7 @@ def scree(result: ClustersResult) -> Spec:
 
 def against_duration(result: ClustersResult, carried: Carried) -> Spec:
     assert result.trees
-    pairs, seizures = result.trees.width.pairs, result.seizures
+    pairs, seizures = result.trees.own.pairs, result.seizures
     rows = spread_over(pairs, MOST_PAIRS)
     ends = np.transpose(np.triu_indices(len(seizures), 1))[rows].tolist()
     opening = [onset_link(seizure, carried) for seizure in seizures]

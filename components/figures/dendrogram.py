@@ -79,7 +79,7 @@ def _branch_traces(branches: Sequence[Branch], *, upright: bool) -> list[Spec]:
 
 def _leaves(result: ClustersResult, by: str, carried: Carried) -> list[Spec]:
     assert result.trees
-    seizures, place = result.seizures, np.argsort(result.trees.width.leaves)
+    seizures, place = result.seizures, np.argsort(result.trees.own.leaves)
 
     def trace(rows: Sequence[int], marker: Spec, **more: Any) -> Spec:
         own = [seizures[n] for n in rows]
@@ -122,8 +122,9 @@ def _leaves(result: ClustersResult, by: str, carried: Carried) -> list[Spec]:
 def _courses(result: ClustersResult, carried: Carried) -> list[Spec]:
     """On a row each, to one scale, with the seizure itself as a bar behind it."""
     assert result.trees
-    seizures, place = result.seizures, np.argsort(result.trees.width.leaves)
-    limit = np.quantile(np.abs(np.concatenate([s.course for s in seizures])), 0.98) or 1
+    seizures, place = result.seizures, np.argsort(result.trees.own.leaves)
+    every = np.concatenate([seizure.course for seizure in seizures])
+    limit = np.quantile(np.abs(every - every.mean()), 0.98) or 1
     common = {"xaxis": "x2", "yaxis": "y2", "mode": "lines", "showlegend": False}
     traces = [
         common
@@ -140,7 +141,13 @@ def _courses(result: ClustersResult, carried: Carried) -> list[Spec]:
         links = (viewer_hrefs(s.recording_id, s.start, carried) for s, _ in own)
         trace = {
             "x": joined(((s.start + s.end) / 2 - s.mark.onset for s, _ in own), 1),
-            "y": joined((at - 0.55 * np.clip(s.course / limit, -1.5, 1.5) for s, at in own), 2),
+            "y": joined(
+                (
+                    at - 0.55 * np.clip((s.course - every.mean()) / limit, -1.5, 1.5)
+                    for s, at in own
+                ),
+                2,
+            ),
             "line": {"color": cluster_colour(cluster), "width": 1.1},
             "hovertemplate": "%{x:.0f} s from the onset<extra></extra>",
             "meta": {"links": joined_texts(links)},
@@ -153,8 +160,8 @@ def dendrogram(result: ClustersResult, by: str, carried: Carried) -> Spec:
     """Its one shape is the cut, which the page lets the user drag."""
     trees, seizures = result.trees, result.seizures
     assert trees
-    n, top = len(seizures), trees.width.merges[-1, 2] or 1
-    names = [leaf_name(result, seizures[leaf]) for leaf in trees.width.leaves]
+    n, top = len(seizures), trees.own.merges[-1, 2] or 1
+    names = [leaf_name(result, seizures[leaf]) for leaf in trees.own.leaves]
     rows: Spec = {"range": [n - 0.3, -0.7], "showgrid": False, "showline": False, "ticks": ""}
     ends = [s.end[-1] - s.mark.onset for s in seizures]
     first = min(s.start[0] - s.mark.onset for s in seizures)
@@ -163,7 +170,7 @@ def dendrogram(result: ClustersResult, by: str, carried: Carried) -> Spec:
     cut = {"type": "line", "x0": trees.height, "x1": trees.height, "y0": 0, "y1": 1}
     return {
         "data": [
-            *_branch_traces(_branches(trees.width, trees.clusters.tolist()), upright=False),
+            *_branch_traces(_branches(trees.own, trees.clusters.tolist()), upright=False),
             *_leaves(result, by, carried),
             *_courses(result, carried),
             guide(x=[0, 0], y=[-0.7, n - 0.3], xaxis="x2", yaxis="y2"),
@@ -197,7 +204,7 @@ def dendrogram(result: ClustersResult, by: str, carried: Carried) -> Spec:
 
 
 def control_tree(result: ClustersResult, carried: Carried) -> Spec:
-    """The tree of line length, with the leaves in the colours of the width's clusters."""
+    """The tree of line length, with the leaves in the colours of the study's clusters."""
     trees = result.trees
     assert trees
     order = trees.control.leaves

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.studies.longterm.hexagons import ACROSS, UP
+from ...engine.features.registry import in_words
 from ...engine.studies.longterm.result import CONTROL, LongTermResult, Phase, SubjectLongTerm
 from ..colours import GUIDE, WINDOWS, category_colour, faded, sequential
 from ..graphs import Panels, Spec, plain, single
@@ -15,8 +15,8 @@ from .traces import categories, guide, joined, scattered, violin
 Carried = Mapping[str, Any]
 
 SHADES = 8
-_CORNERS_X = ACROSS / 2 * np.array([0, 1, 1, 0, -1, -1, 0])
-_CORNERS_Y = UP / 3 * np.array([2, 1, -1, -2, -1, 1, 2])
+_CORNERS_X = np.array([0, 1, 1, 0, -1, -1, 0]) / 2
+_CORNERS_Y = np.array([2, 1, -1, -2, -1, 1, 2]) / 3
 
 
 def _colour(phase: int) -> str:
@@ -41,12 +41,13 @@ def hexagonal_bins(part: SubjectLongTerm, channel: str, carried: Carried) -> Spe
     place = _channel(part, channel)
     panels = Panels(
         [f"{phase.label} · {part.channels[place]}" for phase in part.phases],
-        {"title": "width Δα"},
-        {"title": "height Δf"},
+        {"title": in_words(part.feature)},
+        {"title": in_words(part.beside)},
         height=300,
         columns=3,
     )
     every = [phase.bins[place] for phase in part.phases]
+    across, up = every[0].steps
     heights = np.concatenate([[0], *(bins.y for bins in every)])
     shares = [bins.counts / max(1, bins.counts.sum()) for bins in every]
     low, high = (find(np.log10(np.concatenate(shares))) for find in (np.min, np.max))
@@ -56,8 +57,8 @@ def hexagonal_bins(part: SubjectLongTerm, channel: str, carried: Carried) -> Spe
         for level in np.unique(shade):
             own = shade == level
             cells = {
-                "x": joined(bins.x[own, None] + _CORNERS_X),
-                "y": joined(bins.y[own, None] + _CORNERS_Y),
+                "x": joined(bins.x[own, None] + across * _CORNERS_X),
+                "y": joined(bins.y[own, None] + up * _CORNERS_Y),
                 "fill": "toself",
                 "fillcolor": sequential((level + 0.5) / SHADES),
             }
@@ -77,11 +78,11 @@ def hexagonal_bins(part: SubjectLongTerm, channel: str, carried: Carried) -> Spe
             "mode": "markers",
             "marker": marker | {"colorbar": bar | {"title": {"text": "epochs", "side": "right"}}},
             "customdata": bins.counts,
-            "hovertemplate": "%{customdata:,} near width %{x:.2f}, height %{y:.2f}<extra></extra>",
+            "hovertemplate": "%{customdata:,} near %{x:.3g}, %{y:.3g}<extra></extra>",
             "meta": {"links": viewer_hrefs(bins.recording, bins.start, carried)},
         }
         panels.add(index, centres)
-        span = [heights.min() - UP, heights.max() + UP]
+        span = [heights.min() - up, heights.max() + up]
         solid = {"color": GUIDE, "width": 1}
         panels.add(index, guide("Baseline mean", x=[part.mean[place]] * 2, y=span, line=solid))
         panels.add(index, guide("Threshold", x=[part.threshold[place]] * 2, y=span))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...engine.stats.samples import evenly
-from ...engine.studies.states.result import FEATURES, StatesResult, SubjectStates
+from ...engine.studies.states.result import StatesResult, SubjectStates, title_of
 from ...engine.wording import elapsed
 from ..colours import GUIDE, faded, state_colours
 from ..graphs import Panels, Spec, plain, single
@@ -16,7 +16,13 @@ from .traces import MOST_POINTS, categories, scattered, spread_over, violin
 
 Carried = Mapping[str, Any]
 
-AXES = ("width Δα", "height Δf", "δ (log₁₀ µV²)")
+Shown = Mapping[int, Carried]  # up to three features by their place, with what their links carry
+
+_AXES = {"width": "width Δα", "height": "height Δf", "delta_power": "δ (log₁₀ µV²)"}
+
+
+def _axis(feature: str) -> str:
+    return _AXES.get(feature, title_of(feature))
 
 
 def _epochs(part: SubjectStates, rows: NDArray[np.intp], carried: Carried) -> Spec:
@@ -31,7 +37,7 @@ def _epochs(part: SubjectStates, rows: NDArray[np.intp], carried: Carried) -> Sp
     }
 
 
-def trend(part: SubjectStates, names: Sequence[str], channel: str, carried: Carried) -> Spec:
+def trend(part: SubjectStates, names: Sequence[str], channel: str, features: Shown) -> Spec:
     """The thesis's Figure 4.1 A to D."""
     unit, seconds = ("h", 3600) if part.clock.max() > 3 * 3600 else ("min", 60)
     order = np.argsort(part.clock, kind="stable")
@@ -49,55 +55,57 @@ def trend(part: SubjectStates, names: Sequence[str], channel: str, carried: Carr
         "line": {"color": GUIDE, "shape": "hv", "width": 1.5},
         "hoverinfo": "none",
         "showlegend": False,
-        "meta": _epochs(part, corners, carried)["meta"],
+        "meta": _epochs(part, corners, next(iter(features.values())))["meta"],
     }
     data: list[Spec] = [hypnogram]
     stages = categories([*map(plain, part.names)]) | {"range": [len(part.names) - 0.5, -0.5]}
     layout: Spec = {
         "height": 520,
-        "xaxis": {"title": {"text": f"time ({unit})"}, "anchor": "y4"},
+        "xaxis": {"title": {"text": f"time ({unit})"}, "anchor": f"y{len(features) + 1}"},
         "yaxis": stages | {"domain": [0.8, 1], "title": {}, "showgrid": True, "automargin": True},
     }
-    shown = order[evenly(len(order), MOST_POINTS // len(AXES))]
-    for feature, title in enumerate(AXES):
-        top = 0.77 - 0.265 * feature
-        layout[f"yaxis{feature + 2}"] = {"domain": [top - 0.24, top], "title": {"text": title}}
+    shown = order[evenly(len(order), MOST_POINTS // len(features))]
+    step = 0.795 / len(features)
+    for row, (feature, carried) in enumerate(features.items()):
+        top, title = 0.77 - step * row, {"text": _axis(part.features[feature])}
+        layout[f"yaxis{row + 2}"] = {"domain": [max(0, top - step + 0.025), top], "title": title}
         for state, name in enumerate(part.names):
             rows = shown[part.states[shown] == state]
             trace = {
                 "x": x[rows],
                 "y": values[rows, feature].round(3),
-                "yaxis": f"y{feature + 2}",
+                "yaxis": f"y{row + 2}",
                 "marker": {"size": 3.5, "color": colours[name]},
                 "name": plain(name),
                 "legendgroup": plain(name),
-                "showlegend": not feature,
+                "showlegend": not row,
             }
             data.append(trace | _epochs(part, rows, carried))
     return {"data": data, "layout": layout}
 
 
-def violins(result: StatesResult, channel: str, carried: Carried) -> Spec:
+def violins(result: StatesResult, channel: str, features: Shown) -> Spec:
     """A row for each subject, on the same scales."""
     names, parts = result.names, result.parts
     panels = Panels(
         [
-            f"{part.subject.title} · {title.lower()}"
+            f"{part.subject.title} · {title_of(part.features[feature])}"
             for part in parts
-            for title in FEATURES.values()
+            for feature in features
         ],
         categories([*map(plain, names)]),
         {"title": ""},
         height=190,
-        columns=len(AXES),
-        y_titles=AXES * len(parts),
+        columns=len(features),
+        y_titles=[_axis(result.features[feature]) for feature in features] * len(parts),
     )
     colours, most = state_colours(names), max(5, MOST_POINTS // (6 * len(parts) * len(names)))
     for row, part in enumerate(parts):
-        for feature, values in enumerate(part.of_channel(channel).T):
-            index = len(AXES) * row + feature
+        every = part.of_channel(channel)
+        for column, (feature, carried) in enumerate(features.items()):
+            index, values = len(features) * row + column, every[:, feature]
             if row:
-                panels.share_y(index, feature)
+                panels.share_y(index, column)
             for state, name in enumerate(part.names):
                 own, place = np.flatnonzero(part.states == state), names.index(name)
                 rows = own[spread_over(values[own], min(most, 60))]

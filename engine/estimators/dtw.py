@@ -1,7 +1,8 @@
 """Dynamic time warping: the least summed cost of any alignment of two series.
 
 A step costs |a − b| to the `power`, and a diagonal step `diagonal` times that. The thesis's
-equation 6.4 has a diagonal of 1. The default of R's dtw package, which it lists, has 2.
+equation 6.4 has a diagonal of 1. The default of R's dtw package, which it lists, has 2. Series
+of several channels are time × channels, and a step costs the sum over those.
 """
 
 from collections.abc import Sequence
@@ -21,7 +22,11 @@ def distances(
     """Between all pairs of series. A `window` keeps the alignment that near to the diagonal."""
     edges = np.cumsum([0, *map(len, series)])
     totals: Floats = _all_pairs(
-        np.concatenate(series), edges, diagonal, power == 2, window or int(edges[-1])
+        np.concatenate(series).reshape(edges[-1], -1),
+        edges,
+        diagonal,
+        power == 2,
+        window or int(edges[-1]),
     )
     return totals ** (1 / power)
 
@@ -31,7 +36,7 @@ def distances_of_draws(draws: Floats, edges: NDArray[np.int64], *, diagonal: flo
 
     A row of `draws` holds one set end to end, cut at the `edges`. Power is 1.
     """
-    lanes = np.ascontiguousarray(draws.T, np.float32)
+    lanes = np.ascontiguousarray(np.moveaxis(np.atleast_3d(draws), 0, -1), np.float32)
     return np.asarray(_all_pairs_in_lanes(lanes, edges, np.float32(diagonal)), np.float64).T
 
 
@@ -62,8 +67,10 @@ def _all_pairs(
                     left = 0.0
                 inside, totals_inside = b[low:high], row[low + 1 : high + 1]
                 for j in range(len(inside)):
-                    cost = abs(a[i] - inside[j])
-                    cost = cost * cost if squared else cost
+                    cost = 0.0
+                    for channel in range(values.shape[1]):
+                        step = abs(a[i, channel] - inside[j, channel])
+                        cost += step * step if squared else step
                     above = totals_inside[j]
                     left = min(min(corner + diagonal * cost, above + cost), left + cost)
                     totals_inside[j], corner = left, above
@@ -76,7 +83,8 @@ def _all_pairs_in_lanes(
     values: NDArray[np.float32], edges: NDArray[np.int64], diagonal: np.float32
 ) -> NDArray[np.float32]:
     """One alignment is a chain of dependent steps, but the draws can take theirs together."""
-    n, n_lanes = len(edges) - 1, values.shape[1]
+    n, n_lanes = len(edges) - 1, values.shape[2]
+    costs = np.zeros(n_lanes, np.float32)  # of all channels but the first
     totals = np.zeros((n, n, n_lanes), np.float32)
     before = np.empty((np.diff(edges).max() + 1, n_lanes), np.float32)
     now, never = before.copy(), np.float32(1e30)
@@ -87,8 +95,13 @@ def _all_pairs_in_lanes(
             for i in range(edges[first], edges[first + 1]):
                 now[0] = 0 if i == edges[first] else never
                 for j in range(length):
+                    k = edges[second] + j
+                    for channel in range(1, values.shape[1]):
+                        for lane in range(n_lanes):
+                            step = abs(values[i, channel, lane] - values[k, channel, lane])
+                            costs[lane] = step + (costs[lane] if channel > 1 else 0)
                     for lane in range(n_lanes):
-                        cost = abs(values[i, lane] - values[edges[second] + j, lane])
+                        cost = abs(values[i, 0, lane] - values[k, 0, lane]) + costs[lane]
                         straight = min(before[j + 1, lane], now[j, lane]) + cost
                         now[j + 1, lane] = min(before[j, lane] + diagonal * cost, straight)
                 now[0] = never

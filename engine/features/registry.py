@@ -15,6 +15,7 @@ from .methods.moments import Moments
 from .methods.segments import Segments
 from .methods.spectrogram import Spectrogram
 from .methods.stationplot import StationPlot
+from .methods.univariate import Univariate
 from .methods.wavelet_energy import WaveletEnergy
 
 METHODS: dict[str, type[Method]] = {
@@ -36,10 +37,13 @@ METHODS: dict[str, type[Method]] = {
 }
 
 # Jobs also run what only the viewer or one study uses.
-JOB_METHODS = METHODS | {method.name: method for method in (Spectrogram, DecimatedWidth, Segments)}
+JOB_METHODS = METHODS | {
+    method.name: method for method in (Spectrogram, DecimatedWidth, Segments, Univariate)
+}
 
 # The title of every feature.
 FEATURES = {name: title for method in METHODS.values() for name, title in method.features.items()}
+SHORT_NAMES = {"h_univariate": "H", "width": "width", "height": "height", "c1": "c1", "c2": "c2"}
 
 
 def method_with(feature: str) -> type[Method]:
@@ -49,6 +53,18 @@ def method_with(feature: str) -> type[Method]:
     raise SettingError(
         f"There is no feature {feature!r}. Choose from {listing(FEATURES, most=40)}."
     )
+
+
+def lightest_method_with(feature: str) -> type[Method]:
+    """For a study of that feature alone, in which H then has every channel."""
+    return Univariate if feature in Univariate.features else method_with(feature)
+
+
+def in_words(feature: str) -> str:
+    """As it reads within a sentence."""
+    title = FEATURES[feature]
+    plain = title if title[1].isupper() else title[0].lower() + title[1:]
+    return SHORT_NAMES.get(feature, plain)
 
 
 def method_named(name: str) -> type[Method]:

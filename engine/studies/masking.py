@@ -37,6 +37,8 @@ def masked_shares(sources: Sequence[Windows]) -> dict[str, float]:
 
 
 def left_out(shares: Mapping[str, float]) -> list[str]:
+    if shares and max(shares.values()) < 0.005:
+        return ["Cleaning left out under 1% of the signal."]
     parts = [f"{share:.0%} of the signal{f' in “{s}”' if s else ''}" for s, share in shares.items()]
     parts[1:] = [part.replace(" of the signal", "") for part in parts[1:]]
     return [f"Cleaning left out {listing(parts, most=12)}."] if parts else []

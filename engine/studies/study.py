@@ -19,6 +19,7 @@ from ..features.table import FeatureTable
 from ..library.records import Entry, Subject
 from ..recordings.labels import normalise
 from ..settings import PAPER, Settings, preset_setting, setting
+from ..stats.samples import mean_over
 from ..tables import Table, Tables
 from ..version import VERSION
 from ..wording import listing
@@ -46,6 +47,27 @@ class SubjectFeatures:
     tables: Sequence[FeatureTable]  # likewise
     bench: Workbench  # for whatever else it turns out to need
 
+    @property
+    def channels(self) -> tuple[str, ...]:
+        """The most that any of the methods has."""
+        return max((plan.selection.labels for plan in self.plans), key=len)
+
+    def has(self, feature: str) -> bool:
+        return any(table.where([feature]) for table in self.tables)
+
+    def values_of(self, feature: str) -> NDArray[np.float64]:
+        """Windows × `channels`. A feature of all channels at once gives each of them its mean."""
+        table = next(table for table in self.tables if table.where([feature]))
+        places = table.where([feature])
+        # A feature's columns stand side by side, so this is a view: a week is not copied.
+        values = table.values[:, places[0] : places[-1] + 1]
+        labels = [table.columns[place].channel for place in places]
+        if tuple(labels) == self.channels:
+            return values
+        return np.broadcast_to(
+            mean_over(values, axis=1)[:, None], (len(values), len(self.channels))
+        )
+
     def windows(
         self,
         states: Sequence[str],
@@ -67,6 +89,7 @@ class SubjectFeatures:
                 masked=masked_by_state(table.masked, states, places),
             )
             for plan, table in zip(self.plans, self.tables, strict=True)
+            if not features or table.where(features)
         )
 
 
@@ -92,6 +115,7 @@ class StudyResult(ABC):
     study: str
     settings: dict[str, Any]
     refusals: tuple[Refusal, ...]
+    feature_methods: tuple[Method, ...] = ()  # as they were fitted to the data
 
     @property
     @abstractmethod
@@ -267,4 +291,9 @@ class Study(Settings, ABC, Generic[Part]):
 
     def heading(self, refusals: Sequence[Refusal]) -> dict[str, Any]:
         """The fields that every `StudyResult` has."""
-        return {"study": self.name, "settings": self.values(), "refusals": tuple(refusals)}
+        return {
+            "study": self.name,
+            "settings": self.values(),
+            "refusals": tuple(refusals),
+            "feature_methods": self.methods(),
+        }

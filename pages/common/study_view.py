@@ -13,13 +13,14 @@ from ...components.links import changed, href
 from ...engine.errors import SettingError
 from ...engine.intake.demo import DEMOS, add_demo
 from ...engine.library.records import Entry, Subject
-from ...engine.studies.method_study import MethodStudy
+from ...engine.settings import PAPER, RECOMMENDED
 from ...engine.studies.study import Study, StudyResult
 from ...engine.wording import count
 from ...routes.services import services
 from .actions import ACTIONS
 from .exports import export_bar
 from .page import Address, Page, Poll, Shell
+from .presets import preset_switch, with_preset
 
 RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
 POLL = Poll("study-poll")
@@ -34,12 +35,20 @@ class StudyView:
     # How well a subject suits the study, from 0. Unasked, the page takes those that suit best.
     suits: Callable[[Any, Sequence[Entry]], int] | None = None
     pick: Callable[[Address], type[Study[Any]]] | None = None  # among several kinds
+    opens_recommended: bool = False  # unless its address has a setting, as a saved link has
 
     def kind(self, address: Address) -> type[Study[Any]]:
         return self.pick(address) if self.pick else self.kinds[0]
 
+    def with_preset(self, address: Address) -> Address:
+        if not self.opens_recommended:
+            return address
+        return with_preset(
+            address, PAPER if address.among(self.kind(address).declared()) else RECOMMENDED
+        )
+
     def study(self, address: Address) -> Study[Any]:
-        kind = self.kind(address)
+        kind, address = self.kind(address), self.with_preset(address)
         return kind.from_values(address.among(kind.declared(address.among(address.values))))
 
 
@@ -90,17 +99,20 @@ def subject_chips(
     return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
 
 
-def carried_by(study: MethodStudy[Any], trend: str) -> dict[str, Any]:
+def carried_by(result: StudyResult, trend: str) -> dict[str, Any]:
     """What a link takes along, so that the viewer shows the study's own feature."""
-    return {**changed(study.features), **study.features.grid, "trend": trend}
+    method = next(method for method in result.feature_methods if trend in method.features)
+    return {**changed(method), **method.grid, "trend": trend}
 
 
 def settings_and_body(
     address: Address, *, elsewhere: Sequence[str] = (), fold_last: bool = False
 ) -> list[Any]:
     """The folded settings, less those that have a field `elsewhere`, and the results."""
-    declared = VIEWS[address.path].kind(address).declared(address.among(address.values))
+    kind = VIEWS[address.path].kind(address)
+    declared = kind.declared(address.among(["preset"]))
     try:
+        declared = kind.declared(address.among(address.values))
         body, refused = _body(address), False
     except SettingError as error:
         body, refused = [widgets.problem(str(error))], True
@@ -125,11 +137,14 @@ def study_page(
     """`needs` and `demo` are for an empty page. The settings in `fields` stay unfolded."""
     kind, labels = view.kinds[0], dict(fields or {})
     VIEWS[path] = view
+    published = {"preset": PAPER} if view.opens_recommended else {}  # which the demos are made for
     ACTIONS[f"demo-{kind.name}"] = lambda target, values: href(
-        path, {"subject": add_demo(services().library, kind.name)}
+        path, {"subject": add_demo(services().library, kind.name), **published}
     )
 
     def layout(address: Address) -> Component:
+        address = view.with_preset(address)
+        declared = kind.declared(address.among(["preset"]))
         everyone, chosen = services().library.catalog.subjects(), chosen_subjects(address)
         anything = bool(chosen or _suited(address))
         style = "quiet" if anything else "primary"
@@ -137,15 +152,16 @@ def study_page(
         offer = [button] if kind.name in DEMOS else []
         choices = [subject_chips(address, everyone, chosen)]
         if labels:
-            choices.append(widgets.main_settings(kind.declared(), labels, address.among(labels)))
+            choices.append(widgets.main_settings(declared, labels, address.among(labels)))
         if not anything:
             library = widgets.link_button("Go to the Library", "/")
             ask = " Choose a subject above to see what it lacks." if everyone else ""
             advice = widgets.empty("Nothing to study yet", f"{needs}{ask} {demo}", library, *offer)
             chips = html.Section(choices, className="card choices") if everyone else None
             return html.Div([widgets.heading(title, question), chips, advice], className="content")
+        switch = preset_switch(address, kept=["subject"]) if view.opens_recommended else []
         content = [
-            widgets.heading(title, question, *offer),
+            widgets.heading(title, question, *offer, *switch),
             html.Section(choices, className="card choices"),
             *settings_and_body(address, elsewhere=list(labels)),
         ]
@@ -177,7 +193,7 @@ def _cleaning_card(shown: Sequence[Any], result: StudyResult) -> Component | Non
 def _progress(address: Address, shown: int | None) -> tuple[Any, Component | None, int]:
     """The results, unless those of as many subjects are `shown`; the jobs; and that number."""
     view = VIEWS[address.path]
-    study = view.study(address)
+    study, address = view.study(address), view.with_preset(address)
     subjects = chosen_subjects(address) if study.takes_subjects else []
     standing = services().studies.standing(study, subjects)
     results: Any = no_update

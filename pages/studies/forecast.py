@@ -60,7 +60,7 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
     timeline = widgets.card(
         "Timeline",
         f"{which}. A click opens the EEG there.{ours}",
-        graph("timelines", figures.timelines(trained, name, carried_by(study, "c1"))),
+        graph("timelines", figures.timelines(trained, name, carried_by(result, "c1"))),
         controls=[sets],
     )
     performance = _performance(result, tested, name, which) if tested else []

@@ -10,9 +10,11 @@ from ...components.figures import longterm as figures
 from ...components.graphs import graph
 from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
+from ...engine.features.registry import in_words
 from ...engine.library.records import Entry
-from ...engine.studies.longterm.result import LongTermResult
+from ...engine.studies.longterm.result import LongTermResult, extremes
 from ...engine.studies.longterm.study import LongTerm
+from ...engine.wording import capitalised
 from ..common.controls import channel_chooser, shown_chooser
 from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
@@ -34,13 +36,13 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
     top = widgets.card("Verdicts", caption, *rows)
     if result.empty:
         return [top]
-    carried = carried_by(study, "width")
+    carried = carried_by(result, study.feature)
     channel, where, channels = channel_chooser(address, [part.channels for part in result.parts])
     shown, subjects_list = shown_chooser(address, result.parts)
     halves = [
         widgets.card(
             f"By group: {unit}s",
-            f"A point is a {unit}, and opens its widest epoch.",
+            f"A point is a {unit}, and opens its most extreme epoch.",
             graph(f"{unit}s", figures.violins(result, channel, carried, daily=unit == "day")),
         )
         for unit in ("subject", "day")
@@ -49,12 +51,12 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         top,
         widgets.card(
             "By day",
-            f"Extreme widths, {where}. A click opens that day's widest epoch.",
+            f"{capitalised(extremes(study.feature))}, {where}. A click opens that day's highest.",
             graph("by-day", figures.by_day(result.parts, channel, carried)),
             controls=[channels],
         ),
         widgets.card(
-            "Width against height",
+            capitalised(f"{in_words(shown.feature)} against {in_words(shown.beside)}"),
             f"All epochs of {shown.subject.title}. A click on a bin opens one of its epochs.",
             graph("hexagons", figures.hexagonal_bins(shown, channel, carried)),
             controls=[subjects_list],
@@ -71,9 +73,9 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
 PAGE = study_page(
     "/longterm",
     "Long-term",
-    "Do extreme multifractal widths grow more common than at baseline, and more so in one group?",
+    "Do extreme values grow more common than at baseline, and more so in one group?",
     StudyView((LongTerm,), _draw, _suits),
     needs="This study needs recordings with the baseline label, and later ones with another label.",
     demo="The demo is a week of each of eight simulated rats, in two groups.",
-    fields={"baseline": "Baseline label"},
+    fields={"feature": "Feature", "baseline": "Baseline label"},
 )

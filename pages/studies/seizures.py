@@ -19,6 +19,7 @@ from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.studies.clusters.result import ClustersResult
 from ...engine.studies.clusters.study import Clusters
+from ...engine.wording import capitalised
 from ..common.controls import chooser, tabs
 from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
@@ -30,14 +31,15 @@ def _draw(address: Address, study: Clusters, result: ClustersResult) -> list[Any
         sentence = f"{result.verdict} {result.duration_sentence() if result.trees else ''}"
         subjects = [part.subject for part in result.parts]
         rows.insert(0, overall_row(subjects, result.outcome, sentence, result.remarks()))
-    caption = "The test against chance is ours: seizures of one kind, as long as the real ones."
+    caption = "Chance: simulated seizures with the same durations and no subtypes."
     top = widgets.card("Verdict", caption, *rows)
     return [top, *_figures(address, study, result)] if result.trees else [top]
 
 
 def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[Component]:
     assert result.trees
-    carried, trees = carried_by(study, "width"), result.trees
+    carried, trees = carried_by(result, study.feature) | {"map": 1}, result.trees
+    course = "mean" if result.by_channel else "first principal component"
     by, colourings = tabs(address, "colour", COLOURINGS)
     cutting = widgets.address_form(
         {"n_clusters": "", "height": ""},
@@ -49,8 +51,8 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
     cards = [
         widgets.card(
             "Dendrogram",
-            "Drag the blue line to cut. Beside each leaf is its course: the first principal "
-            "component of the channels' widths. A click on either opens the EEG.",
+            f"Drag the blue line to cut. Beside each leaf is its course: the {course} of "
+            f"{result.words} over the channels. A click opens its EEG, over its course by channel.",
             graph("tree", dendrogram(result, by, carried), drags=("height", "n_clusters")),
             controls=[cutting, colourings],
         ),
@@ -78,7 +80,8 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
         ),
         widgets.card(
             "Scree",
-            "A line for each subject. The tree knows only the first component.",
+            "A line for each subject. The tree knows "
+            f"{'every channel' if result.by_channel else 'only the first component'}.",
             graph("scree", figures.scree(result)),
         ),
         widgets.card(
@@ -109,18 +112,23 @@ def _one_seizure(address: Address, result: ClustersResult, carried: dict[str, An
     pair = [choose_first, widgets.link_button("Open beside", link), choose_second]
     return widgets.card(
         "One seizure",
-        f"Width by channel in {by_id[first].title}.",
+        f"{capitalised(result.words)} by channel in {by_id[first].title}.",
         html.Div(pair, className="row"),
-        graph("map", figures.width_map(result, by_id[first], carried)),
+        graph("map", figures.channel_map(result, by_id[first], carried)),
     )
 
 
 PAGE = study_page(
     "/seizures",
     "Seizures",
-    "Do seizures fall into kinds, by the course of their multifractal width?",
-    StudyView((Clusters,), _draw, lambda study, entries: any(e.seizures for e in entries)),
+    "Do seizures fall into kinds, by the course of their scaling?",
+    StudyView(
+        (Clusters,),
+        _draw,
+        lambda study, entries: any(e.seizures for e in entries),
+        opens_recommended=True,
+    ),
     needs="This study needs three or more seizures, marked in the viewer or imported from a list.",
     demo="The demo is one simulated subject with two kinds of seizure.",
-    fields={"steps": "DTW steps", "normalise": "Normalise"},
+    fields={"feature": "Feature"},
 )

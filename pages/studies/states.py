@@ -12,9 +12,9 @@ from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.annotations.stages import STAGES
 from ...engine.library.records import Entry
-from ...engine.studies.states.result import StatesResult
+from ...engine.studies.states.result import StatesResult, title_of
 from ...engine.studies.states.study import States
-from ..common.controls import channel_chooser, shown_chooser
+from ..common.controls import channel_chooser, chooser, shown_chooser
 from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
 
@@ -24,27 +24,51 @@ def _suits(study: States, entries: Sequence[Entry]) -> int:
     return 0 if len(names) < 2 else 3 if names <= set(STAGES) else 1 if "ictal" in names else 2
 
 
+def _features(address: Address, result: StatesResult) -> tuple[figures.Shown, Any]:
+    """Those to draw, with the control last. Of more than two, a list chooses one."""
+    names, control = result.features[:-1], None
+    places = list(range(len(names)))
+    if len(names) > 2:
+        first = names[result.parts[0].leading]
+        options = {name: title_of(name) for name in (first, *names)}
+        chosen, control = chooser(address, "feature", "Feature", options, 170)
+        places = [names.index(chosen)]
+    return {n: carried_by(result, result.features[n]) for n in (*places, len(names))}, control
+
+
 def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
     rows = subject_rows(result.parts, result.refusals)
     if len(result.parts) > 1:
         subjects = [part.subject for part in result.parts]
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
-    caption = "The test within a subject is ours: against its labels shifted in time."
+    caption = "Chance: each subject's own labels, shifted in time."
     top = widgets.card("Verdicts", caption, *rows)
     if result.empty:
         return [top]
-    carried = carried_by(study, "width")
+    features, feature_list = _features(address, result)
+    carried = next(iter(features.values()))
     channel, where, channels = channel_chooser(address, [part.channels for part in result.parts])
     shown, subjects_list = shown_chooser(address, result.parts)
+    tests = result.tables["subjects"]
     halves = [
         widgets.card(
             "Medians",
             "Of each channel's epochs, then over the channels.",
             table("medians", result.tables["medians"], style="scrolling"),
-        )
+        ),
+        widgets.card(
+            "Tests",
+            "The share of each feature's variation in ranks that the states explain.",
+            table(
+                "subjects",
+                tests,
+                cells={"feature": [*map(title_of, tests["feature"])]},
+                style="scrolling",
+            ),
+        ),
     ]
     if result.embedding:
-        caption = "Of all three features, z-scored in each subject. It is never told the states."
+        caption = "Of all the features, z-scored in each subject. It is never told the states."
         plane = graph("embedding", figures.embedding(result, carried))
         halves.insert(0, widgets.card("t-SNE", caption, plane))
     return [
@@ -52,14 +76,15 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
         widgets.card(
             "Over time",
             f"{shown.subject.title}, {where}. A point is an epoch, and opens its EEG.",
-            graph("trend", figures.trend(shown, result.names, channel, carried)),
-            controls=[subjects_list, channels],
+            graph("trend", figures.trend(shown, result.names, channel, features)),
+            controls=[feature_list, subjects_list, channels],
         ),
         widgets.card(
             "By state",
             f"Of all epochs, {where}. The bar is the median, and some epochs are points.",
-            graph("violins", figures.violins(result, channel, carried)),
+            graph("violins", figures.violins(result, channel, features)),
         ),
+        halves.pop(1 if result.embedding else 0),
         html.Div(halves, className="two-columns"),
     ]
 
@@ -67,8 +92,8 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
 PAGE = study_page(
     "/states",
     "States",
-    "Does the multifractal spectrum follow sleep stages, or any other labels?",
-    StudyView((States,), _draw, _suits),
+    "Does the scaling follow sleep stages, or any other labels?",
+    StudyView((States,), _draw, _suits, opens_recommended=True),
     needs="This study needs a hypnogram, marked stretches, or recordings with two or more labels.",
     demo="The demo is a simulated night of each of three sleepers.",
     fields={"states": "States"},

@@ -123,3 +123,29 @@ def test_a_subject_too_short_to_be_offered_can_be_chosen_and_is_told_why(page, l
     assert page.locator(".chip").all_inner_texts() == ["brief"]
     page.locator(".chip").click()
     expect(page.locator(".verdict")).to_contain_text("Too few seizures to tell")
+
+
+@pytest.mark.slow
+def test_states_finds_real_sleep_stages_with_nothing_touched(page, shared, run):
+    run("add", shared / "data/sleep")
+    page.goto("/states")
+    expect(page.locator(".verdict")).to_contain_text("above chance")
+    expect(page.locator(".verdict")).to_contain_text(re.compile("H is lowest in .* highest in N3"))
+    assert query(page) == {"preset": "recommended"}
+    click_on(page, page.locator(".graph-embedding .point").first)
+    opens_the_eeg(page)
+    assert (query(page)["trend"], query(page)["window"]) == ("h_univariate", "30")
+    page.goto("/states?shifts=99")
+    expect(page.locator(".verdict")).to_contain_text("of the width's ranks")
+
+
+@pytest.mark.slow
+def test_seizures_tells_real_patients_apart_with_nothing_touched(page, shared, run):
+    run("add", shared / "data/chbmit-18ch")
+    page.goto("/seizures")
+    expect(page.locator(".verdict")).to_contain_text(re.compile("same patient's for 3[0-3] of 33"))
+    expect(page.locator(".verdict")).to_contain_text("It does not show that one patient has")
+    assert len(figure(page, "tree")) > 3
+    click_on(page, page.locator(".graph-tree .point").first)
+    opens_the_eeg(page)
+    assert (query(page)["trend"], query(page)["map"]) == ("h_univariate", "1")

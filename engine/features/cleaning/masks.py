@@ -99,14 +99,16 @@ class _Stretch:
         filters = _filters(self.rules.muscle_hz or RHYTHMS_HZ, self.sfreq)
         kernels.measure(x, self.edges, filters, max(1, round(POP_S * self.sfreq)), measured)
         fast, rhythms, steps = (_rise(each, faulty) for each in measured)
-        found = np.zeros(faulty.shape, np.uint8)
+        found, muscle = np.zeros(faulty.shape, np.uint8), np.zeros(faulty.shape, bool)
         if self.rules.muscle_hz:
             # A seizure or a sharp wave raises the slower rhythms too.
             muscle = (fast > MUSCLE_RISE) & (fast > MUSCLE_OVER_RHYTHMS * _largest_near(rhythms))
             found[_largest_near(muscle) & (fast > FLANK_RISE)] = Kind.MUSCLE
         if self.rules.pops:
             pops = _largest_near((steps > POP_RISE) & (measured[2] > POP_UV))
-            found[pops] = Kind.POP
+            # Strong muscle makes large steps too, but it lasts.
+            lasting = _largest_near(_largest_near(~_largest_near(~muscle)))
+            found[pops & ~(lasting & (found == Kind.MUSCLE))] = Kind.POP
         return found
 
     def _blinks(self, rows: dict[int, Floats], faulty: Bools) -> Bools:

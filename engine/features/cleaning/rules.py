@@ -22,6 +22,7 @@ LEAST_TOP_HZ = 29.0  # below it, muscle cannot be told from beta rhythms
 LEAST_POP_RATE_HZ = 100.0  # for a step within 10 ms
 FEWEST_CHANNELS = 8  # to judge one against
 LEAST_LIKENESS = 0.4
+USUAL_LIKENESS = 0.6  # that most channels must have, for one to stand out
 MOST_OFF = 5.0  # times the usual size, either way
 MOST_BAD_SHARE = 1 / 3  # beyond it the rule does not suit the montage
 MOST_BEHIND = 7  # channels that a blink is compared with
@@ -122,7 +123,8 @@ def _bad_channels(survey: Survey, channels: Sequence[Channel]) -> tuple[dict[int
     # Neighbouring derivations need not be alike.
     if 2 * sum(bipolar(channel.label) is not None for channel in channels) <= len(channels):
         unlike = np.flatnonzero(survey.likeness < LEAST_LIKENESS).tolist()
-        if len(unlike) <= MOST_BAD_SHARE * alive.sum():
+        usual = np.median(survey.likeness[alive]) >= USUAL_LIKENESS
+        if usual and len(unlike) <= MOST_BAD_SHARE * alive.sum():
             bad = dict.fromkeys(unlike, "resembles no other channel") | bad
         elif not bad:
             return {}, "too few channels resemble each other"

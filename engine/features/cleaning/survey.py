@@ -48,7 +48,10 @@ def survey(recording: Recording, channels: Sequence[int]) -> Survey:
         spectra = rfft(segments * np.hanning(length))
         power = spectra.real**2 + spectra.imag**2
         decibels = 10 * np.log10(np.where(power > 0, power, np.nan)).reshape(-1, len(hz))
-        inside = spectra[..., (BAND_HZ[0] <= hz) & (hz <= BAND_HZ[1])]
+        # A taper would halve the samples that count, and so raise |r| by chance. Joining the ends
+        # keeps drift out of the band as well.
+        segments -= np.linspace(segments[..., 0], segments[..., -1], length, axis=-1)
+        inside = rfft(segments)[..., (BAND_HZ[0] <= hz) & (hz <= BAND_HZ[1])]
         products = (inside @ inside.conj().swapaxes(1, 2)).real
         sizes = np.sqrt(np.diagonal(products, axis1=1, axis2=2))
         r = np.nan_to_num(np.abs(products) / (sizes[:, :, None] * sizes[:, None, :]))

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
-from ...estimators.eigenwavelet.masked import h_univariate
 from ...settings import RECOMMENDED, setting
 from ...stats.samples import mean_over
 from ..banded import BandedMethod, band_setting
@@ -19,6 +18,7 @@ from .chhabra_jensen import ChhabraJensen
 from .eigenwavelet import EigenWavelet
 from .fluctuation import Dfa
 from .leaders import Leaders
+from .univariate import Univariate
 
 Floats = NDArray[np.float64]
 
@@ -33,25 +33,6 @@ SCALE_FREE = {
 }
 CONTROL = {f"{band}_power": f"{band} power" for band in ("delta", "theta", "alpha", "beta")}
 HIGH_POWER = "gamma_power"  # is not compared, but shows where muscle differs
-
-
-@dataclass(frozen=True, kw_only=True)
-class Univariate(EigenWavelet):
-    """`EigenWavelet`'s univariate exponents, of any number of channels, independent or not."""
-
-    name = "univariate"
-    needs_independent_channels = False
-    features: ClassVar = {"h_univariate": EigenWavelet.features["h_univariate"]}
-
-    def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
-        return super().check(1, sfreq, lowpass)
-
-    def columns(self, labels: Sequence[str]) -> list[Column]:
-        return [Column("h_univariate", label) for label in labels]
-
-    def compute(self, windows: Floats, sfreq: float) -> Floats:
-        octaves = self.octaves_at(sfreq)
-        return h_univariate(windows, octaves=octaves, wavelet=self.wavelet, weights=self.weights)
 
 
 SOURCES: dict[type[Method], tuple[str, ...]] = {

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...settings import setting
 from ...stats.samples import median_over
 from ..method import Column, Method, window_setting
 from .chhabra_jensen import ChhabraJensen
@@ -39,6 +40,11 @@ SCALING = {name: method.features[name] for method, names in _SCALING.items() for
 SCALING |= {f"{name}_coarse": f"{Leaders.features[name]}, octaves 3–7" for name in ("c1", "c2")}
 
 
+def band_pass_setting() -> Any:
+    text = "Band-pass each segment first (zero-phase Butterworth, order 4); by default none"
+    return setting(None, text, unit="Hz", between=(0.01, 1e5))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Segments(Method):
     """Each estimator has its own defaults. One that the length or rate rules out gives NaN."""
@@ -50,17 +56,35 @@ class Segments(Method):
     estimates = ()
 
     window: float = window_setting(23.6)
+    band: tuple[float, float] | None = band_pass_setting()
 
     def wrapped(self) -> tuple[Method, ...]:
         return StationPlot(), Moments(), LineLength(), *_SCALING, _COARSE
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
+        if self.band and self.band[1] >= sfreq / 2:
+            raise InputError(
+                f"At {sfreq:g} Hz a band-pass must end below {sfreq / 2:g} Hz. Lower the band."
+            )
         return StationPlot(order=ORDERS[-1], **self.grid).check(n_channels, sfreq, lowpass)
+
+    def filtered(self, x: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
+        """A channel's segment that holds a masked sample becomes all NaN."""
+        if not self.band:
+            return x
+        from scipy.signal import butter, sosfiltfilt  # slow to import
+
+        sections = butter(4, self.band, "bandpass", fs=sfreq, output="sos")
+        return np.asarray(
+            sosfiltfilt(sections, x, padlen=min(x.shape[-1] - 1, round(sfreq / self.band[0])))
+        )
 
     def columns(self, labels: Sequence[str]) -> list[Column]:
         return [Column(feature, "median") for feature in self.features]
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
+        windows = self.filtered(windows, sfreq)
+
         def of(method: Method, features: Sequence[str]) -> NDArray[np.float64]:
             try:
                 values = replace(method, clean=self.clean).compute(windows, sfreq)

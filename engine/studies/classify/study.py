@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ...compute.work import Calculation
 from ...compute.workbench import Workbench
 from ...errors import InputError, SettingError
-from ...features.method import Method
-from ...features.methods.segments import HULL, PLAIN, SCALING, Segments
+from ...features.derivations import derived
+from ...features.methods.segments import HULL, PLAIN, SCALING, Segments, band_pass_setting
 from ...features.quality import Flag
 from ...features.signal_settings import SignalSettings
 from ...features.table import flagged_note
@@ -61,6 +61,7 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
         unit="s",
         between=(0.1, 3600),
     )
+    band: tuple[float, float] | None = band_pass_setting()
     repeats: int = setting(100, "Random splits", between=(2, 10_000))
     test_share: float = setting(0.3, "Share of the recordings to test on", between=(0.1, 0.5))
     top: int | None = setting(None, "Best-ranked features to keep; by default all", between=(1, 99))
@@ -100,8 +101,8 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
             window=self.window or fitting,
         )
 
-    def methods(self) -> tuple[Method, ...]:
-        return (Segments(window=self.window or PAPER_WINDOW_S, **self.signal),)
+    def methods(self) -> tuple[Segments]:
+        return (Segments(window=self.window or PAPER_WINDOW_S, band=self.band, **self.signal),)
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         wanted = [*(self.positive or ()), *(self.negative or ())]
@@ -243,7 +244,9 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
             )
         except InputError:  # the file has gone, and its features are still cached
             return Example(row, "", np.empty(0))
-        block = block[:, np.isfinite(block).all(axis=0)]
+        block = derived(block[:, np.isfinite(block).all(axis=0)], part.selection.pairs)
+        sfreq = part.entries[id_].header.channels[part.selection.indices[id_][0]].sfreq
+        block = self.methods()[0].filtered(block, sfreq) if block.size else block
         channel = np.argsort(block.std(axis=1))[len(block) // 2]
         return Example(row, part.selection.labels[channel], block[channel])
 

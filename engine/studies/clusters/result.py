@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...estimators import dtw
+from ...features.registry import in_words
 from ...library.records import Mark, Subject
 from ...stats.permutations import p_of_draws
 from ...stats.ranks import p_of_ranks, spearman
@@ -28,6 +29,7 @@ from ...tables import (
 from ...wording import count, duration, elapsed, listing, p_value
 from ..study import Outcome, StudyResult, unlike_subjects
 from ..values import Windows
+from .courses import CHANNELS, shared_channels
 from .trees import Tree, silhouette
 
 Floats = NDArray[np.float64]
@@ -43,9 +45,10 @@ class Seizure:
     mark: Mark
     start: Floats
     end: Floats
-    widths: Floats  # epochs × channels
-    course: Floats  # their first principal component
-    control: Floats  # that of line length
+    values: Floats  # epochs × channels
+    control_values: Floats  # of line length
+    course: Floats  # the first principal component of the values, or their mean
+    control: Floats
 
     @property
     def title(self) -> str:
@@ -58,14 +61,14 @@ class SubjectSeizures:
     channels: tuple[str, ...]
     rates_hz: frozenset[float]
     seizures: tuple[Seizure, ...]
-    scree: tuple[Floats, Floats]  # shares of the variance: of width, of line length
+    scree: tuple[Floats, Floats]  # shares of the variance: of the feature, of line length
     notes: tuple[str, ...]
     sources: tuple[Windows, ...]
 
 
 @dataclass(frozen=True)
 class Trees:
-    width: Tree
+    own: Tree  # of the study's feature
     control: Tree
     chance: tuple[Floats, Floats]  # the surrogates' distinctness, for each of the two
     n_clusters: int
@@ -73,17 +76,17 @@ class Trees:
 
     @cached_property
     def clusters(self) -> NDArray[np.int64]:
-        return self.width.clusters(self.n_clusters)
+        return self.own.clusters(self.n_clusters)
 
     @property
     def silhouette(self) -> float:
-        return silhouette(self.width.distances, self.clusters)
+        return silhouette(self.own.distances, self.clusters)
 
     @property
     def p(self) -> tuple[float, ...]:
         return tuple(
             p_of_draws(tree.distinctness, drawn) if len(drawn) else np.nan
-            for tree, drawn in zip((self.width, self.control), self.chance, strict=True)
+            for tree, drawn in zip((self.own, self.control), self.chance, strict=True)
         )
 
 
@@ -104,9 +107,18 @@ class DurationTest:
         )
 
 
+class Neighbours(NamedTuple):
+    """Of the seizures whose subject has another, how many are most like one of those."""
+
+    n: int
+    n_own: int
+    n_control: int
+    by_chance: float  # a share
+
+
 def _of_both(name: str, title: str) -> list[Field]:
     return [
-        Field(name, f"{title}, of width", shown=".2f"),
+        Field(name, title, shown=".2f"),
         Field(f"{name}_line_length", f"{title}, of line length", shown=".2f"),
     ]
 
@@ -126,6 +138,42 @@ class ClustersResult(StudyResult):
         return [seizure for part in self.parts for seizure in part.seizures]
 
     @property
+    def words(self) -> str:
+        return in_words(self.settings["feature"])
+
+    @property
+    def by_channel(self) -> bool:
+        return bool(self.settings["course"] == CHANNELS)
+
+    @cached_property
+    def neighbours(self) -> Neighbours | None:
+        owner = np.repeat(np.arange(len(self.parts)), [len(p.seizures) for p in self.parts])
+        others = np.bincount(owner)[owner] - 1
+        if not self.trees or len(self.parts) < 2 or not others.any():
+            return None
+        own, plain = (
+            int(np.sum(owner[t.nearest] == owner)) for t in (self.trees.own, self.trees.control)
+        )
+        return Neighbours(
+            int(np.count_nonzero(others)), own, plain, others[others > 0].mean() / (len(owner) - 1)
+        )
+
+    def neighbours_sentence(self) -> str:
+        if not (found := self.neighbours):
+            return ""
+        shows = (
+            "That shows that patients differ, in their brains or in their electrodes. It does not "
+            "show that one patient has several kinds of seizure."
+            if found.n_own > found.n * (1 + found.by_chance) / 2
+            else "So it does not reliably tell one patient's seizures from another's."
+        )
+        return (
+            f"By {self.words}, the most similar other seizure was the same patient's for "
+            f"{found.n_own} of {count(found.n, 'seizure')} ({found.by_chance:.0%} would be chance; "
+            f"line length, the control, gives {found.n_control}). {shows}"
+        )
+
+    @property
     def outcome(self) -> Outcome:
         if self.shortfall or not self.trees:
             return "too little data"
@@ -139,8 +187,8 @@ class ClustersResult(StudyResult):
 
     @cached_property
     def follows_duration(self) -> tuple[float, ...]:
-        """Spearman's ρ of distance with the difference in duration: for width, for line length."""
-        trees = (self.trees.width, self.trees.control) if self.trees else ()
+        """Spearman's ρ of distance with the difference in duration: for it and the control."""
+        trees = (self.trees.own, self.trees.control) if self.trees else ()
         return tuple(spearman(tree.pairs, self.duration_differences) for tree in trees)
 
     @property
@@ -151,16 +199,22 @@ class ClustersResult(StudyResult):
         trees, found = self.trees, self.outcome == "above chance"
         what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
         figures = "every cut only sets single seizures apart"
-        if kinds := trees.width.best_with_kinds:
+        if kinds := trees.own.best_with_kinds:
             cut = ", the best cut that is more than outliers" if kinds != trees.n_clusters else ""
             figures = (
-                f"silhouette {trees.width.distinctness:.2f} with {kinds} clusters{cut}, against "
+                f"silhouette {trees.own.distinctness:.2f} with {kinds} clusters{cut}, against "
                 f"{np.median(trees.chance[0]):.2f} for seizures of one kind, {p_value(trees.p[0])}"
             )
         control = "finds kinds" if trees.p[1] <= self.settings["alpha"] else "finds none"
+        by = "multifractal width" if self.words == "width" else self.words
+        kinds_found = (
+            f"{'These' if found else 'No evidence that these'} {what} by their {by} ({figures}). "
+            f"Line length, the control, {control} ({p_value(trees.p[1])})."
+        )
         return (
-            f"{'These' if found else 'No evidence that these'} {what} by their multifractal "
-            f"width ({figures}). Line length, the control, {control} ({p_value(trees.p[1])})."
+            f"{self.neighbours_sentence()} {kinds_found}".strip()
+            if self.by_channel
+            else kinds_found
         )
 
     def duration_sentence(self) -> str:
@@ -196,7 +250,7 @@ class ClustersResult(StudyResult):
         """The seizures of a cluster, from the most central one outwards."""
         assert self.trees
         inside = np.flatnonzero(self.trees.clusters == cluster)
-        spread = self.trees.width.distances[np.ix_(inside, inside)].sum(axis=1)
+        spread = self.trees.own.distances[np.ix_(inside, inside)].sum(axis=1)
         return list(inside[np.argsort(spread, kind="stable")].tolist())
 
     def warped(self, cluster: int) -> list[Floats]:
@@ -213,13 +267,20 @@ class ClustersResult(StudyResult):
     def remarks(self) -> list[str]:
         own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
         unlike = unlike_subjects([p.rates_hz for p in self.parts], [p.channels for p in self.parts])
+        if self.by_channel and self.parts and not shared_channels([p.channels for p in self.parts]):
+            unlike.append("With no channel in common, a course is the mean over a subject's own.")
         return own + unlike
+
+    def particulars(self) -> list[str]:
+        if self.by_channel:
+            return ["A course kept every channel, unstandardised, with the city-block distance."]
+        return ["A course was the first principal component of a subject's standardised channels."]
 
     def notes(self) -> list[str]:
         return self.remarks() + [refusal.message for refusal in self.refusals]
 
     def findings(self) -> dict[str, Any]:
-        trees, pair = self.trees, ("width", "line_length")
+        trees, pair = self.trees, (self.settings["feature"], "line_length")
         seizures = [
             {
                 "subject": seizure.subject.name,
@@ -235,13 +296,14 @@ class ClustersResult(StudyResult):
             "outcome": self.outcome,
             "verdict": self.verdict,
             "seizures": seizures,
-            "distances": trees.width.distances if trees else [],
+            "distances": trees.own.distances if trees else [],
             "n_clusters": trees and trees.n_clusters,
             "height": trees and trees.height,
             "silhouette": trees and trees.silhouette,
-            "silhouettes": trees and {str(n): s for n, s in trees.width.silhouettes.items()},
+            "silhouettes": trees and {str(n): s for n, s in trees.own.silhouettes.items()},
             "p_kinds": trees and dict(zip(pair, trees.p, strict=True)),
             "follows_duration": trees and dict(zip(pair, self.follows_duration, strict=True)),
+            "same_subject": self.neighbours and self.neighbours._asdict(),
             "duration_test": self.duration_test and asdict(self.duration_test),
             "scree": {part.subject.name: part.scree[0] for part in self.parts},
             "messages": self.notes(),
@@ -253,7 +315,13 @@ class ClustersResult(StudyResult):
     def own_tables(self) -> dict[str, Table]:
         cluster, number = Field("cluster", "Cluster", shown="d"), Field("seizure", "No.", shown="d")
         seizures = [number, SUBJECT, GROUP, RECORDING, ONSET, DURATION, cluster]
-        courses = [number, SUBJECT, RECORDING, START, *_of_both("course", "First component")]
+        courses = [
+            number,
+            SUBJECT,
+            RECORDING,
+            START,
+            *_of_both("course", "Mean" if self.by_channel else "First component"),
+        ]
         make_up = [
             cluster,
             Field("n_seizures", "Seizures", shown="d"),
@@ -284,11 +352,11 @@ class ClustersResult(StudyResult):
                 "Distances between seizures",
                 pairs,
                 lambda: (
-                    [a + 1, b + 1, trees.width.distances[a, b], trees.control.distances[a, b]]
+                    [a + 1, b + 1, trees.own.distances[a, b], trees.control.distances[a, b]]
                     for a, b in combinations(range(len(self.seizures)), 2)
                 ),
             ),
-            "silhouettes": declare("Silhouettes", cuts, lambda: trees.width.silhouettes.items()),
+            "silhouettes": declare("Silhouettes", cuts, lambda: trees.own.silhouettes.items()),
         }
 
     def _seizure_rows(self) -> Iterator[list[Any]]:

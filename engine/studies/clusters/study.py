@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,18 +14,18 @@ from ...compute.workbench import Workbench
 from ...errors import InputError, SettingError
 from ...estimators.dtw import STEP_PATTERNS
 from ...features.method import Method
-from ...features.methods.line_length import LineLength
 from ...features.quality import Flag
 from ...features.signal_settings import BIPOLAR, montage_setting
 from ...features.table import flagged_note
 from ...library.records import Entry, Mark, Subject
 from ...settings import setting
-from ...stats.samples import z_scores
+from ...stats.samples import mean_over
 from ...wording import count, elapsed, listing
 from ..episodes import NOWHERE, SLACK_S, merged
-from ..method_study import MethodStudy
+from ..method_study import FeatureStudy, feature_setting
 from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags
+from .courses import CHANNELS, COMPONENT, first_component, on_channels, shared_channels
 from .result import ClustersResult, Seizure, SubjectSeizures, Trees
 from .trees import VERSION, Tree, grow
 
@@ -37,28 +38,27 @@ PHASES_BEFORE, PHASES_DURING = 2, 5
 STATES = ("preictal", "ictal", "postictal")
 
 
-def first_component(values: Floats) -> tuple[Floats, Floats]:
-    """Of epochs × channels, z-scored: its scores, and each component's share of the variance."""
-    scores = z_scores(values)
-    variances, vectors = np.linalg.eigh(scores.T @ scores)
-    loadings = vectors[:, -1] * (1 if vectors[:, -1].sum() >= 0 else -1)
-    return scores @ loadings, np.maximum(variances[::-1], 0) / (variances.sum() or 1)
-
-
 @dataclass(frozen=True, kw_only=True)
-class Clusters(MethodStudy[SubjectSeizures]):
+class Clusters(FeatureStudy[SubjectSeizures]):
     name = "clusters"
     source = FRANCA
     paragraph = (
-        "Following França (2020, chapter 6), each seizure was reduced to the first principal "
-        "component of its channels' Chhabra-Jensen spectrum widths. These courses were compared by "
-        "dynamic time warping (step pattern {steps}) and joined by complete linkage. The best "
-        "silhouette was ranked among those of surrogate seizures of one kind with the same "
-        "durations. Line length went through the same steps."
+        "Following França (2020, chapter 6), the seizures' courses of the feature {feature} were "
+        "compared by dynamic time warping (step pattern {steps}) and joined by complete linkage. "
+        "The best silhouette was ranked among those of surrogate seizures of one kind with the "
+        "same durations. Line length went through the same steps."
     )
+    control = "line_length"
     pools_subjects = True
     concluding = ("n_clusters", "height", "steps", "normalise", "surrogates", "alpha", "seed")
 
+    feature: str = feature_setting("width", "Feature whose course is compared")
+    course: str = setting(
+        COMPONENT,
+        "A course is the first principal component of the standardised channels, or all as they "
+        "are",
+        choices=[COMPONENT, CHANNELS],
+    )
     n_clusters: int | None = setting(
         None, "Clusters to cut into; by default those of the best silhouette", between=(1, 10_000)
     )
@@ -80,9 +80,18 @@ class Clusters(MethodStudy[SubjectSeizures]):
         if self.n_clusters and self.height is not None:
             raise SettingError("Both n_clusters and height say where to cut. Give only one.")
 
+    @classmethod
+    def recommended(cls) -> dict[str, Any]:
+        warping = {"steps": "symmetric2", "normalise": True}
+        return {
+            "feature": "h_univariate",
+            "course": CHANNELS,
+            "before": 0.0,
+            "after": 0.0,
+        } | warping
+
     def methods(self) -> tuple[Method, ...]:
-        features = replace(self.features, montage=self.montage)
-        return features, LineLength.from_values(features.grid)
+        return tuple(replace(method, montage=self.montage) for method in super().methods())
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         if not any(mark.duration for entry in entries for mark in entry.seizures):
@@ -105,12 +114,15 @@ class Clusters(MethodStudy[SubjectSeizures]):
             for entry in entries
         }
         entries = [entry for entry in entries if entry.seizures]
-        selection = bench.select(entries, self.methods()[0])
-        return [make_plan(entries, selection, method, spans) for method in self.methods()]
+        return [make_plan(entries, bench.select(entries, m), m, spans) for m in self.methods()]
 
     def analyse(self, data: SubjectFeatures) -> SubjectSeizures:
-        (table, control), plan = data.tables, data.plans[0]
+        table, plan = data.tables[0], data.plans[0]
+        values, control = data.values_of(self.feature), data.values_of(self.control)
         flags, state_of = common_flags(data.tables), np.full(len(table.start), NOWHERE)
+        if self.course == CHANNELS:
+            flags[(flags == Flag.NONE) & np.isnan(values).all(axis=1)] = Flag.NO_ESTIMATE
+            control = np.log10(np.where(control > 0, control, np.nan))
         middle = (table.start + table.end) / 2
         clips: list[tuple[Entry, Mark, NDArray[np.intp]]] = []
         unusable = []
@@ -129,7 +141,7 @@ class Clusters(MethodStudy[SubjectSeizures]):
         if unusable:
             notes.append(
                 f"Left out for want of an end, or of {FEWEST_EPOCHS} sound epochs of "
-                f"{self.features.length}: {listing(unusable, most=4)}."
+                f"{self.estimators[0].length}: {listing(unusable, most=4)}."
             )
         if not clips:
             raise InputError(
@@ -137,24 +149,25 @@ class Clusters(MethodStudy[SubjectSeizures]):
                 "viewer, or shorten the epoch."
             )
         every = np.concatenate([rows for _, _, rows in clips])
-        widths = table.values[every][:, table.where(["width"])]
-        course, scree = first_component(widths)
-        plain, plain_scree = first_component(control.values[every])
+        both = values[every], control[every]
+        (course, scree), (plain, plain_scree) = map(first_component, both)
+        if self.course == CHANNELS:
+            course, plain = (mean_over(each, axis=1) for each in both)
         cuts = np.cumsum([len(rows) for _, _, rows in clips])[:-1]
         seizures = tuple(
-            Seizure(data.subject, e.id, e.name, mark, table.start[rows], table.end[rows], *values)
-            for (e, mark, rows), *values in zip(
-                clips, *(np.split(x, cuts) for x in (widths, course, plain)), strict=True
+            Seizure(data.subject, e.id, e.name, mark, table.start[rows], table.end[rows], *own)
+            for (e, mark, rows), *own in zip(
+                clips, *(np.split(x, cuts) for x in (*both, course, plain)), strict=True
             )
         )
         return SubjectSeizures(
             subject=data.subject,
-            channels=plan.selection.labels,
+            channels=data.channels,
             rates_hz=frozenset(chunk.sfreq for chunk in plan.chunks),
             seizures=seizures,
             scree=(scree, plain_scree),
             notes=tuple(notes),
-            sources=data.windows(STATES, state_of, ("width", "line_length"), flags),
+            sources=data.windows(STATES, state_of, (self.feature, self.control), flags),
         )
 
     def conclude(
@@ -171,12 +184,25 @@ class Clusters(MethodStudy[SubjectSeizures]):
                 f"mark {least - len(seizures)} more, or choose more subjects."
             )
         if len(seizures) >= FEWEST_SEIZURES:
-            trees = self._trees(seizures, bench)
+            trees = self._trees(parts, bench)
         return ClustersResult(
             **self.heading(refusals), parts=tuple(parts), trees=trees, shortfall=shortfall
         )
 
-    def _trees(self, seizures: Sequence[Seizure], bench: Workbench) -> Trees:
+    def _courses(self, parts: Sequence[SubjectSeizures]) -> tuple[Floats, Floats]:
+        """Of the feature and of the control: all seizures end to end, as epochs × channels."""
+        shared = shared_channels([part.channels for part in parts])
+        each = [
+            [on_channels(x, part.channels, shared) for x in (s.values, s.control_values)]
+            if self.course == CHANNELS
+            else [s.course[:, None], s.control[:, None]]
+            for part in parts
+            for s in part.seizures
+        ]
+        return np.vstack([own for own, _ in each]), np.vstack([plain for _, plain in each])
+
+    def _trees(self, parts: Sequence[SubjectSeizures], bench: Workbench) -> Trees:
+        seizures = [seizure for part in parts for seizure in part.seizures]
         edges = np.cumsum([0, *(len(seizure.start) for seizure in seizures)])
         phases = np.concatenate([self._phases(seizure) for seizure in seizures])
         draws = self.surrogates if len(seizures) >= FEWEST_TESTED else 0
@@ -185,11 +211,11 @@ class Clusters(MethodStudy[SubjectSeizures]):
             Calculation(
                 "The tree",
                 grow,
-                (np.concatenate(courses), edges, phases, *options),
+                (courses, edges, phases, *options),
                 VERSION,
-                cost=int(edges[-1]) ** 2 * draws // 100,
+                cost=int(edges[-1]) ** 2 * courses.shape[1] * draws // 100,
             )
-            for courses in ([s.course for s in seizures], [s.control for s in seizures])
+            for courses in self._courses(parts)
         ]
         title = f"Distances of {count(len(seizures), 'seizure')} and their surrogates"
         (found, chance), (plain, plain_chance) = bench.results(title, steps)

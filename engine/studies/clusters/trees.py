@@ -93,6 +93,13 @@ class Tree:
         return max(kinds, key=self.silhouettes.__getitem__, default=None)
 
     @property
+    def nearest(self) -> Integers:
+        """Each seizure's most similar other one."""
+        return np.asarray(
+            np.argmin(self.distances + np.diag(np.full(len(self.distances), np.inf)), axis=1)
+        )
+
+    @property
     def distinctness(self) -> float:
         return self.silhouettes[self.best_with_kinds] if self.best_with_kinds else -1.0
 
@@ -100,20 +107,21 @@ class Tree:
 def surrogates(
     courses: Floats, edges: Integers, phases: Integers, n: int, rng: np.random.Generator
 ) -> Floats:
-    """Draws × epochs: seizures of one kind, as long and as varied as the real ones.
+    """Draws × epochs × channels: seizures of one kind, as long and as varied as the real ones.
 
     A seizure's shape is its mean in each phase. Each surrogate keeps its seizure's length and
     what that shape leaves over, and takes a new shape from one Gaussian with the mean and
     covariance of all the shapes.
     """
     owner = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
-    sums, counts = np.zeros((2, len(edges) - 1, phases.max() + 1))
+    sums, counts = np.zeros((2, len(edges) - 1, phases.max() + 1, courses.shape[1]))
     np.add.at(sums, (owner, phases), courses)
     np.add.at(counts, (owner, phases), 1)
     shapes, having = sums / np.maximum(counts, 1), np.count_nonzero(counts, axis=0)
     spread = (counts > 0) * (shapes - shapes.sum(axis=0) / np.maximum(having, 1))
-    root = np.linalg.qr(spread / np.sqrt(np.maximum(having - 1, 1)), mode="r")
-    drawn = rng.standard_normal((n, len(shapes), len(root))) @ root
+    scaled = spread / np.sqrt(np.maximum(having - 1, 1))
+    root = np.linalg.qr(scaled.reshape(len(shapes), -1), mode="r")
+    drawn = (rng.standard_normal((n, len(shapes), len(root))) @ root).reshape(n, *shapes.shape)
     return np.asarray(courses + (drawn - spread)[:, owner, phases])
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ...features.method import Column
 from ...features.methods.panel import CONTROL, SCALE_FREE
 from ...stats.differences import Difference, between, paired
+from ...wording import capitalised
 from .units import Units
 
 Floats = NDArray[np.float64]
@@ -28,8 +29,7 @@ class Change:
 
     @property
     def title(self) -> str:
-        words = self.words.removeprefix("the ")
-        return words if words in ("c1", "c2") else words[0].upper() + words[1:]
+        return capitalised(self.words.removeprefix("the "))
 
     @property
     def is_control(self) -> bool:

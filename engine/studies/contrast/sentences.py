@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ...recordings.labels import plain_label
-from ...wording import count, listing, p_value
+from ...wording import capitalised, count, listing, p_value
 from .changes import Change, passes
 from .detection import Detection
 from .episodes import BEFORE_ONSET
@@ -26,10 +26,6 @@ def unit_noun(units: Units, sides: Sides) -> str:
         return "pair" if units.paired else "recording"
     has_seizures = not sides.between_subjects and "ictal" in map(str.casefold, sides.names)
     return "patient" if has_seizures else "subject"
-
-
-def capitalised(text: str) -> str:
-    return text if text.startswith(("c1", "c2")) else text[0].upper() + text[1:]
 
 
 def finding(change: Change, units: Units, sides: Sides) -> str:

@@ -1,4 +1,4 @@
-"""Counts of epochs in hexagonal bins of width against height, on one lattice for all subjects."""
+"""Counts of epochs in hexagonal bins of one feature against another."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,8 @@ from ...features.table import FeatureTable
 Floats = NDArray[np.float64]
 
 # Between neighbouring centres in a row, and between rows. Odd rows are shifted by half a bin.
-ACROSS, UP = 0.016, 0.04
+WIDTH_STEPS = 0.016, 0.04  # for width against height, the same in all subjects
+BINS_IN_RANGE = 16  # for other features, across the middle nine tenths of the baseline
 
 
 @dataclass(frozen=True)
@@ -22,12 +23,31 @@ class Hexagons:
     counts: NDArray[np.int64]
     recording: NDArray[np.int64]
     start: Floats
+    steps: tuple[float, float]
 
 
-def hexagons(x: Floats, y: Floats, table: FeatureTable, rows: NDArray[np.intp]) -> Hexagons:
+def steps_for(x: Floats, y: Floats) -> tuple[float, float]:
+    def step(values: Floats) -> float:
+        known = values[np.isfinite(values)]
+        return (
+            float(np.ptp(np.quantile(known, [0.05, 0.95])) if len(known) else 0) / BINS_IN_RANGE
+            or 1.0
+        )
+
+    return step(x), step(y)
+
+
+def hexagons(
+    x: Floats,
+    y: Floats,
+    table: FeatureTable,
+    rows: NDArray[np.intp],
+    steps: tuple[float, float] = WIDTH_STEPS,
+) -> Hexagons:
     """`x` and `y` belong to those `rows` of the table."""
+    across, up = steps
     found = np.isfinite(x) & np.isfinite(y)
-    u, v, rows = x[found] / ACROSS, y[found] / (2 * UP), rows[found]
+    u, v, rows = x[found] / across, y[found] / (2 * up), rows[found]
     # The centres are two rectangular lattices, and a point goes to the nearer one.
     even = np.round(u), np.round(v)
     odd = np.floor(u) + 0.5, np.floor(v) + 0.5
@@ -35,9 +55,10 @@ def hexagons(x: Floats, y: Floats, table: FeatureTable, rows: NDArray[np.intp]) 
     a, b = np.where(near[0] <= near[1], even, odd)
     centres, first, counts = np.unique(a + 1j * b, return_index=True, return_counts=True)
     return Hexagons(
-        centres.real * ACROSS,
-        centres.imag * 2 * UP,
+        centres.real * across,
+        centres.imag * 2 * up,
         counts.astype(np.int64),
         table.recording[rows[first]],
         table.start[rows[first]],
+        steps,
     )

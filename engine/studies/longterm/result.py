@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...features.registry import in_words
 from ...library.records import Subject
 from ...stats.means import Welch, welch
 from ...stats.samples import median_over
@@ -21,7 +22,7 @@ from ...tables import (
     Table,
     declare,
 )
-from ...wording import count, listing, p_value, signed
+from ...wording import capitalised, count, listing, p_value, signed
 from ..study import Outcome, StudyResult, unlike_subjects
 from ..values import Windows
 from .hexagons import Hexagons
@@ -29,7 +30,7 @@ from .hexagons import Hexagons
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-WIDTH, CONTROL = 0, 1  # line length
+OWN, CONTROL = 0, 1  # the study's feature, and line length
 FEWEST_SUBJECTS = 3  # in a group
 
 
@@ -39,10 +40,16 @@ class Phase:
 
     label: str
     days: Integers  # from 1, since the subject's first sample
-    n_extreme: Integers  # days × (width, line length) × channels
+    n_extreme: Integers  # days × (own, control) × channels
     n_epochs: Integers
     widest: tuple[Integers, Floats]  # days × channels: the recording and start of that epoch
     bins: tuple[Hexagons, ...]  # by channel
+
+
+def extremes(feature: str) -> str:
+    return (
+        "extreme widths" if feature == "width" else f"extremely high values of {in_words(feature)}"
+    )
 
 
 def _percent(n_extreme: Integers, n_epochs: Integers) -> Floats:
@@ -52,9 +59,11 @@ def _percent(n_extreme: Integers, n_epochs: Integers) -> Floats:
 @dataclass(frozen=True)
 class SubjectLongTerm:
     subject: Subject
+    feature: str
+    beside: str  # the feature that its bins are drawn against
     channels: tuple[str, ...]
     rates_hz: frozenset[float]
-    mean: Floats  # of the baseline's widths, by channel
+    mean: Floats  # of the baseline's values, by channel
     threshold: Floats
     phases: tuple[Phase, ...]  # the baseline first
     fewest_epochs: int
@@ -67,22 +76,22 @@ class SubjectLongTerm:
         return float(median_over(by_channel, axis=0))
 
     def share(
-        self, phases: Sequence[Phase], feature: int = WIDTH, channel: str | None = None
+        self, phases: Sequence[Phase], feature: int = OWN, channel: str | None = None
     ) -> float:
         """Percent of extreme epochs: in that channel, or the median over the channels."""
         extreme = np.sum([p.n_extreme[:, feature].sum(axis=0) for p in phases], axis=0)
         epochs = np.sum([p.n_epochs[:, feature].sum(axis=0) for p in phases], axis=0)
         return self._of(_percent(extreme, epochs), channel)
 
-    def daily(self, phase: Phase, feature: int = WIDTH, channel: str | None = None) -> Floats:
+    def daily(self, phase: Phase, feature: int = OWN, channel: str | None = None) -> Floats:
         shares = _percent(phase.n_extreme[:, feature], phase.n_epochs[:, feature])
         return np.array([self._of(day, channel) for day in shares])
 
-    def rise(self, feature: int = WIDTH) -> float:
+    def rise(self, feature: int = OWN) -> float:
         """In percentage points."""
         return self.share(self.phases[1:], feature) - self.share(self.phases[:1], feature)
 
-    def largest_daily_rise(self, feature: int = WIDTH) -> float:
+    def largest_daily_rise(self, feature: int = OWN) -> float:
         """Over the days with enough epochs: the last few of a recording make no day."""
         days = [
             share
@@ -96,8 +105,8 @@ class SubjectLongTerm:
     def verdict(self) -> str:
         first, *later = (f"{self.share([p]):.2f}% ({p.label})" for p in self.phases)
         return (
-            f"Extreme widths go from {first} to {listing(later)}. Extremes of line length, the "
-            f"control, go from {self.share(self.phases[:1], CONTROL):.2f}% to "
+            f"{capitalised(extremes(self.feature))} go from {first} to {listing(later)}. Extremes "
+            f"of line length, the control, go from {self.share(self.phases[:1], CONTROL):.2f}% to "
             f"{self.share(self.phases[1:], CONTROL):.2f}%."
         )
 
@@ -181,9 +190,9 @@ class LongTermResult(StudyResult):
         )
         claim = "The" if self.outcome == "above chance" else "No evidence that the"
         return (
-            f"{claim} groups differ in how extreme widths rise over baseline: {means}, Welch's "
-            f"{p_value(rise.p)}. For the largest daily rise {p_value(daily.p)}, and for line "
-            f"length, the control, {p_value(control.p)}."
+            f"{claim} groups differ in how {extremes(self.settings['feature'])} rise over "
+            f"baseline: {means}, Welch's {p_value(rise.p)}. For the largest daily rise "
+            f"{p_value(daily.p)}, and for line length, the control, {p_value(control.p)}."
         )
 
     def cautions(self) -> list[str]:
@@ -221,9 +230,9 @@ class LongTermResult(StudyResult):
         ]
         days = [
             *(SUBJECT, GROUP, STATE, Field("day", "Day", shown="d"), CHANNEL),
-            Field("threshold", "Threshold of width", shown=".3f"),
+            Field("threshold", "Threshold", shown=".3f"),
             Field("n_epochs", "Epochs", shown=",d"),
-            Field("exceedance", "Extreme widths", "%", ".2f"),
+            Field("exceedance", capitalised(extremes(self.settings["feature"])), "%", ".2f"),
             Field("exceedance_line_length", "Extreme line lengths", "%", ".2f"),
         ]
         return {
@@ -245,7 +254,7 @@ class LongTermResult(StudyResult):
                     enumerate(phase.days), enumerate(part.channels)
                 ):
                     where = part.subject.title, part.subject.group, phase.label, day, channel
-                    yield [*where, part.threshold[c], phase.n_epochs[d, WIDTH, c], *shares[d, :, c]]
+                    yield [*where, part.threshold[c], phase.n_epochs[d, OWN, c], *shares[d, :, c]]
 
     def text(self) -> str:
         lines = [f"{part.subject.title}: {part.verdict}" for part in self.parts]

@@ -8,8 +8,6 @@ from numpy.typing import NDArray
 
 from ...compute.workbench import Workbench
 from ...errors import InputError
-from ...features.method import Method
-from ...features.methods.line_length import LineLength
 from ...features.quality import Flag
 from ...features.table import flagged_note
 from ...library.records import Entry, Subject
@@ -17,10 +15,10 @@ from ...library.timeline import DAY_S, end_to_end, make_timeline
 from ...settings import setting
 from ...wording import count, listing
 from ..episodes import NOWHERE
-from ..method_study import MethodStudy
+from ..method_study import FeatureStudy, feature_setting
 from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags
-from .hexagons import hexagons
+from .hexagons import WIDTH_STEPS, hexagons, steps_for
 from .result import LongTermResult, Phase, SubjectLongTerm
 
 Floats = NDArray[np.float64]
@@ -29,24 +27,23 @@ FEWEST_EPOCHS = 100  # of a baseline, or of a day that counts for the largest ri
 
 
 @dataclass(frozen=True, kw_only=True)
-class LongTerm(MethodStudy[SubjectLongTerm]):
+class LongTerm(FeatureStudy[SubjectLongTerm]):
     name = "longterm"
     source = FRANCA
     paragraph = (
-        "Following França (2020, chapter 7), an epoch was extreme if its Chhabra-Jensen spectrum "
-        "width lay at least {sds} SD above the mean of the subject's recordings labelled "
+        "Following França (2020, chapter 7), an epoch was extreme if its {feature} "
+        "lay at least {sds} SD above the mean of the subject's recordings labelled "
         "{baseline}. Welch's test compared the rise in the share of extreme epochs between groups, "
         "with the subject as the unit. Line length went through the same steps."
     )
     concluding = ("groups", "alpha")
+    control = "line_length"
 
+    feature: str = feature_setting("width", "Feature whose extremes are counted")
     baseline: str = setting("baseline", "Label of the recordings that set the threshold")
     sds: float = setting(3.0, "SDs above the baseline's mean that are extreme", between=(0, 20))
     groups: tuple[str, str] | None = setting(None, "Groups to compare, if there are more than two")
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
-
-    def methods(self) -> tuple[Method, ...]:
-        return self.features, LineLength.from_values(self.features.grid)
 
     def _labels(self, entries: Sequence[Entry]) -> dict[str, list[int]]:
         """The recordings of each label, as it is first spelt. The baseline comes first."""
@@ -73,7 +70,7 @@ class LongTerm(MethodStudy[SubjectLongTerm]):
             )
 
     def analyse(self, data: SubjectFeatures) -> SubjectLongTerm:
-        (table, control), plan, labels = data.tables, data.plans[0], self._labels(data.entries)
+        table, plan, labels = data.tables[0], data.plans[0], self._labels(data.entries)
         flags = common_flags(data.tables)
         rows = {
             label: np.flatnonzero(np.isin(table.recording, ids) & (flags == Flag.NONE))
@@ -84,29 +81,32 @@ class LongTerm(MethodStudy[SubjectLongTerm]):
             if n < FEWEST_EPOCHS:
                 raise InputError(
                     f"{data.subject.name} has {count(n, f'sound {what} epoch')} of "
-                    f"{self.features.length}, and {FEWEST_EPOCHS} are needed. "
+                    f"{self.estimators[0].length}, and {FEWEST_EPOCHS} are needed. "
                     f"Add {what} recordings."
                 )
-        # Features are columns side by side, so these are views: a week is not copied.
-        n_channels = len(plan.selection.labels)
-        width, height = (
-            table.values[:, table.where([f])[0] :][:, :n_channels] for f in ("width", "height")
-        )
+        beside = "height" if self.feature == "width" else self.control
+        values, others, control = map(data.values_of, (self.feature, beside, self.control))
         means, thresholds = np.transpose(
-            [self._limits(x[baseline]) for x in (width, control.values)], (1, 0, 2)
+            [self._limits(x[baseline]) for x in (values, control)], (1, 0, 2)
         )
-        extreme = np.stack([width >= thresholds[0], control.values >= thresholds[1]], axis=1)
-        exists = np.stack([np.isfinite(width), np.isfinite(control.values)], axis=1)
+        extreme = np.stack([values >= thresholds[0], control >= thresholds[1]], axis=1)
+        exists = np.stack([np.isfinite(values), np.isfinite(control)], axis=1)
 
         timeline = make_timeline(data.entries)
         offsets = end_to_end(timeline, first=next(iter(labels.values())))
         ids, places = np.unique(table.recording, return_inverse=True)
         clock = table.start + np.array([offsets[id_] for id_ in ids.tolist()])[places]
         day = (clock // DAY_S).astype(int) + 1
+        steps = [
+            WIDTH_STEPS if self.feature == "width" else steps_for(x[baseline], y[baseline])
+            for x, y in zip(values.T, others.T, strict=True)
+        ]
         phases = []
         for label, inside in rows.items():
             days = {d: inside[day[inside] == d] for d in np.unique(day[inside]).tolist()}
-            widest = [r[np.nan_to_num(width[r], nan=-1).argmax(axis=0)] for r in days.values()]
+            widest = [
+                r[np.nan_to_num(values[r], nan=-np.inf).argmax(axis=0)] for r in days.values()
+            ]
             if days:
                 phases.append(
                     Phase(
@@ -116,8 +116,8 @@ class LongTerm(MethodStudy[SubjectLongTerm]):
                         n_epochs=np.array([exists[r].sum(axis=0) for r in days.values()]),
                         widest=(table.recording[widest], table.start[widest]),
                         bins=tuple(
-                            hexagons(width[inside, c], height[inside, c], table, inside)
-                            for c in range(n_channels)
+                            hexagons(values[inside, c], others[inside, c], table, inside, steps[c])
+                            for c in range(len(data.channels))
                         ),
                     )
                 )
@@ -130,14 +130,18 @@ class LongTerm(MethodStudy[SubjectLongTerm]):
             notes.append("Not all dates are known, so days count recorded time, baseline first.")
         return SubjectLongTerm(
             subject=data.subject,
-            channels=plan.selection.labels,
+            feature=self.feature,
+            beside=beside,
+            channels=data.channels,
             rates_hz=frozenset(chunk.sfreq for chunk in plan.chunks),
             mean=means[0],
             threshold=thresholds[0],
             phases=tuple(phases),
             fewest_epochs=FEWEST_EPOCHS,
             notes=tuple(notes),
-            sources=data.windows(list(labels), state_of, ("width", "height", "line_length"), flags),
+            sources=data.windows(
+                list(labels), state_of, (self.feature, beside, self.control), flags
+            ),
         )
 
     def _limits(self, baseline: Floats) -> tuple[Floats, Floats]:

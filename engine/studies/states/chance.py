@@ -18,7 +18,13 @@ FEWEST_EPISODES = 6
 class ShiftTest:
     explained: Floats  # by feature: η² of the ranks, as the median over channels
     p: Floats
+    drawn: Floats  # draws × features
     least_p: float  # what even a perfect feature would get
+
+    def corrected(self, n_features: int) -> Floats:
+        """For the first so many, by the most that any of them explains in each draw."""
+        most = self.drawn[:, :n_features].max(axis=1)
+        return np.array([p_of_draws(found, most) for found in self.explained[:n_features]])
 
 
 def shift_test(
@@ -27,7 +33,9 @@ def shift_test(
     """`values` are epochs × features × channels, in order of recording and time.
 
     Neighbouring epochs are alike, so labels are never shuffled among them. A recording's labels
-    are shifted round in time, and recordings with a single label exchange theirs.
+    are shifted round in time, and recordings with a single label exchange theirs. Where no state
+    comes twice, as in a clip that ends in its event, any drift differs most between the two ends.
+    Shifts would miss that, so those labels run forwards or backwards instead.
     """
     from scipy.stats import rankdata
 
@@ -52,7 +60,7 @@ def shift_test(
         exchanged[single] = rng.permutation(labels[single])
         moved = np.concatenate(
             [
-                np.full_like(piece, label) if alone else np.roll(piece, rng.integers(len(piece)))
+                np.full_like(piece, label) if alone else _moved(piece, rng)
                 for piece, label, alone in zip(pieces, exchanged, single, strict=True)
             ]
         )
@@ -60,4 +68,10 @@ def shift_test(
         unchanged += np.count_nonzero(np.bincount(states * n_states + moved)) == n_states
     found = explained(states)
     p = [p_of_draws(*each) for each in zip(found, np.transpose(drawn), strict=True)]
-    return ShiftTest(found, np.array(p), (1 + unchanged) / (1 + shifts))
+    return ShiftTest(found, np.array(p), np.array(drawn), (1 + unchanged) / (1 + shifts))
+
+
+def _moved(labels: Integers, rng: np.random.Generator) -> Integers:
+    if 1 + np.count_nonzero(np.diff(labels)) > np.count_nonzero(np.bincount(labels)):
+        return np.roll(labels, rng.integers(len(labels)))
+    return labels[::-1] if rng.random() < 0.5 else labels

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...annotations.stages import in_order
+from ...features.registry import in_words
 from ...library.records import Subject
 from ...stats.means import Anova, repeated_measures
 from ...stats.samples import median_over
@@ -23,16 +24,19 @@ from ...tables import (
     Table,
     declare,
 )
-from ...wording import count, listing, p_value
+from ...wording import capitalised, count, listing, p_value
 from ..study import Outcome, StudyResult, unlike_subjects
 from ..values import Windows
 from .chance import ShiftTest
 
 Floats = NDArray[np.float64]
 
-FEATURES = {"width": "Width", "height": "Height", "delta_power": "Delta power"}
-CLAIMING = 2  # width and height share the level; delta power is the control
+PUBLISHED, CONTROL = ("width", "height"), "delta_power"
 FEWEST_SUBJECTS = 3
+
+
+def title_of(feature: str) -> str:
+    return "Delta power" if feature == CONTROL else capitalised(in_words(feature))
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,8 @@ class SubjectStates:
 
     subject: Subject
     channels: tuple[str, ...]
+    features: tuple[str, ...]  # the control comes last
+    published: bool  # they are those of França (2020)
     rates_hz: frozenset[float]
     names: tuple[str, ...]  # of the states, in order: a stage's usual name, else the label
     texts: tuple[str, ...]  # the same, as the subject's labels spell them
@@ -75,15 +81,47 @@ class SubjectStates:
     def means(self) -> Floats:
         return self._by_state(lambda x: np.ma.masked_invalid(x).mean(axis=0).filled(np.nan))
 
+    @cached_property
+    def p_corrected(self) -> Floats:
+        """Of all features but the control. Width and height halve the level between them."""
+        n = len(self.features) - 1
+        return np.minimum(1, n * self.test.p[:n]) if self.published else self.test.corrected(n)
+
+    @property
+    def leading(self) -> int:
+        """The feature that the states explain best, or H if that passes too."""
+        if self.features[0] == "h_univariate" and self.p_corrected[0] <= self.alpha:
+            return 0
+        return int(np.argmax(self.test.explained[:-1]))
+
     @property
     def outcome(self) -> Outcome:
         if self.untested:
             return "too little data"
-        found = CLAIMING * self.test.p[:CLAIMING].min() <= self.alpha
-        return "above chance" if found else "no evidence"
+        return "above chance" if self.p_corrected.min() <= self.alpha else "no evidence"
 
     @property
     def verdict(self) -> str:
+        if self.published:
+            return self._published_verdict()
+        lead, shares, n = self.leading, self.test.explained, len(self.p_corrected)
+        words = in_words(self.features[lead])
+        order = np.argsort(np.nan_to_num(self.medians[:, lead]))[[0, -1]]
+        low, high = (f"{self.names[at]} ({self.medians[at, lead]:z.2f})" for at in order)
+        fact = (
+            f"{words} is lowest in {low} and highest in {high}, and the states explain "
+            f"{shares[lead]:.0%} of its variation"
+        )
+        control = f"Of delta power's, the control, they explain {shares[-1]:.0%}"
+        if self.untested:
+            return f"{capitalised(fact)}. {control}. {self.untested}"
+        among = f", corrected for {n} features" if n > 1 else ""
+        tested = f"{fact} ({p_value(self.p_corrected[lead])}{among})"
+        if self.outcome == "no evidence":
+            tested = f"no feature follows the states by more than chance: {tested}"
+        return f"{capitalised(tested)}. {control} ({p_value(self.test.p[-1])})."
+
+    def _published_verdict(self) -> str:
         width, height, control = (
             f"{share:.0%}" if self.untested else f"{share:.0%} ({p_value(p)})"
             for share, p in zip(self.test.explained, self.test.p, strict=True)
@@ -95,10 +133,8 @@ class SubjectStates:
         if self.untested:
             return f"Too little data to test this subject alone. {shares} {self.untested}"
         if self.outcome == "no evidence":
-            near = self.test.p[:CLAIMING].min() <= self.alpha
-            why = (
-                f", since width and height each need p ≤ {self.alpha / CLAIMING:g}" if near else ""
-            )
+            near = self.test.p[:-1].min() <= self.alpha
+            why = f", since width and height each need p ≤ {self.alpha / 2:g}" if near else ""
             return f"No evidence that the spectrum differs between the states{why}. {shares}"
         low, high = (self.names[find(self.medians[:, 0])] for find in (np.argmin, np.argmax))
         return (
@@ -108,7 +144,7 @@ class SubjectStates:
 
     def findings(self) -> dict[str, Any]:
         def by_feature(values: Floats) -> dict[str, Any]:
-            return dict(zip(FEATURES, values, strict=True))
+            return dict(zip(self.features, values, strict=False))
 
         return {
             "simulated": self.subject.simulated,
@@ -120,6 +156,7 @@ class SubjectStates:
             "medians": dict(zip(self.texts, map(by_feature, self.medians), strict=True)),
             "explained": by_feature(self.test.explained),
             "p_shift": by_feature(self.test.p * (np.nan if self.untested else 1)),
+            "p_corrected": by_feature(self.p_corrected * (np.nan if self.untested else 1)),
             "messages": self.notes,
         }
 
@@ -142,6 +179,15 @@ class StatesResult(StudyResult):
         return not self.parts
 
     @property
+    def features(self) -> tuple[str, ...]:
+        """The control comes last."""
+        return *dict.fromkeys(self.settings["features"]), CONTROL
+
+    @property
+    def _is_one_subjects(self) -> bool:
+        return len(self.parts) == 1 and not self.parts[0].published
+
+    @property
     def names(self) -> list[str]:
         return in_order(name for part in self.parts for name in part.names)
 
@@ -155,30 +201,50 @@ class StatesResult(StudyResult):
         if len(self.parts) < FEWEST_SUBJECTS or len(self.shared_names) < 2:
             return {}
         means = np.array([p.means[[*map(p.names.index, self.shared_names)]] for p in self.parts])
-        return {name: repeated_measures(means[..., n]) for n, name in enumerate(FEATURES)}
+        return {name: repeated_measures(means[..., n]) for n, name in enumerate(self.features)}
 
     @property
     def outcome(self) -> Outcome:
         if not self.anova:
-            return "too little data"
-        tests = list(self.anova.values())[:CLAIMING]
-        found = any(CLAIMING * test.p <= self.settings["alpha"] for test in tests)
+            return self.parts[0].outcome if self._is_one_subjects else "too little data"
+        tests = [self.anova[name] for name in self.features[:-1]]
+        found = any(len(tests) * test.p <= self.settings["alpha"] for test in tests)
         return "above chance" if found else "no evidence"
 
     @property
     def verdict(self) -> str:
         """Across the subjects."""
+        if self._is_one_subjects:
+            return self.parts[0].verdict
         if len(self.parts) < FEWEST_SUBJECTS:
             missing = FEWEST_SUBJECTS - len(self.parts)
             return f"The thesis's ANOVA needs {FEWEST_SUBJECTS} subjects: add {missing} more."
         if not self.anova:
             return "The subjects share no two states. Choose subjects with the same labels."
+        if not self.parts[0].published:
+            return self._verdict_of_best()
         width, height, control = (f"F = {a.f:.1f}, {p_value(a.p)}" for a in self.anova.values())
         claim = "The" if self.outcome == "above chance" else "No evidence that the"
         return (
             f"{claim} spectrum differs between {listing(self.shared_names)} across "
             f"{count(len(self.parts), 'subject')} (repeated-measures ANOVA of width: {width}; of "
             f"height: {height}). Delta power, the control, has {control}."
+        )
+
+    def _verdict_of_best(self) -> str:
+        claiming = self.features[:-1]
+        best = min(claiming, key=lambda name: np.nan_to_num(self.anova[name].p, nan=2))
+        test, control = self.anova[best], self.anova[CONTROL]
+        where = f"between {listing(self.shared_names)} across {count(len(self.parts), 'subject')}"
+        claim = f"{title_of(best)} differs {where}"
+        if self.outcome != "above chance":
+            claim = (
+                f"No feature differs {where} by more than chance; {in_words(best)} comes nearest"
+            )
+        return (
+            f"{claim} (repeated-measures ANOVA: F = {test.f:.1f}, corrected "
+            f"{p_value(min(1, len(claiming) * test.p))}). Delta power, the control, has "
+            f"F = {control.f:.1f}, {p_value(control.p)}."
         )
 
     def cautions(self) -> list[str]:
@@ -201,10 +267,13 @@ class StatesResult(StudyResult):
         return [source for part in self.parts for source in part.sources]
 
     def own_tables(self) -> dict[str, Table]:
-        medians = [Field(name, title, shown=".3f") for name, title in FEATURES.items()]
+        medians = [
+            Field(name, title_of(name), shown=".3f") for name in dict.fromkeys(self.features)
+        ]
         tests = [
             Field("explained", "Explained", "share", ".2f"),
             Field("p_shift", "p against shifted labels", shown=".3f"),
+            Field("p_corrected", "Corrected p", shown=".3f"),
         ]
         plane = [SUBJECT, RECORDING, STATE, START, *(Field(x, x, shown=".1f") for x in "xy")]
         epochs = Field("n_epochs", "Epochs", shown=",d")
@@ -220,12 +289,18 @@ class StatesResult(StudyResult):
         for part in self.parts:
             sizes = np.bincount(part.states)
             for name, size, medians in zip(part.names, sizes, part.medians, strict=True):
-                yield [part.subject.title, name, size, *medians]
+                yield [
+                    part.subject.title,
+                    name,
+                    size,
+                    *dict(zip(self.features, medians, strict=True)).values(),
+                ]
 
     def _test_rows(self) -> Iterator[list[Any]]:
         for part in self.parts:
-            for name, share, p in zip(FEATURES, part.test.explained, part.test.p, strict=True):
-                yield [part.subject.title, name, share, None if part.untested else p]
+            tests = zip(part.test.p, [*part.p_corrected, None], strict=True)
+            for name, share, ps in zip(self.features, part.test.explained, tests, strict=True):
+                yield [part.subject.title, name, share, *((None, None) if part.untested else ps)]
 
     def _embedding_rows(self) -> Iterator[list[Any]]:
         if not (plane := self.embedding):
@@ -240,8 +315,11 @@ class StatesResult(StudyResult):
         lines, rows = [], iter(self.tables["medians"].to_dict("records"))
         for part in self.parts:
             lines += [f"{part.subject.title}: {part.verdict}"]
-            lines += [f"  {'medians':<16}{''.join(f'{title:>13}' for title in FEATURES.values())}"]
+            widths = {name: max(13, 2 + len(title_of(name))) for name in self.features}
+            lines += [
+                f"  {'medians':<16}{''.join(title_of(f).rjust(n) for f, n in widths.items())}"
+            ]
             for row in islice(rows, len(part.names)):
-                medians = "".join(f"{row[feature]:>13.3f}" for feature in FEATURES)
+                medians = "".join(f"{row[feature]:>{n}.3f}" for feature, n in widths.items())
                 lines.append(f"  {row['state']:<16}{medians}")
-        return "\n".join([*lines, self.verdict] if lines else [])
+        return "\n".join(lines if self._is_one_subjects or not lines else [*lines, self.verdict])

@@ -21,7 +21,7 @@ from ....engine.studies.contrast.result import ContrastResult
 from ....engine.studies.contrast.sides import Sides, choose_sides, groups_offered, states_offered
 from ....engine.studies.contrast.study import Contrast
 from ....engine.studies.study import Study
-from ....engine.wording import count, listing
+from ....engine.wording import capitalised, count, listing
 from ....routes.services import services
 from ...common.page import Address
 from ...common.study_view import VIEWS, subject_chips
@@ -180,7 +180,7 @@ def _boxes(result: ContrastResult, change: Change) -> Component:
     fact = sentences.finding(change, result.units, result.design.sides)
     return widgets.card(
         f"{change.title}, side by side",
-        f"{sentences.capitalised(fact)}. A box holds the middle half of the windows, each averaged "
+        f"{capitalised(fact)}. A box holds the middle half of the windows, each averaged "
         "over the channels. Click one to open its most typical window.",
         graph("boxes", figures.side_by_side(result, change)),
     )

@@ -40,3 +40,9 @@ def test_a_series_that_only_lingers_warps_back_exactly(seed, diagonal):
 
 def test_a_single_point_meets_every_point_of_the_other_series():
     assert dtw.distances([np.array([1.0]), np.array([2.0, 4.0, 0.0])], diagonal=2)[0, 1] == 5
+
+
+def test_draws_of_several_channels_equal_one_set_at_a_time():
+    draws, edges = np.random.default_rng(0).standard_normal((5, 20, 3)), np.array([0, 4, 11, 20])
+    each = [dtw.distances(np.split(draw, edges[1:-1]), diagonal=2) for draw in draws]
+    assert_allclose(dtw.distances_of_draws(draws, edges, diagonal=2), each, rtol=1e-5)

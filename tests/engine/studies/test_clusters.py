@@ -117,7 +117,7 @@ def test_referential_channels_become_bipolar_and_only_the_clips_are_computed(lib
     recording, first = fe.read(path), part.seizures[0]
     assert (first.start[0], first.end[-1]) == (140, 228)
     difference = recording.samples(1, 140, 144) - recording.samples(2, 140, 144)
-    assert first.widths[0, 1] == pytest.approx(fe.chhabra_jensen(difference).width)
+    assert first.values[0, 1] == pytest.approx(fe.chhabra_jensen(difference).width)
     (plan, _) = Clusters().plans(Workbench(library.cache), None, library.catalog.all_entries())
     assert sum(chunk.run.size for chunk in plan.chunks) * 4 == 120 + 240 + 240
     assert fe.study("clusters", montage="recorded").parts[0].channels == ("Fp1", "F3", "C3", "P3")
@@ -143,3 +143,38 @@ def test_every_real_seizure_is_a_leaf(shared, run, folder, n_seizures):
     found = fe.study("clusters", surrogates=19).to_dict()
     assert np.shape(found["distances"]) == (n_seizures, n_seizures)
     assert found["follows_duration"]["width"] > 0.2  # plain DTW grows with length
+
+
+def test_as_recommended_a_distance_is_the_city_block_warping_of_all_channels():
+    """Seizures that are constant in time: every step costs the same, whatever the path."""
+    levels = np.array([[0, 0, 0], [0, 1, 0.5], [5, 5, 5], [5, 6, 5]], float)
+    entries = [
+        entry(100, seizures=[(20, 12 + 8 * n)], channels=("F3-C3", "C3-P3", "P3-O1"))
+        for n in range(4)
+    ]
+    own = dict(zip([e.id for e in entries], levels, strict=True))
+
+    def values(recording, starts, columns):
+        return np.tile(own[recording.id] + (columns[0].feature == "line_length"), (len(starts), 1))
+
+    study = Clusters.from_values({"preset": "recommended"})
+    found = imagine(study, [entries[:2], entries[2:]], values).to_dict()
+    steps = np.add.outer(*[3 + 2 * np.arange(4)] * 2)
+    expected = np.abs(levels[:, None] - levels).sum(axis=-1) * (steps - 1) / steps
+    np.testing.assert_allclose(found["distances"], expected)
+    assert found["same_subject"] == {
+        "n": 4,
+        "n_own": 4,
+        "n_control": 4,
+        "by_chance": pytest.approx(1 / 3),
+    }
+
+
+@pytest.mark.slow
+def test_a_real_seizure_is_most_like_another_of_the_same_patient(shared, run):
+    run("add", shared / "data/chbmit-18ch")
+    found = fe.study("clusters", preset="recommended").to_dict()
+    distances = np.array(found["distances"]) + np.diag([np.inf] * len(found["seizures"]))
+    subjects = np.array([seizure["subject"] for seizure in found["seizures"]])
+    assert np.mean(subjects[distances.argmin(axis=1)] == subjects) >= 0.9
+    assert "does not show that one patient has several kinds" in found["verdict"]

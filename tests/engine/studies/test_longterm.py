@@ -85,7 +85,10 @@ def test_every_epoch_is_in_the_bin_of_the_nearest_centre():
     rows = np.arange(2000)
     table = FeatureTable((), rows, rows * 2.0, rows, x, rows)
     bins = hexagons.hexagons(x, y, table, rows)
-    across, up = (x[:, None] - bins.x) / hexagons.ACROSS, (y[:, None] - bins.y) / hexagons.UP
+    across, up = (
+        (x[:, None] - bins.x) / hexagons.WIDTH_STEPS[0],
+        (y[:, None] - bins.y) / hexagons.WIDTH_STEPS[1],
+    )
     nearest = np.hypot(across, up * np.sqrt(3) / 2).argmin(axis=1)
     assert np.array_equal(np.bincount(nearest), bins.counts)
     assert np.array_equal(nearest[bins.recording], np.arange(len(bins.counts)))
@@ -101,3 +104,21 @@ def test_what_is_missing_is_named(library, tmp_path, run):
     assert "or set baseline to before" in err
     assert "alone has nothing to set against its baseline. Add later recordings" in err
     assert "short has 10 sound baseline epochs of 1,024 samples, and 100 are needed" in err
+
+
+def test_any_feature_can_take_the_place_of_the_width():
+    rng = np.random.default_rng(5)
+    days = [entry(8000, label=label) for label in ("baseline", "later")]
+
+    def values(recording, starts, columns):
+        risen = recording.label == "later" and columns[0].feature == "c1"
+        return 100 * (rng.standard_normal((len(starts), len(columns))) + 3 * risen)
+
+    result = imagine(LongTerm.from_values({"feature": "c1", "gamma": 1}), [days], values)
+    found = result.to_dict()
+    assert found["subjects"]["s0"]["exceedance"] == pytest.approx(
+        {"baseline": 0.13, "later": 50}, abs=4
+    )
+    assert "Extremely high values of c1" in found["subjects"]["s0"]["verdict"]
+    assert (found["settings"]["window"], found["settings"]["gamma"]) == (2, 1)
+    assert 50 < len(result.parts[0].phases[0].bins[0].counts) < 2000

@@ -147,3 +147,48 @@ def test_rest_against_arithmetic_is_tested_across_subjects_only(shared, run, wit
     assert [s["outcome"] for s in found["subjects"].values()] == ["too little data"] * 3
     assert set(found["subjects"]["Subject00"]["medians"]) == {"rest", "arithmetic"}
     assert found["anova"]["width"]["df"] == pytest.approx([1, 2])
+
+
+def clips_that_end_in_the_event(rng):
+    return [entry(120, marks=[(0, 80, "before"), (80, 40, "event")]) for _ in range(8)]
+
+
+@pytest.mark.slow
+def test_drifting_clips_that_each_end_in_the_event_claim_nothing(without_t_sne):
+    rng = np.random.default_rng(2)
+
+    def walking(recording, starts, columns):
+        return rng.standard_normal((len(starts), len(columns))).cumsum(axis=0)
+
+    study = States(shifts=199)
+    results = [imagine(study, [clips_that_end_in_the_event(rng)], walking) for _ in range(150)]
+    assert within_level(result.parts[0].outcome for result in results)
+
+
+def test_a_change_at_the_end_of_every_clip_is_found_in_any_feature(without_t_sne):
+    rng = np.random.default_rng(3)
+
+    def values(recording, starts, columns):
+        changes = [column.feature == "higuchi_dimension" for column in columns]
+        return rng.standard_normal((len(starts), len(columns))) + 3 * np.outer(
+            starts >= 80, changes
+        )
+
+    study = States.from_values({"features": "c2,higuchi_dimension,h_eigen", "window": 4})
+    found = imagine(study, [clips_that_end_in_the_event(rng)], values).to_dict()
+    assert found["outcome"] == "above chance"
+    assert (
+        "is lowest in before" in found["verdict"] and "corrected for 3 features" in found["verdict"]
+    )
+    subject = found["subjects"]["s0"]
+    assert list(subject["explained"]) == ["c2", "higuchi_dimension", "h_eigen", "delta_power"]
+    assert [p < 0.05 for p in subject["p_corrected"].values()] == [False, True, False]
+
+
+@pytest.mark.slow
+def test_as_recommended_real_sleep_stages_are_found_in_30_s_windows(shared, run, without_t_sne):
+    run("add", shared / "data/sleep")
+    found = fe.study("states", preset="recommended").to_dict()
+    assert (found["outcome"], found["settings"]["window"]) == ("above chance", 30)
+    assert found["subjects"]["sleep"]["explained"]["h_univariate"] == pytest.approx(0.68, abs=0.03)
+    assert fe.study("states", preset="recommended", window=4).settings["window"] == 4
