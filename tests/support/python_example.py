@@ -9,7 +9,7 @@ siena = Path(sys.argv[1])
 clip = siena / "PN00/PN00-1_baseline.edf"
 patients = sorted(folder.name for folder in siena.glob("PN*"))
 
-table = fe.features(clip, "eigenwavelet", window=4)
+table = fe.features(clip, "eigenwavelet", window=4, clean="auto")
 assert table.start.nunique() == fe.read(clip).duration_s // 4
 assert 0 < table.query("feature == 'h_univariate'").value.median() < 2
 

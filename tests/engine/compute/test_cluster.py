@@ -72,9 +72,10 @@ def two(tmp_path_factory):
 
 
 @pytest.mark.slow
-def test_a_study_is_the_same_on_the_cluster(two, library, tmp_path, run):
+@pytest.mark.parametrize("study", ["compare", "contrast"])
+def test_a_study_is_the_same_on_the_cluster(two, library, tmp_path, run, study):
     add_subject(library, tmp_path, "s")
-    command = ["study", "compare", "--set=window=5", "--set=states=interictal,ictal", "--json"]
+    command = ["study", study, "--set=window=5", "--set=states=interictal,ictal", "--json"]
     status, remote, _ = run(*command, "--scheduler", two.address)
     library.cache.clear()
     assert (status, remote) == (0, run(*command)[1])
