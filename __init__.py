@@ -14,8 +14,10 @@ from .engine.version import VERSION as __version__
 if TYPE_CHECKING:
     from .api import Library, features, study
     from .engine import simulate
+    from .engine.estimators.aperiodic.estimator import aperiodic
     from .engine.estimators.chhabra_jensen import chhabra_jensen
     from .engine.estimators.eigenwavelet.estimator import eigenwavelet
+    from .engine.estimators.envelope import envelope_dfa
     from .engine.estimators.fluctuation.estimator import dfa, mfdfa, mfdma
     from .engine.estimators.higuchi import higuchi
     from .engine.estimators.leaders.estimator import wavelet_leaders
@@ -26,9 +28,11 @@ __all__ = [
     "InputError",
     "Library",
     "__version__",
+    "aperiodic",
     "chhabra_jensen",
     "dfa",
     "eigenwavelet",
+    "envelope_dfa",
     "features",
     "higuchi",
     "mfdfa",
@@ -42,6 +46,8 @@ __all__ = [
 
 # Loaded on first use, so that the command line and each worker import only what they need.
 _HOMES = {
+    "aperiodic": ".engine.estimators.aperiodic.estimator",
+    "envelope_dfa": ".engine.estimators.envelope",
     "eigenwavelet": ".engine.estimators.eigenwavelet.estimator",
     "chhabra_jensen": ".engine.estimators.chhabra_jensen",
     "dfa": ".engine.estimators.fluctuation.estimator",

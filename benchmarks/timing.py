@@ -25,7 +25,12 @@ def one_core() -> Iterator[None]:
             os.sched_setaffinity(0, cores)
 
 
-def best_times(tasks: Mapping[str, Callable[[], object]], *, rounds: int = 9) -> dict[str, float]:
+def best_times(
+    tasks: Mapping[str, Callable[[], object]],
+    *,
+    rounds: int = 9,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, float]:
     """Each task's shortest time in seconds, after one untimed run.
 
     The tasks take turns, so that a busy spell on the machine slows them all alike.
@@ -35,9 +40,9 @@ def best_times(tasks: Mapping[str, Callable[[], object]], *, rounds: int = 9) ->
     best = dict.fromkeys(tasks, float("inf"))
     for _ in range(rounds):
         for name, task in tasks.items():
-            start = time.perf_counter()
+            start = clock()
             task()
-            best[name] = min(best[name], time.perf_counter() - start)
+            best[name] = min(best[name], clock() - start)
     return best
 
 

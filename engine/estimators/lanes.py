@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from ..wording import count
-from .signals import FLAT, NOT_FINITE, Floats, as_signals
+from .signals import FLAT, NOT_FINITE, Floats, as_signals, first_trouble
 from .vectors import LANES, Vector, evens, if_above, in_order, load, odds, splat, sqrt, store
 
 _CHUNK_SAMPLES = 2**15  # small enough for a chunk and its by-products to stay in the cache
@@ -87,10 +87,7 @@ class Batch:
     def reason(self, troubles: Mapping[str, NDArray[np.bool_]]) -> NDArray[np.str_]:
         """For each signal the first trouble that it has, after those of its samples."""
         every = {NOT_FINITE: np.isnan(self.noise), FLAT: np.isnan(self.unit), **troubles}
-        found = {text: where for text, where in every.items() if where.any()}
-        if not found:
-            return np.full(self.shape, "")
-        return self.shaped(np.select(list(found.values()), list(found), default=""))
+        return self.shaped(first_trouble(every))
 
 
 def to_rows(lanes: Floats, rows: Floats) -> None:

@@ -1,5 +1,7 @@
 """What every estimator checks of its input, and the reasons it gives for a NaN."""
 
+import math
+from collections.abc import Mapping
 from numbers import Integral
 from typing import Any
 
@@ -23,6 +25,11 @@ def as_signals(x: ArrayLike) -> NDArray[Any]:
     Its type and layout are kept, so that a large batch can be converted a window at a time.
     Masked samples become NaN.
     """
+    return time_last(x, as_numbers(x, "time"))
+
+
+def as_numbers(x: ArrayLike, last_axis: str) -> NDArray[Any]:
+    """Like `as_signals`, without a look at which way round it lies."""
     try:
         signals = np.asarray(x)
     except ValueError as error:
@@ -30,10 +37,12 @@ def as_signals(x: ArrayLike) -> NDArray[Any]:
     if signals.dtype.kind not in "biuf":
         raise InputError(f"The signal holds values of type {signals.dtype}. Pass real numbers.")
     if signals.ndim == 0:
-        raise InputError("The signal is a single value. Pass an array with time as its last axis.")
+        raise InputError(
+            f"The signal is a single value. Pass an array with {last_axis} as its last axis."
+        )
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         signals = np.where(np.ma.getmaskarray(x), np.nan, signals)
-    return time_last(x, signals)
+    return signals
 
 
 def whole_number(name: str, value: object, *, least: int) -> int:
@@ -41,6 +50,28 @@ def whole_number(name: str, value: object, *, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise SettingError(f"{name} is {value!r}. Use a whole number from {least} upwards.")
     return int(value)
+
+
+def as_range(name: str, value: Any, unit: str, *, from_zero: bool = False) -> tuple[float, float]:
+    """The option called `name`, which must be two ascending numbers."""
+    try:
+        low, high = np.asarray(value, dtype=np.float64).reshape(2).tolist()
+    except (TypeError, ValueError):
+        low = high = math.nan
+    if not (0 <= low < high < math.inf and (low > 0 or from_zero)):
+        least = "from 0" if from_zero else "above 0"
+        raise SettingError(
+            f"{name} is {value!r}. Give two numbers {least} in {unit}, the lower one first."
+        )
+    return low, high
+
+
+def first_trouble(troubles: Mapping[str, NDArray[np.bool_]]) -> NDArray[np.str_]:
+    """For each signal the first of these sentences that is true of it, or ""."""
+    found = {text: where for text, where in troubles.items() if where.any()}
+    if not found:
+        return np.full(next(iter(troubles.values())).shape, "")
+    return np.select(list(found.values()), list(found), default="")
 
 
 def bootstrap_options(resamples: object, seed: object) -> tuple[int, int]:

@@ -19,13 +19,30 @@ class Estimator:
     window: tuple[int, ...]
     exponents: tuple[str, ...]
     sees_offset: bool = False  # by its author's convention
+    takes_spectra: bool = False
 
     def signals(self, *batch):
-        return np.random.default_rng(0).standard_normal((*batch, *self.window)).cumsum(axis=-1)
+        noise = np.random.default_rng(0).standard_normal((*batch, *self.window))
+        if self.takes_spectra:
+            peak = np.exp(-((FREQS - 10) ** 2) / 4)
+            return 10 ** (1 + peak + noise / 20) / FREQS
+        return noise.cumsum(axis=-1)
 
     def values(self, x):
         result = self.run(x)
         return np.concatenate([getattr(result, name).ravel() for name in self.exponents])
+
+
+FREQS = np.linspace(1, 40, 801)
+
+
+def aperiodic(power):
+    n_freqs = np.shape(power)[-1] if isinstance(power, np.ndarray) else len(FREQS)
+    return fe.aperiodic(FREQS[:n_freqs], power)
+
+
+def envelope_dfa(x):
+    return fe.envelope_dfa(x, 40)
 
 
 ESTIMATORS = [
@@ -37,6 +54,8 @@ ESTIMATORS = [
     Estimator(fe.dfa, (4001,), ("alpha",)),
     Estimator(fe.higuchi, (4001,), ("dimension",)),
     Estimator(fe.stationplot, (1001,), ("circularity", "aspect_ratio")),
+    Estimator(envelope_dfa, (4001,), ("alpha",)),
+    Estimator(aperiodic, (801,), ("exponent", "r_squared"), sees_offset=True, takes_spectra=True),
 ]
 
 pytestmark = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: e.run.__name__)
@@ -44,8 +63,8 @@ pytestmark = pytest.mark.parametrize("estimator", ESTIMATORS, ids=lambda e: e.ru
 
 @pytest.mark.parametrize("gain", [1e-30, 1e-6, -1, 1e6, 1e30])
 def test_gain_does_not_matter(estimator, gain):
-    if estimator.run is fe.chhabra_jensen:
-        gain = abs(gain)  # its sigmoid is not symmetric
+    if estimator.run is fe.chhabra_jensen or estimator.takes_spectra:
+        gain = abs(gain)  # its sigmoid is not symmetric, and power has no sign
     x = estimator.signals()
     assert_allclose(estimator.values(gain * x), estimator.values(x), rtol=0, atol=1e-9)
 
@@ -120,7 +139,8 @@ def test_a_large_batch_is_never_copied(estimator, dtype):
 
 @pytest.mark.parametrize("level", [0.0, 0.1, -3276.8, 1e-7])
 def test_a_flat_window_gives_nan_and_says_so(estimator, level):
-    x = np.full(estimator.window, level)
+    # A flat signal has no power, whatever its level.
+    x = np.full(estimator.window, 0.0 if estimator.takes_spectra else level)
     assert np.isnan(estimator.values(x)).all()
     assert "flat" in estimator.run(x).reason.item()
 
@@ -147,6 +167,7 @@ def test_masked_samples_count_as_missing(estimator):
 
 @pytest.mark.parametrize("n_times", [0, 1, 8])
 def test_too_short_a_window_is_refused_with_the_length_needed(estimator, n_times):
+    n_times //= 2 if estimator.takes_spectra else 1
     with pytest.raises(InputError, match=r"at least [\d,]+ samples\. Use a longer window"):
         estimator.run(estimator.signals()[..., :n_times])
 

@@ -1,0 +1,1 @@
+"""A power spectrum as a power law with peaks on it."""
