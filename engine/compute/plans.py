@@ -23,7 +23,7 @@ from ..wording import duration, listing
 from .cache import FeatureCache, cache_key, pack
 from .chunks import Chunk, chunks_of
 from .cleaning import cleaning_notes, findings_by_recording
-from .usable_bands import lowest_lowpass
+from .usable_bands import lowest_lowpass, usable_of
 
 # By recording id: starts and ends in seconds, in order and apart.
 Spans = Mapping[int, Sequence[tuple[float, float]]]
@@ -72,7 +72,7 @@ def select(
         return found
 
     names = {entry.id: entry.name for entry in entries}
-    return select_channels(
+    selection = select_channels(
         headers,
         names,
         probe,
@@ -80,6 +80,9 @@ def select(
         montage=method.montage,
         findings=findings_by_recording(cache, entries) if method.clean == AUTO else {},
     )
+    if not method.fits_spectrum:
+        return selection
+    return replace(selection, usable=usable_of(cache, [by_id[id_] for id_ in selection.indices]))
 
 
 def _cut(header: Header, spans: Sequence[tuple[float, float]]) -> Header:
@@ -113,6 +116,7 @@ def make_plan(
     picks: Picks | None = None,
 ) -> Plan:
     """For all windows, for those within the `spans`, or for the `picks` alone."""
+    method = method.within(selection.usable)
     chunks: list[Chunk] = []
     notes = [*selection.notes(), *cleaning_notes(selection.findings, entries)]
     too_short = []

@@ -10,6 +10,7 @@ from ..settings import setting
 from ..wording import count, duration
 from .method import Method
 from .octaves import centre_hz, octaves_of
+from .usable_band import past_lowpass
 
 
 def band_setting(low: float, high: float) -> Any:
@@ -69,8 +70,5 @@ class BandedMethod(Method):
                 f"few coefficients for {what}. A longer window restores the full range."
             )
         if lowpass is not None and (top := self.highest_hz(sfreq)) > lowpass:
-            notes.append(
-                f"The fit reaches {top:.3g} Hz, past the recording's low-pass at {lowpass:g} Hz, "
-                "so the exponents partly describe the filter. Lower the band to avoid that."
-            )
+            notes.append(past_lowpass(top, lowpass))
         return notes

@@ -15,6 +15,7 @@ from .cleaning.rules import Findings
 from .dependence import Probe, closing_a_cycle, dependent_in_numbers
 from .derivations import MEAN, Pairs, derivations, weights_of
 from .signal_settings import RECORDED
+from .usable_band import Usable
 
 MOST_FAULTY = 0.25  # of a subject's time, before a channel is left out altogether
 
@@ -34,6 +35,7 @@ class Selection:
     pairs: Pairs = ()
     remark: str = ""  # on that montage
     findings: Mapping[int, Findings] = field(default_factory=dict)  # by recording, for clean=auto
+    usable: Usable = field(default_factory=Usable)  # for a method that fits the spectrum
 
     def only(self, labels: Collection[str]) -> "Selection":
         kept = [n for n, label in enumerate(self.labels) if label in labels]

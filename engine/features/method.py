@@ -2,15 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..settings import PAPER, preset_setting, setting
+from ..settings import PAPER, RECOMMENDED, preset_setting, setting
 from ..wording import count, duration
+from .octaves import band_below
 from .signal_settings import SignalSettings
+from .usable_band import LEAST_RATIO, Usable
 
 RECOMMENDED_WINDOW_S, STAGE_WINDOW_S = 4.0, 30.0
 RECOMMENDED_BAND = (3.0, 30.0)  # above it, scalp EEG is mostly muscle
@@ -51,6 +53,7 @@ class Method(SignalSettings, ABC):
     # The first is the one that a verdict rests on.
     estimates: ClassVar[tuple[Estimate, ...]]
     needs_independent_channels: ClassVar[bool] = False
+    fits_spectrum: ClassVar[bool] = False  # and so is told, by `within`, what is usable of it
     scales_on_threads: ClassVar[bool] = False  # measured: it seldom holds the GIL
 
     window: float = window_setting(120.0)
@@ -66,6 +69,21 @@ class Method(SignalSettings, ABC):
     def over(cls, band: tuple[float, float]) -> dict[str, Any]:
         """The settings that make it describe these frequencies, if it has any."""
         return {}
+
+    @property
+    def follows_usable_band(self) -> bool:
+        """Whether its band is a default, which gives way to the recordings' filters."""
+        usual = self.over(RECOMMENDED_BAND)
+        return self.preset == RECOMMENDED and bool(usual) and usual.items() <= self.values().items()
+
+    def cut_to(self, top: float, rates: Sequence[float]) -> Self:
+        """With that default band, as far as it lies below `top`."""
+        top = max(top, LEAST_RATIO * RECOMMENDED_BAND[0])
+        return replace(self, **self.over(band_below(RECOMMENDED_BAND, top, rates)))
+
+    def within(self, usable: Usable) -> Self:
+        """For recordings of which these frequencies are usable. No setting changes."""
+        return self
 
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> Self:

@@ -3,10 +3,12 @@
 from ..errors import SettingError
 from ..wording import listing
 from .method import Method
+from .methods.aperiodic import Aperiodic
 from .methods.band_power import BandPower
 from .methods.chhabra_jensen import ChhabraJensen
 from .methods.decimated import DecimatedWidth
 from .methods.eigenwavelet import EigenWavelet
+from .methods.envelope import EnvelopeDfa
 from .methods.fluctuation import Dfa, MfDfa, MfDma
 from .methods.higuchi import Higuchi
 from .methods.leaders import Leaders
@@ -28,6 +30,8 @@ METHODS: dict[str, type[Method]] = {
         Dfa,
         Higuchi,
         StationPlot,
+        Aperiodic,
+        EnvelopeDfa,
         BandPower,
         LineLength,
         Moments,

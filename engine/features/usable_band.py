@@ -1,6 +1,7 @@
 """Where a recording's own filters end the frequencies that can be fitted."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,17 @@ LEAST_RATIO = 3.0  # of a band's ends, for it to hold two octaves
 class Spectrum(NamedTuple):
     hz: Floats
     decibels: Floats  # NaN if no channel has any power
+
+
+@dataclass(frozen=True)
+class Usable:
+    """The frequencies that show the signal: up to the top, less the mains' lines and notches."""
+
+    top_hz: float = np.inf
+    gaps: tuple[tuple[float, float], ...] = ()
+
+    def __and__(self, other: "Usable") -> "Usable":
+        return Usable(min(self.top_hz, other.top_hz), tuple(sorted({*self.gaps, *other.gaps})))
 
 
 def pooled(spectra: Sequence[Spectrum]) -> Spectrum:
@@ -51,6 +63,13 @@ def _roll_off(spectrum: Spectrum) -> float:
     if not len(starts):
         return np.inf
     return float(hz[np.argmax((hz > hz[starts[0]]) & (level < level[starts[0]] - END_DB))])
+
+
+def past_lowpass(high: float, lowpass: float) -> str:
+    return (
+        f"The fit reaches {high:.3g} Hz, past the recording's low-pass at {lowpass:g} Hz, "
+        "so the exponents partly describe the filter. Lower the band to avoid that."
+    )
 
 
 def past_usable(high: float, top: float, whose: str) -> str:

@@ -12,6 +12,9 @@ Floats = NDArray[np.float64]
 NOMINAL_HZ = (50.0, 60.0)
 LINE_DB = 6.0  # above the spectrum on both sides
 SIDE_HZ = (1.5, 5.0)  # from a line
+LINE_HZ = 2.0  # either way: as far as a line leaks in Hann segments of 1 s
+NOTCH_DB, RIM_DB = 6.0, 1.0  # below the spectrum on both sides: its floor, and where it ends
+NOTCH_SIDE_HZ = (5.0, 8.0)
 # A line counts that is there for a fifth of the time.
 QUANTILE = 0.8
 PIECE_S = 4.0
@@ -57,6 +60,31 @@ def _peak(hz: Floats, level: Floats, near: float) -> tuple[float, float]:
     left, top, right = level[channel, close[place] - 1 : close[place] + 2]
     shift = np.clip((left - right) / (2 * min(left - 2 * top + right, -1e-9)), -0.5, 0.5)
     return float(above.max()), float(hz[close[place]] + shift * hz[1])
+
+
+def gaps_of(hz: Floats, decibels: Floats, lines: Sequence[float]) -> list[tuple[float, float]]:
+    """What a fit to the spectrum leaves out: these lines, and the notches of mains filters."""
+    reaches = {float(round(line)): LINE_HZ for line in lines}
+    for centre in (f for nominal in NOMINAL_HZ for f in np.arange(nominal, hz[-1], nominal)):
+        if reach := _notch_reach(hz, decibels, centre):
+            reaches[float(centre)] = max(LINE_HZ, reach)
+    return [(centre - reach, centre + reach) for centre, reach in sorted(reaches.items())]
+
+
+def _notch_reach(hz: Floats, decibels: Floats, centre: float) -> float:
+    """In whole Hz either way, or 0 if there is no notch."""
+    distance = np.abs(hz - centre)
+    beside = (NOTCH_SIDE_HZ[0] <= distance) & (distance <= NOTCH_SIDE_HZ[1])
+    sides = [side for side in (beside & (hz < centre), beside & (hz > centre)) if side.any()]
+    if len(sides) < 2:
+        return 0.0
+    levels = [np.median(decibels[side]) for side in sides]
+    # The lower side, so that the slope of a low-pass makes no notch.
+    if not (decibels[distance <= 1] < min(levels) - NOTCH_DB).any():
+        return 0.0
+    expected = np.interp(hz, [hz[side].mean() for side in sides], levels)
+    sunk = (distance < NOTCH_SIDE_HZ[0]) & (decibels < expected - RIM_DB)
+    return float(np.ceil(distance[sunk].max()))
 
 
 def mains_hz(lines: Sequence[float]) -> float | None:

@@ -1,9 +1,9 @@
 """The features that are compared side by side: the scale-free family, and band power."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import ClassVar
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from ...settings import RECOMMENDED, setting
 from ...stats.samples import mean_over
 from ..banded import BandedMethod, band_setting
 from ..method import RECOMMENDED_BAND, Column, Method
+from ..usable_band import Usable
+from .aperiodic import Aperiodic
 from .band_power import BandPower
 from .chhabra_jensen import ChhabraJensen
 from .eigenwavelet import EigenWavelet
@@ -30,6 +32,7 @@ SCALE_FREE = {
     "c2": "c2",
     "width": "spectrum width",
     "dfa_alpha": "the DFA exponent",
+    "aperiodic_exponent": "the aperiodic exponent",
 }
 CONTROL = {f"{band}_power": f"{band} power" for band in ("delta", "theta", "alpha", "beta")}
 HIGH_POWER = "gamma_power"  # is not compared, but shows where muscle differs
@@ -59,6 +62,7 @@ SOURCES: dict[type[Method], tuple[str, ...]] = {
     Leaders: ("c1", "c2"),
     ChhabraJensen: ("width",),
     Dfa: ("dfa_alpha",),
+    Aperiodic: ("aperiodic_exponent",),
     BandPower: (*CONTROL, HIGH_POWER),
 }
 
@@ -96,15 +100,21 @@ class Panel(_AtOneRate):
 
     name = "panel"
     title = "Scale-free features and band power"
-    version = 1
+    version = 2
+    fits_spectrum = True
     features: ClassVar = {f: kind.features[f] for kind, names in SOURCES.items() for f in names}
 
     h_from: float | None = setting(None, "Where H's fit starts, if above the band's", unit="Hz")
 
+    usable: Usable = field(default_factory=Usable)
+
+    def within(self, usable: Usable) -> Self:
+        return replace(self, usable=self.usable & usable)
+
     def part(self, kind: type[Method]) -> Method:
         if self.h_from and kind is Univariate:
             return replace(self, band=(self.h_from, self.band[1]), h_from=None).part(kind)
-        return super().part(kind)
+        return super().part(kind).within(self.usable)
 
     def eigenvalues(self) -> "Eigenvalues":
         return Eigenvalues(**{name: getattr(self, name) for name in Eigenvalues.declared()})

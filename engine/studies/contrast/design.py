@@ -14,7 +14,7 @@ from ...features.derivations import MEAN
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.methods.panel import Eigenvalues, Panel
 from ...features.octaves import band_below, centre_hz, octaves_of
-from ...features.usable_band import LEAST_RATIO, past_usable
+from ...features.usable_band import LEAST_RATIO, Usable, past_usable
 from ...library.records import Entry, Subject
 from ...recordings.labels import normalise, plain_label
 from ...wording import count, listing
@@ -192,6 +192,7 @@ class Designer:
                 "needs that. Set a lower band to include them.",
             )
         top = min((tops[subject] for subject in self.selections), default=math.inf)
+        self.panel = self.panel.within(Usable(top))
         fitted = band_below(self.panel.band, top, self._all_rates())
         narrow = [s for s in self.selections if tops[s] < max(high, top + 0.5)]
         whose = "these recordings" if len(narrow) == len(self.selections) else names_of(narrow)

@@ -11,7 +11,7 @@ from .changes import Change
 from .units import Units
 
 # Power at high frequencies lowers these.
-SLOPES = ("h_univariate", "h_eigen", "c1", "dfa_alpha")
+SLOPES = ("h_univariate", "h_eigen", "c1", "dfa_alpha", "aperiodic_exponent")
 LEAST_RISE = 0.15  # in log10: two fifths more power
 LEAST_R = 0.8
 FEWEST_CORRELATED = 6

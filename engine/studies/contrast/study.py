@@ -35,10 +35,11 @@ class Contrast(SignalSettings, StateRules, Study[Measured]):
     paragraph = (
         "The scale-free features were the Hurst exponent H of each channel and of the eigenvalues "
         "of the channels' wavelet covariance (Lucas et al. 2023), the log-cumulants c1 and c2 of "
-        "wavelet leaders, the width of the Chhabra-Jensen spectrum, and the exponent of detrended "
-        "fluctuation analysis (DFA). Log power in the delta, theta, alpha and beta bands was the "
-        "control. A value is the median over at most {most} windows of each unbroken episode, then "
-        "the mean over the episodes and the channels."
+        "wavelet leaders, the width of the Chhabra-Jensen spectrum, the exponent of detrended "
+        "fluctuation analysis (DFA), and the aperiodic exponent of the power spectrum, with up to "
+        "three peaks set aside (Donoghue et al. 2020). Log power in the delta, theta, alpha and "
+        "beta bands was the control. A value is the median over at most {most} windows of each "
+        "unbroken episode, then the mean over the episodes and the channels."
     )
 
     states: tuple[str, str] | None = setting(

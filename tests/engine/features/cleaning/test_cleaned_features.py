@@ -26,22 +26,24 @@ def flags_of(table):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_nothing_under_a_mark_reaches_a_value_and_other_channels_keep_theirs(method):
-    x = eeg_like(3, 16)
+    window = 120 if method == "envelope_dfa" else 4  # as recommended
+    x, mark = eeg_like(3, 4 * window), window + 1
     tables = []
     for junk in (0, 5000):
         y = x.copy()
-        y[1, 5 * 256 : 6 * 256] += junk * np.sin(np.arange(256))
+        y[1, mark * 256 : (mark + 1) * 256] += junk * np.sin(np.arange(256))
         raw = as_raw(y, ELECTRODES[:3], 256)
-        raw.set_annotations(mne.Annotations(5, 1, "BAD_junk", ch_names=[["F3"]]))
+        raw.set_annotations(mne.Annotations(mark, 1, "BAD_junk", ch_names=[["F3"]]))
         tables.append(fe.features(raw, method, clean="marked", **SHORT))
     plain = fe.features(as_raw(x, ELECTRODES[:3], 256), method, clean="none", **SHORT)
     np.testing.assert_allclose(tables[1].value, tables[0].value)
-    clear = (plain.start != 4) | plain.channel.isin(["Fp1", "C3", "Fp1|C3"])
+    clear = (plain.start != window) | plain.channel.isin(["Fp1", "C3", "Fp1|C3"])
     np.testing.assert_allclose(tables[1].value[clear], plain.value[clear], atol=1e-9)
-    hit = tables[1].query("start == 4 and channel == 'F3'")
+    hit = tables[1].query("start == @window and channel == 'F3'")
     skips = method in (
         "eigenwavelet",
         "wavelet_leaders",
+        "aperiodic",
         "band_power",
         "line_length",
         "moments",

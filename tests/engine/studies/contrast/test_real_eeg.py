@@ -39,6 +39,7 @@ def test_a_known_change_in_h_is_recovered_and_a_flat_channel_costs_only_itself(
     assert (status, found["outcome"], found["n"]) == (0, "differs", 6)
     for name in ("h_univariate", "c1"):
         assert found["features"][name]["difference"] == pytest.approx(0.3, abs=0.06)
+    assert found["features"]["aperiodic_exponent"]["difference"] == pytest.approx(0.6, abs=0.12)
     assert list(found["features"]["h_univariate"]["channels"]) == ELECTRODES[1:3] + ELECTRODES[:1]
     assert err.count("Fp1 is left out: it is flat") == 1
 
@@ -57,7 +58,7 @@ def test_its_values_are_those_of_the_feature_tables(library, tmp_path):
             write_edf(tmp_path / f"{label}.edf", eeg_like(4, 20, seed=seed)), "s", label=label
         )
     values = fe.study("contrast").tables["values"]
-    methods = "eigenwavelet", "wavelet_leaders", "chhabra_jensen", "dfa", "band_power"
+    methods = "eigenwavelet", "wavelet_leaders", "chhabra_jensen", "dfa", "aperiodic", "band_power"
     for method in methods:
         table = fe.Library().features("s", method, preset="recommended")
         both = table.merge(values, on=["recording", "start", "channel", "feature"])
