@@ -10,11 +10,11 @@ from ..components import widgets
 from ..components.colours import WINDOWS
 from ..components.figures import scaling as figures
 from ..components.graphs import graph
-from ..components.links import href
+from ..components.links import declared_in_view, from_view, href
 from ..engine.errors import InputError, SettingError
 from ..engine.explore.scaling.parts import Looking
 from ..engine.explore.scaling.readings import READERS
-from ..engine.explore.scaling.window import WindowScaling, second_window, window_scaling
+from ..engine.explore.scaling.window import WindowScaling, fitted_to, second_window, window_scaling
 from ..engine.features.method import Method
 from ..engine.features.methods.higuchi import Higuchi
 from ..engine.features.methods.stationplot import StationPlot
@@ -45,14 +45,15 @@ def layout(address: Address) -> Component:
     name = address.get("method", "eigenwavelet")
     if name not in READERS:
         raise InputError(f"There is no estimator {name!r}. Choose {listing(READERS, joiner='or')}.")
-    declared = METHODS[name].declared() | Looking.declared()
+    given = address.among(address.values)
+    declared = declared_in_view(METHODS[name], given) | Looking.declared()
     places = [(entry, address.t), *filter(None, [entry_beside(address)])]
     windows: list[WindowScaling] = []
     refused = False
     try:
-        method = METHODS[name].from_values(address.among(METHODS[name].declared()))
-        looking = Looking.from_values(address.among(Looking.declared()))
         library = services().library
+        method = fitted_to(library, from_view(METHODS[name], given), [e for e, _ in places])
+        looking = from_view(Looking, given)
         windows.append(window_scaling(library, *places[0], method, looking, address.get("channel")))
         windows += [
             second_window(library, *place, method, looking, windows[0]) for place in places[1:]

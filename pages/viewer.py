@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from ..components import viewer as controls
 from ..components import widgets
+from ..components.links import declared_in_view
 from ..components.widgets import aria, data
 from ..engine.errors import InputError
 from ..engine.explore.scaling.readings import READERS
@@ -17,7 +18,7 @@ from ..engine.features.registry import FEATURES, METHODS
 from ..engine.library.records import Entry
 from ..engine.library.timeline import make_timeline
 from ..engine.recordings.montages import MONTAGES, parse_derivations
-from ..engine.settings import as_text
+from ..engine.settings import RECOMMENDED, as_text
 from ..engine.wording import count
 from ..routes.services import services
 from .common.actions import FOCUS, Dialog, Values, action, field
@@ -65,8 +66,10 @@ def layout(address: Address) -> Component:
     if entry is None:
         return nothing_yet("Viewer", "What does the EEG look like?")
     catalog = services().library.catalog
+    given = address.among(["window", "epoch", "preset", "clean"])
+    recommended = given.get("preset") == RECOMMENDED
     grid = EigenWavelet.from_values(
-        {"window": _usual_window(entry)} | address.among(["window", "epoch"])
+        given if recommended else {"window": _usual_window(entry)} | given
     )
     sfreq = next((c.sfreq for c in entry.header.channels if c.kind == "eeg"), 1.0)
     window = round(grid.epoch / sfreq, 3) if grid.epoch else grid.window
@@ -78,7 +81,9 @@ def layout(address: Address) -> Component:
         "recordings": [_facts(*each) for each in shown],
         "window": window,
         "display": DISPLAY,
-        "carried": sorted({name for method in METHODS.values() for name in method.declared()}),
+        "carried": sorted(
+            {name for kind in METHODS.values() for name in declared_in_view(kind, {})}
+        ),
         "methods": {f: name for name in READERS for f in METHODS[name].features},
         "keys": {key: name for name, c in controls.COMMANDS.items() for key in c.keys},
     }

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, request
 
+from ..components.links import from_view
 from ..engine.compute.jobs import plan_for
 from ..engine.compute.plans import Plan, load_table
 from ..engine.errors import InputError
@@ -38,10 +39,6 @@ def _strip(strip: overview.Strip) -> dict[str, Any]:
     return {"step": strip.step_s, "rows": strip.rows, "values": values.tolist()}
 
 
-def _from_address(kind: type[Method]) -> Method:
-    return kind.from_values({n: request.args[n] for n in kind.declared() if n in request.args})
-
-
 def _answer(recording_id: int, build: Any) -> dict[str, Any]:
     """A strip that cannot be had is an ordinary result, said in its place."""
     try:
@@ -55,7 +52,7 @@ def _answer(recording_id: int, build: Any) -> dict[str, Any]:
 def trend(recording_id: int) -> dict[str, Any]:
     def build(entry: Entry) -> dict[str, Any]:
         feature = request.args.get("feature", "h_eigen")
-        plan, table, state = _so_far(entry, _from_address(method_with(feature)))
+        plan, table, state = _so_far(entry, from_view(method_with(feature), request.args))
         channels = f"{count(len(plan.selection.labels), 'channel')}."
         return state | {
             "strip": _strip(overview.feature_strip(table, feature, entry.header.span_s)),
@@ -80,7 +77,7 @@ def spectrogram(recording_id: int) -> dict[str, Any]:
 @blueprint.get("/recordings/<int:recording_id>/unusual")
 def unusual(recording_id: int) -> dict[str, Any]:
     def build(entry: Entry) -> dict[str, Any]:
-        _, table, state = _so_far(entry, _from_address(EigenWavelet))
+        _, table, state = _so_far(entry, from_view(EigenWavelet, request.args))
         if not state["whole"]:
             return state
         scores = overview.unusualness(table)

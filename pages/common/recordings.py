@@ -6,6 +6,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...components import widgets
+from ...components.links import ANALYSED
 from ...engine.errors import InputError
 from ...engine.library.records import Entry
 from ...engine.wording import listing
@@ -14,7 +15,8 @@ from .page import Address
 
 # What the links between Viewer and Scaling take along.
 DISPLAY = ("montage", "highpass", "lowpass", "notch", "seconds", "gain", "flip", "clock")
-CARRIED = ",".join(["subject", "recording", "t", "beside", "t2", "window", *DISPLAY])
+ANALYSIS = ("window", "preset", "clean", ANALYSED)
+CARRIED = ",".join(["subject", "recording", "t", "beside", "t2", *ANALYSIS, *DISPLAY])
 
 
 def chosen_entry(address: Address) -> Entry | None:

@@ -1,13 +1,15 @@
 """One window of a recording under one estimator, with all that the Scaling page shows of it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...compute.plans import select_for
-from ...compute.usable_bands import lowest_lowpass
+from ...compute.usable_bands import in_usable_band, lowest_lowpass, usable_top
 from ...compute.workspace import Workspace
 from ...errors import InputError
 from ...estimators.regression import fit_line
@@ -75,6 +77,12 @@ def power_spectrum(x: Floats, sfreq: float, band: tuple[float, float] | None) ->
     return Power(
         hz, 10**logs, ends, 10 ** (fit.intercept + fit.slope * np.log10(ends)), -float(fit.slope)
     )
+
+
+def fitted_to(library: Workspace, method: Method, entries: Sequence[Entry]) -> Method:
+    """The recommended band ends where these recordings' subjects allow, as it does in studies."""
+    subjects = (library.catalog.entries(entry.subject_id) for entry in entries)
+    return in_usable_band(method, subjects, partial(usable_top, library.cache))
 
 
 def window_scaling(
