@@ -19,6 +19,7 @@ from ..engine.features.method import Method
 from ..engine.features.methods.higuchi import Higuchi
 from ..engine.features.methods.stationplot import StationPlot
 from ..engine.features.registry import METHODS
+from ..engine.features.signal_settings import AUTO, NONE
 from ..engine.library.records import Entry
 from ..engine.wording import elapsed, listing
 from ..routes.services import services
@@ -59,7 +60,7 @@ def layout(address: Address) -> Component:
             second_window(library, *place, method, looking, windows[0]) for place in places[1:]
         ]
         body = [
-            _verdicts(windows),
+            _verdicts(address, windows, method),
             html.Div(_cards(windows, method, looking), className="two-columns"),
         ]
     except InputError as error:
@@ -134,7 +135,24 @@ def _choices(
     )
 
 
-def _verdicts(windows: list[WindowScaling]) -> Component:
+def _cleaning(address: Address, scaling: WindowScaling, method: Method) -> Component:
+    """What was masked, and the exponents with and without that."""
+    lines = [html.P(scaling.cleaning)]
+    if not scaling.other:
+        return html.Div(lines, className="cleaning")
+    for fit in sorted([scaling.shown, scaling.other], key=lambda fit: fit.cleaned):
+        line: list[Any] = [html.Strong(f"{figures.fit_name(fit)}: ")]
+        line.append(fit.words if fit.reading else f"no value. {fit.words}")
+        if fit is scaling.shown:
+            line.append(widgets.badge("shown"))
+        elif fit.reading and fit.cleaned != method.masks:
+            target = address.href(clean=AUTO if fit.cleaned else NONE)
+            line.append(html.A(f"Show it {figures.fit_name(fit).lower()}", href=target))
+        lines.append(html.P(line))
+    return html.Div(lines, className="cleaning")
+
+
+def _verdicts(address: Address, windows: list[WindowScaling], method: Method) -> Component:
     content: list[Any] = []
     for scaling, colour in zip(windows, WINDOWS, strict=False):
         simulated = " (simulated)" if scaling.entry.simulated else ""
@@ -144,9 +162,12 @@ def _verdicts(windows: list[WindowScaling]) -> Component:
             style={"color": colour},
         )
         warnings = [html.Li(text) for text in scaling.reading.warnings]
+        if method.masks and not scaling.shown.cleaned:
+            warnings.insert(0, html.Li("That is without cleaning, which leaves no value here."))
         content += [
             html.P([key if len(windows) > 1 else None, figures.verdict(scaling)], className="lead"),
             html.Ul(warnings, className="warnings") if warnings else None,
+            _cleaning(address, scaling, method),
         ]
     notes = dict.fromkeys(note for scaling in windows for note in scaling.notes)
     return html.Section([*content, widgets.notes(notes)], className="card")
@@ -169,11 +190,13 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
         )
         for n, diagram in enumerate(reading.diagrams)
     ]
-    if reading.eigen:
+    if reading.exponents:
         interval = f"With 95% intervals from {looking.draws} block-bootstrap resamples."
+        if not any(window.reading.eigen for window in windows):
+            interval = "From what is not masked, without intervals."
         groups = (
             " g1, g2 and so on mark groups, which the test splits readily."
-            if len(windows) == 1
+            if len(windows) == 1 and reading.eigen
             else ""
         )
         cards += [
@@ -185,7 +208,7 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
                 ("Univariate", "univariate", interval),
             ]
         ]
-    if reading.spectrum:
+    if any(window.reading.spectrum for window in windows):
         caption = (
             "Beside surrogates with the same power spectrum and random phases, which are linear."
         )
@@ -201,7 +224,7 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
             for n in range(2, 2 + len(reading.hulls))
         ]
     caption = "A 1/f line over the fitted range." if reading.diagrams else "By Welch's method."
-    if reading.eigen:
+    if reading.exponents:
         caption += " The channels' geometric mean; β is about 2H + 1."
     return [
         *cards,

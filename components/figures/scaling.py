@@ -10,7 +10,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...engine.explore.scaling.parts import Diagram
-from ...engine.explore.scaling.window import WindowScaling
+from ...engine.explore.scaling.window import Fit, WindowScaling
 from ...engine.wording import elapsed
 from ..colours import GUIDE, MUTED, WINDOWS, faded
 from ..graphs import Spec, plain
@@ -18,6 +18,8 @@ from ..graphs import Spec, plain
 Windows = Sequence[WindowScaling]
 
 MOST_POINTS = 3000
+MOST_NAMED = 5  # lines of a diagram
+CLEANED, UNCLEANED = "#009E73", "#CC79A7"  # the fit that is not the main one
 # Seen from this side, as in a drawing of a box. Plotly's own 3-D plots need WebGL.
 TURN, TILT = math.radians(35), math.radians(22)
 
@@ -63,6 +65,38 @@ def _whole_octaves(diagram: Diagram) -> range:
     )
 
 
+def fit_name(fit: Fit) -> str:
+    return "With cleaning" if fit.cleaned else "Without cleaning"
+
+
+def _fits(diagram: Diagram, shift: float, name: str, line: Spec) -> Spec:
+    ends = np.array([*diagram.fitted, np.nan])
+    return {
+        "x": np.tile(ends, len(diagram.names)) + shift,
+        "y": (np.outer(diagram.fit.slope, ends) + diagram.fit.intercept[:, None]).ravel(),
+        "name": name,
+        "mode": "lines",
+        "line": line,
+        "hoverinfo": "skip",
+    }
+
+
+def _other_fit(fit: Fit, diagram: Diagram, shift: float) -> list[Spec]:
+    """Its lines, and its points where those are few."""
+    name, few = fit_name(fit).lower(), len(diagram.names) <= MOST_NAMED
+    colour = CLEANED if fit.cleaned else UNCLEANED
+    lines = _fits(diagram, shift, f"fits {name}", {"color": colour, "width": 1.6 if few else 0.8})
+    points = {
+        "x": np.repeat(diagram.octaves, len(diagram.names)) + shift,
+        "y": diagram.values.ravel(),
+        "mode": "markers",
+        "showlegend": False,
+        "marker": {"size": 6, "color": colour, "symbol": "circle-open"},
+        "hovertemplate": f"{name}: %{{y:.2f}}<extra></extra>",
+    }
+    return [lines, points] if few else [lines]
+
+
 def log_log(windows: Windows, number: int) -> Spec:
     data: list[Spec] = []
     for scaling, colour in zip(windows, WINDOWS, strict=False):
@@ -75,25 +109,18 @@ def log_log(windows: Windows, number: int) -> Spec:
                 "y": diagram.values[:, line],
                 "name": plain(name),
                 "mode": "lines+markers",
-                "showlegend": 1 < n <= 5 and scaling is windows[0],
+                "showlegend": 1 < n <= MOST_NAMED and scaling is windows[0],
                 "line": {"color": faded(colour, 0.35 + 0.65 * (line + 1) / n), "width": 1.3},
                 "marker": {"size": 4},
                 "hovertemplate": f"{plain(name)}: %{{y:.2f}}<extra></extra>",
             }
             for line, name in enumerate(diagram.names)
         ]
-        ends = np.array([*diagram.fitted, np.nan])
-        data.append(
-            {
-                "x": np.tile(ends, n) + shift,
-                "y": (np.outer(diagram.fit.slope, ends) + diagram.fit.intercept[:, None]).ravel(),
-                "name": "fits",
-                "showlegend": scaling is windows[0],
-                "mode": "lines",
-                "line": {"color": GUIDE, "width": 1.2, "dash": "dot"},
-                "hoverinfo": "skip",
-            }
-        )
+        name = f"fits {fit_name(scaling.shown).lower()}" if scaling.other else "fits"
+        dotted = {"color": GUIDE, "width": 1.2, "dash": "dot"}
+        data.append(_fits(diagram, shift, name, dotted) | {"showlegend": scaling is windows[0]})
+        if scaling.other and scaling.other.reading:
+            data += _other_fit(scaling.other, scaling.other.reading.diagrams[number], shift)
     diagram = windows[0].reading.diagrams[number]
     ticks = list(_whole_octaves(diagram))
     x = {
@@ -174,8 +201,8 @@ def power_spectra(windows: Windows) -> Spec:
 def multifractal_spectra(windows: Windows) -> Spec:
     data: list[Spec] = []
     for scaling, colour in zip(windows, WINDOWS, strict=False):
-        spectrum = scaling.reading.spectrum
-        assert spectrum
+        if not (spectrum := scaling.reading.spectrum):
+            continue
         x, y = (
             np.pad(v, [(0, 0), (0, 1)], constant_values=np.nan)
             for v in (spectrum.exponents, spectrum.dimensions)
@@ -196,30 +223,28 @@ def exponents(windows: Windows, kind: str) -> Spec:
     labels: list[Spec] = []
     data: list[Spec] = []
     for place, (scaling, colour) in enumerate(zip(windows, WINDOWS, strict=False)):
-        result: Any = scaling.reading.eigen
-        h, interval = getattr(result, f"h_{kind}"), getattr(result.bootstrap, f"interval_{kind}")
+        h = scaling.reading.exponents[kind]
         names = [str(rank + 1) for rank in range(len(h))] if kind == "eigen" else scaling.labels
-        groups = result.bootstrap.groups[np.argsort(np.argsort(h))]
+        trace = {
+            "x": list(map(plain, names)),
+            "y": h,
+            "mode": "markers",
+            "marker": {"color": colour, "size": 7 - 2 * place},
+            "hovertemplate": "%{x}: %{y:.3f}<extra></extra>",
+            "showlegend": False,
+        }
+        data.append(trace)
+        if not (bootstrap := scaling.reading.eigen and scaling.reading.eigen.bootstrap):
+            continue
+        interval = getattr(bootstrap, f"interval_{kind}")
+        above, below = interval[:, 1] - h, h - interval[:, 0]
+        trace["error_y"] = {"array": above, "arrayminus": below, "width": 3}
+        groups = bootstrap.groups[np.argsort(np.argsort(h))]
         if kind == "eigen" and groups.max() > 1 and len(windows) == 1:
             labels = [
                 {"x": x, "y": top, "text": f"g{group}", "yanchor": "bottom", "showarrow": False}
                 for x, (group, top) in enumerate(zip(groups, interval[:, 1], strict=True))
             ]
-        data.append(
-            {
-                "x": list(map(plain, names)),
-                "y": h,
-                "mode": "markers",
-                "marker": {"color": colour, "size": 7 - 2 * place},
-                "error_y": {
-                    "array": interval[:, 1] - h,
-                    "arrayminus": h - interval[:, 0],
-                    "width": 3,
-                },
-                "hovertemplate": "%{x}: %{y:.3f}<extra></extra>",
-                "showlegend": False,
-            }
-        )
     title = "eigenvalue rank, smallest first" if kind == "eigen" else "channel"
     x = {"title": {"text": title}, "type": "category", "showgrid": False}
     x["tickangle"] = 0 if kind == "eigen" else -45

@@ -14,7 +14,7 @@ from ..features.cleaning.cells import BLOCK, CELL_S, Kinds, touched_by
 from ..features.cleaning.cleaning import Cleaning, Edit
 from ..features.cleaning.rules import Findings, Rules, findings_of
 from ..library.files import open_file
-from ..library.records import Entry, StoredFile
+from ..library.records import Entry, Mark, StoredFile
 from ..recordings.header import Header
 from ..recordings.labels import bipolar, normalise
 from ..wording import listing
@@ -39,13 +39,18 @@ def survey_of(cache: FeatureCache, entry: Entry) -> survey.Survey:
     return found
 
 
-def findings_for(cache: FeatureCache, entry: Entry) -> Findings:
-    """What `clean=auto` does. A channel that the user has judged is not judged again."""
+def unjudged_findings(cache: FeatureCache, entry: Entry) -> Findings:
+    """What the rules find, whatever the user has said of a channel."""
     indices = eeg_channels(entry.header)
-    found = findings_of(
+    return findings_of(
         survey_of(cache, entry), indices, [entry.header.channels[n] for n in indices]
     )
-    judged = {*entry.corrections.good, *(n for n in indices if entry.header.channels[n].bad)}
+
+
+def findings_for(cache: FeatureCache, entry: Entry) -> Findings:
+    """What `clean=auto` does. A channel that the user has judged is not judged again."""
+    found = unjudged_findings(cache, entry)
+    judged = {*entry.corrections.good, *(n for n in found.channels if entry.header.channels[n].bad)}
     return replace(found, bad=tuple(b for b in found.bad if b[0] not in judged))
 
 
@@ -125,12 +130,16 @@ class Cleaner:
         return replace(self.unmarked, edits=self.edits, masks=found)
 
 
+def edits_masks(mark: Mark) -> bool:
+    return not mark.seizure and (takes_back(mark.text) or names_an_artefact(mark.text))
+
+
 def _edits(entry: Entry, channels: Sequence[int]) -> tuple[Edit, ...]:
     labels = [entry.header.channels[index].label for index in channels]
     known = {normalise(channel.label) for channel in entry.header.channels}
     edits = []
     for mark in entry.marks:
-        if not mark.seizure and (takes_back(mark.text) or names_an_artefact(mark.text)):
+        if edits_masks(mark):
             places = [n for n, label in enumerate(labels) if _concerns(mark.channels, label, known)]
             edits.append(
                 Edit(*touched_by(mark.onset, mark.end), tuple(places), takes_back(mark.text))

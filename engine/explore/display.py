@@ -22,6 +22,12 @@ class Trace(NamedTuple):
     values: NDArray[np.float64]
 
 
+def main_channels(row: Derivation) -> list[int]:
+    """Those that it is named after: not the many that make up an average."""
+    strongest = max(map(abs, row.weights.values()))
+    return [index for index, weight in row.weights.items() if abs(weight) > strongest / 2]
+
+
 def page_traces(
     recording: Recording,
     rows: Sequence[Derivation],

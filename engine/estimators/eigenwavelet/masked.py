@@ -4,7 +4,8 @@ A masked sample is NaN, and the filters carry that to exactly the coefficients t
 octaves keep the weights of the whole window.
 """
 
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.special import digamma
 
 from ..masked import with_fewer_octaves
+from ..regression import LineFit
 from ..signals import Floats, rounding_noise
 from .plan import Plan, make_plan
 from .spectra import log2_above, log2_eigenvalues, power_floor
@@ -27,13 +29,7 @@ def h_univariate(
 
     def estimate(rows: Floats, fitted: tuple[int, int]) -> Floats:
         plan = make_plan(1, rows.shape[1], octaves=fitted, wavelet=wavelet, weights=weights)
-        sums, kept = np.empty((2, len(rows), plan.last))
-        _sum_squares(rows, plan.filters.low, plan.filters.high, np.array(plan.counts), sums, kept)
-        kept[kept < FEWEST_COEFFICIENTS] = np.nan
-        logs = log2_above(sums / kept, _floor(rows[:, None], plan)[..., 0])
-        # The logarithm of a mean is the lower the fewer its terms, so that is made up for.
-        logs += _log2_bias(np.array(plan.counts, float)) - _log2_bias(kept)
-        return plan.exponent(plan.fit(logs, plan.last).slope)
+        return plan.exponent(plan.fit(_log2_variances(rows, plan), plan.last).slope)
 
     rows = np.ascontiguousarray(signals, np.float64).reshape(-1, signals.shape[-1])
     return with_fewer_octaves(estimate, rows, octaves).reshape(signals.shape[:-1])
@@ -54,6 +50,58 @@ def h_cross_and_eigen(
     cross = np.array([_log2_cross(window, whole) for window in windows])
     h_cross = whole.exponent(whole.fit(cross, whole.last).slope)
     return h_cross, with_fewer_octaves(eigen, windows, (whole.first, whole.reference))
+
+
+class Lines(NamedTuple):
+    """What one window's exponents are fitted to, for a diagram."""
+
+    logs: Floats  # octaves from the first × lines
+    fit: LineFit
+    octaves: tuple[int, int]  # that were fitted; a channel's own line may end earlier
+
+
+def univariate_lines(
+    window: Floats, *, octaves: tuple[int, int], beyond: int, wavelet: str, weights: str
+) -> Lines:
+    """Those of `h_univariate`, from channels × time, with so many octaves `beyond` the fit."""
+    planned = partial(make_plan, 1, window.shape[1], wavelet=wavelet, weights=weights)
+
+    def lines(rows: Floats, fitted: tuple[int, int]) -> Floats:
+        plan = planned(octaves=fitted)
+        fit = plan.fit(_log2_variances(rows, plan), plan.last)
+        return np.column_stack([fit.slope, fit.intercept])
+
+    rows, whole = np.ascontiguousarray(window, np.float64), planned(octaves=octaves)
+    fit = LineFit(*with_fewer_octaves(lines, rows, (whole.first, whole.last)).T)
+    logs = _log2_variances(rows, planned(octaves=(whole.first, whole.last + beyond)))
+    return Lines(logs.T, fit, (whole.first, whole.last))
+
+
+def eigen_lines(window: Floats, *, octaves: tuple[int, int], wavelet: str, weights: str) -> Lines:
+    """Those of the eigenvalue exponents. No octave beyond the fit fills a block."""
+    m, n_times = window.shape
+    planned = partial(make_plan, m, n_times, wavelet=wavelet, weights=weights)
+
+    def reached(windows: Floats, fitted: tuple[int, int]) -> Floats:
+        logs = _log2_eigenvalues(windows[0], planned(octaves=fitted))
+        return np.array([fitted[1] if np.isfinite(logs[fitted[0] - 1 :, 0]).all() else np.nan])
+
+    whole = planned(octaves=octaves)
+    (last,) = with_fewer_octaves(reached, window[None], (whole.first, whole.reference))
+    plan = whole if np.isnan(last) else planned(octaves=(whole.first, int(last)))
+    logs = _log2_eigenvalues(window, planned(octaves=(1, plan.reference)))
+    fit = plan.fit(logs[None], plan.reference)
+    return Lines(logs, LineFit(fit.slope[0], fit.intercept[0]), (plan.first, plan.reference))
+
+
+def _log2_variances(rows: Floats, plan: Plan) -> Floats:
+    sums, kept = np.empty((2, len(rows), plan.last))
+    _sum_squares(rows, plan.filters.low, plan.filters.high, np.array(plan.counts), sums, kept)
+    kept[kept < FEWEST_COEFFICIENTS] = np.nan
+    logs = log2_above(sums / kept, _floor(rows[:, None], plan)[..., 0])
+    # The logarithm of a mean is the lower the fewer its terms, so that is made up for.
+    logs += _log2_bias(np.array(plan.counts, float)) - _log2_bias(kept)
+    return logs
 
 
 def _log2_bias(n: Floats) -> Floats:

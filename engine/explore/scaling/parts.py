@@ -1,7 +1,7 @@
 """The parts in which any estimator's view of a window is told."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,7 +67,8 @@ class Reading:
     warnings: Sequence[str] = ()
     centre: float = 1.0  # an octave j lies at centre × rate / 2^j Hz
     spectrum: Spectrum | None = None
-    eigen: EigenWaveletResult | None = None
+    exponents: Mapping[str, Floats] = field(default_factory=dict)  # "eigen" and "univariate"
+    eigen: EigenWaveletResult | None = None  # with their intervals, which a masked window lacks
     hulls: Sequence[Hull] = ()
 
     def band(self, sfreq: float) -> tuple[float, float] | None:

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...estimators.eigenwavelet import masked
+from ...estimators.masked import with_fewer_octaves
 from ...estimators.regression import LineFit, fit_line
 from ...estimators.stationplot import station_points
 from ...simulate.processes import phase_randomised
@@ -20,6 +22,7 @@ Floats = NDArray[np.float64]
 EXTRA_OCTAVES = 3  # shown beyond the fit, so that the eye can judge where the straight part ends
 WAVELET_CENTRE = 0.75
 SHOWN_Q = (-4, -2, 0, 2, 4)
+TOO_LITTLE_LEFT = "The masks leave too little of the window for the slower octaves."
 
 
 def _exists(values: Any, reason: NDArray[np.str_]) -> None:
@@ -56,25 +59,22 @@ def _with_surrogates(x: Floats, looking: Looking) -> Floats:
     return np.vstack([x, phase_randomised(x[0], n=looking.surrogates, seed=0)])
 
 
-def _eigenwavelet(
-    method: Any, x: Floats, sfreq: float, labels: Sequence[str], looking: Looking
-) -> Reading:
-    result = method.estimate(x, sfreq, resamples=looking.draws)
-    _exists(result.h_eigen, result.reason)
-    further = (result.octaves[0], result.octaves[1] + EXTRA_OCTAVES)
-    wide = method.estimate(x, sfreq, octaves=further, reference_octave=result.eigen_octaves[1])
-    octaves = np.arange(1.0, len(wide.counts) + 1)
+def _eigen_diagrams(
+    labels: Sequence[str], eigen: masked.Lines, own: masked.Lines
+) -> tuple[Diagram, Diagram]:
+    octaves = np.arange(1.0, len(own.logs) + 1)
     ranks = [f"rank {rank + 1}" for rank in range(len(labels))]
-    diagrams = (
+    logs = np.pad(eigen.logs, [(0, len(octaves) - len(eigen.logs)), (0, 0)], constant_values=np.nan)
+    return (
         Diagram(
             "eigenvalues",
             "Eigenvalues",
             "log₂ eigenvalue (µV²)",
             octaves,
             ranks,
-            wide.log2_eigenvalues,
-            result.eigen_octaves,
-            result.fit_eigen,
+            logs,
+            eigen.octaves,
+            eigen.fit,
         ),
         Diagram(
             "variances",
@@ -82,16 +82,55 @@ def _eigenwavelet(
             "log₂ wavelet variance (µV²)",
             octaves,
             labels,
-            wide.log2_diagonal,
-            result.octaves,
-            result.fit_univariate,
+            own.logs,
+            own.octaves,
+            own.fit,
         ),
+    )
+
+
+def _eigen_range(h: Floats) -> str:
+    if len(h) == 1:
+        return f"the exponent is {h[0]:z.2f}."
+    return f"the {len(h)} eigenvalue exponents run from {h.min():z.2f} to {h.max():z.2f}."
+
+
+def _masked_eigenwavelet(method: Any, x: Floats, sfreq: float, labels: Sequence[str]) -> Reading:
+    options = {"wavelet": method.wavelet, "weights": method.weights}
+    eigen = masked.eigen_lines(x, octaves=method.octaves_at(sfreq), **options)
+    own = masked.univariate_lines(
+        x, octaves=method.octaves_at(sfreq), beyond=EXTRA_OCTAVES, **options
+    )
+    h = {"eigen": (eigen.fit.slope - 1) / 2, "univariate": (own.fit.slope - 1) / 2}
+    if np.isnan(h["univariate"]).all():
+        raise InputError(TOO_LITTLE_LEFT)
+    verdict = f"{_eigen_range(h['eigen'])} Intervals and tests need a window without masks."
+    if np.isnan(h["eigen"]).any():
+        verdict = (
+            "there are no eigenvalue exponents, since too few moments are clear of masks in all "
+            "channels at once. Try a longer window."
+        )
+    diagrams = _eigen_diagrams(labels, eigen, own)
+    return Reading(verdict, diagrams, _poor_fit(diagrams[0]), WAVELET_CENTRE, exponents=h)
+
+
+def _eigenwavelet(
+    method: Any, x: Floats, sfreq: float, labels: Sequence[str], looking: Looking
+) -> Reading:
+    result = method.estimate(x, sfreq, resamples=looking.draws)
+    _exists(result.h_eigen, result.reason)
+    further = (result.octaves[0], result.octaves[1] + EXTRA_OCTAVES)
+    wide = method.estimate(x, sfreq, octaves=further, reference_octave=result.eigen_octaves[1])
+    diagrams = _eigen_diagrams(
+        labels,
+        masked.Lines(wide.log2_eigenvalues, result.fit_eigen, result.eigen_octaves),
+        masked.Lines(wide.log2_diagonal, result.fit_univariate, result.octaves),
     )
     h, p = result.h_eigen, float(result.bootstrap.p_equal)
     test = p_value(p)
-    verdict = f"the {len(h)} eigenvalue exponents run from {h.min():z.2f} to {h.max():z.2f}. "
+    verdict = f"{_eigen_range(h)} "
     if len(h) == 1:
-        verdict = f"the exponent is {h[0]:z.2f}."
+        verdict = _eigen_range(h)
     elif math.isnan(p):
         verdict += "Whether they differ could not be tested."
     elif p > 0.05:
@@ -100,18 +139,18 @@ def _eigenwavelet(
         groups = count(int(result.bootstrap.groups.max()), "group")
         verdict += f"They are not all equal ({test}), and fall into {groups}."
     warnings = [*_poor_fit(diagrams[0]), *filter(None, [result.reason.item()])]
-    return Reading(verdict, diagrams, warnings, WAVELET_CENTRE, eigen=result)
+    exponents = {"eigen": h, "univariate": result.h_univariate}
+    return Reading(verdict, diagrams, warnings, WAVELET_CENTRE, exponents=exponents, eigen=result)
 
 
-def _leaders(
-    method: Any, x: Floats, sfreq: float, labels: Sequence[str], looking: Looking
+def _cumulants(
+    method: Any, x: Floats, sfreq: float, labels: Sequence[str], result: Any, *, skip_nan: bool
 ) -> Reading:
-    result = method.estimate(
-        _with_surrogates(x, looking), sfreq, q=np.arange(-5.0, 6.0), resamples=0
-    )
-    _exists(result.c1[0], result.reason[0])
+    """Of the first signal in `result`."""
     further = (result.octaves[0], result.octaves[1] + EXTRA_OCTAVES)
-    wide = method.estimate(x[0], sfreq, octaves=further, all_octaves=True, resamples=0)
+    wide = method.estimate(
+        x[0], sfreq, octaves=further, all_octaves=True, resamples=0, skip_nan=skip_nan
+    )
     octaves = np.arange(1.0, wide.cumulants.shape[-1] + 1)
     diagrams = [
         Diagram(
@@ -135,10 +174,40 @@ def _leaders(
             f"Raise gamma to {math.floor(2 * (method.gamma - h_min)) / 2 + 0.5:g} or more."
         )
     numbers = f"c1 = {result.c1[0]:z.2f}, c2 = {result.c2[0]:z.3f} and h_min = {h_min:z.2f}."
-    verdict = f"{numbers} {_against_surrogates('c2', result.c2, -1)}"
-    return Reading(
-        verdict, diagrams, warnings, WAVELET_CENTRE, Spectrum(("h", "D(h)"), result.h, result.D)
+    return Reading(numbers, diagrams, warnings, WAVELET_CENTRE)
+
+
+def _leaders(
+    method: Any, x: Floats, sfreq: float, labels: Sequence[str], looking: Looking
+) -> Reading:
+    result = method.estimate(
+        _with_surrogates(x, looking), sfreq, q=np.arange(-5.0, 6.0), resamples=0
     )
+    _exists(result.c1[0], result.reason[0])
+    reading = _cumulants(method, x, sfreq, labels, result, skip_nan=False)
+    return replace(
+        reading,
+        verdict=f"{reading.verdict} {_against_surrogates('c2', result.c2, -1)}",
+        spectrum=Spectrum(("h", "D(h)"), result.h, result.D),
+    )
+
+
+def _masked_leaders(method: Any, x: Floats, sfreq: float, labels: Sequence[str]) -> Reading:
+    if method.resamples:
+        raise InputError("The bootstrap needs an unbroken epoch. Set resamples to 0.")
+
+    def reached(rows: Floats, octaves: tuple[int, int]) -> Floats:
+        c1 = method.estimate(rows, sfreq, octaves=octaves, skip_nan=True).c1
+        return np.where(np.isnan(c1), np.nan, octaves[1])
+
+    first, last = method.estimate(x, sfreq).octaves
+    (last,) = with_fewer_octaves(reached, x, (first, last))
+    if np.isnan(last):
+        raise InputError(TOO_LITTLE_LEFT)
+    result = method.estimate(x, sfreq, octaves=(first, int(last)), skip_nan=True)
+    reading = _cumulants(method, x, sfreq, labels, result, skip_nan=True)
+    verdict = f"{reading.verdict} The spectrum and its surrogates need a window without masks."
+    return replace(reading, verdict=verdict)
 
 
 def _boxes(
@@ -256,6 +325,8 @@ class Reader(NamedTuple):
     read: Callable[[Any, Floats, float, Sequence[str], Looking], Reading]
     # The method's settings that fit these octaves, in a window of so many samples.
     settings_for: Callable[[tuple[int, int], int], dict[str, Any]]
+    # For a window with NaN where it is masked. None if the estimator needs an unbroken epoch.
+    read_masked: Callable[[Any, Floats, float, Sequence[str]], Reading] | None = None
 
 
 def _as_octaves(fit: tuple[int, int], n_times: int) -> dict[str, Any]:
@@ -271,8 +342,8 @@ def _as_scales(fit: tuple[int, int], n_times: int) -> dict[str, Any]:
 
 
 READERS = {
-    "eigenwavelet": Reader(_eigenwavelet, _as_octaves),
-    "wavelet_leaders": Reader(_leaders, _as_octaves),
+    "eigenwavelet": Reader(_eigenwavelet, _as_octaves, _masked_eigenwavelet),
+    "wavelet_leaders": Reader(_leaders, _as_octaves, _masked_leaders),
     "chhabra_jensen": Reader(_chhabra_jensen, _as_scales),
     "mfdfa": Reader(_fluctuations, _as_sizes),
     "mfdma": Reader(_fluctuations, _as_sizes),

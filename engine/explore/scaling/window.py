@@ -11,21 +11,23 @@ from numpy.typing import NDArray
 from ...compute.plans import select_for
 from ...compute.usable_bands import in_usable_band, lowest_lowpass, usable_top
 from ...compute.workspace import Workspace
-from ...errors import InputError
+from ...errors import InputError, SettingError
 from ...estimators.regression import fit_line
 from ...features.method import Method
-from ...features.quality import Flag, flag_windows
-from ...library.files import open_entry
+from ...features.signal_settings import AUTO, NONE
+from ...features.spectra import welch
 from ...library.records import Entry
-from ...recordings.header import Header
 from ...recordings.labels import normalise
-from ...wording import duration, listing
+from ...stats.samples import mean_over
+from ...wording import count, duration
 from .parts import Looking, Reading
 from .readings import READERS
+from .signals import Signal, signal_at
 
 Floats = NDArray[np.float64]
 
-_FAULTS = {Flag.NAN: "NaN", Flag.FLAT: "a flat stretch", Flag.CLIPPED: "clipping"}
+# The other fit shows neither intervals nor surrogates.
+BRIEFLY = {"draws": 50, "surrogates": 19}
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,17 @@ class Power:
 
 
 @dataclass(frozen=True)
+class Fit:
+    """A window with cleaning, or without."""
+
+    cleaned: bool
+    signal: Signal
+    reading: Reading | None
+    values: dict[str, Floats]  # by feature, as in its table
+    words: str  # its exponents, or why it has none
+
+
+@dataclass(frozen=True)
 class WindowScaling:
     entry: Entry
     start: float
@@ -45,31 +58,21 @@ class WindowScaling:
     sfreq: float
     labels: tuple[str, ...]  # of all channels on offer
     channel: str  # the one that was read, or "" for all
-    reading: Reading
+    reading: Reading  # of the fit that is shown
     power: Power
     notes: tuple[str, ...]
-
-
-def window_at(header: Header, sfreq: float, n_times: int, t: float) -> tuple[int, int]:
-    """The first sample and the length of the grid's window at `t`.
-
-    Where the grid has none, the nearest that fits; a shorter stretch is taken whole.
-    """
-    segment = min(header.segments, key=lambda s: max(s.onset - t, t - s.end + 1e-9, 0))
-    begin, length = round(segment.onset * sfreq), round(segment.duration * sfreq)
-    n_times = min(n_times, length)
-    on_grid = round(t * sfreq) // n_times * n_times
-    return min(max(on_grid, begin), begin + length - n_times), n_times
+    shown: Fit  # the one that the method asks for, if that has a value
+    other: Fit | None  # None if cleaning changes nothing
+    cleaning: str  # what it does to this window
 
 
 def power_spectrum(x: Floats, sfreq: float, band: tuple[float, float] | None) -> Power:
-    from scipy.signal import welch
-
     length = min(x.shape[-1], round(4 * sfreq), max(64, x.shape[-1] // 2))
-    hz, density = welch(np.atleast_2d(x), sfreq, nperseg=length)
-    hz, logs = hz[1:-1], np.log10(np.maximum(density[:, 1:-1], 1e-300)).mean(axis=0)
+    density = welch(np.atleast_2d(x), length)[:, 1:-1] * length / sfreq
+    hz = np.fft.rfftfreq(length, 1 / sfreq)[1:-1]
+    logs = mean_over(np.log10(np.maximum(density, 1e-300)), axis=0)
     inside = (band[0] <= hz) & (hz <= band[1]) if band else np.zeros(len(hz), bool)
-    if inside.sum() < 3:
+    if inside.sum() < 3 or np.isnan(logs).any():
         return Power(hz, 10**logs, hz[:0], hz[:0], np.nan)
     # Each octave counts alike, though the higher ones hold more frequencies.
     fit = fit_line(np.log10(hz[inside]), logs[inside], weights=1 / hz[inside])
@@ -85,22 +88,45 @@ def fitted_to(library: Workspace, method: Method, entries: Sequence[Entry]) -> M
     return in_usable_band(method, subjects, partial(usable_top, library.cache))
 
 
+def _read(method: Method, signal: Signal, looking: Looking) -> Reading:
+    reader, x = READERS[method.name], signal.samples
+    if not method.masks or not np.isnan(x).any():
+        return reader.read(method, x, signal.sfreq, signal.labels, looking)
+    if np.isnan(x).all():
+        raise InputError("Over half of the window is masked.")
+    if reader.read_masked is None:
+        raise InputError(
+            "This estimator needs an unbroken epoch, so it cannot skip what is masked."
+        )
+    return reader.read_masked(method, x, signal.sfreq, signal.labels)
+
+
+def _fit(method: Method, signal: Signal, looking: Looking) -> Fit:
+    try:
+        method.check(len(signal.labels), signal.sfreq, None)
+        reading = _read(method, signal, looking)
+    except SettingError:
+        raise
+    except InputError as error:
+        return Fit(method.masks, signal, None, {}, str(error))
+    row = method.compute(signal.samples[None], signal.sfreq)[0]
+    features = np.array([column.feature for column in method.columns(signal.labels)])
+    values = {feature: row[features == feature] for feature in method.features}
+    words = []
+    for estimate in method.estimates[:2]:
+        own = values[estimate.features[0]]
+        known = own[np.isfinite(own)]
+        text = f"= {known.mean():z,.2f}".replace("-", "−") if len(known) else "has no value"
+        mean = f" (mean of {count(len(known), estimate.component)})" if len(known) > 1 else ""
+        words.append(f"{estimate.title} {text}{mean}")
+    return Fit(method.masks, signal, reading, values, "; ".join(words) + ".")
+
+
 def window_scaling(
     library: Workspace, entry: Entry, t: float, method: Method, looking: Looking, channel: str = ""
 ) -> WindowScaling:
-    selection = select_for(library.cache, library.catalog.entries(entry.subject_id), entry, method)
-    indices, labels = selection.indices[entry.id], selection.labels
-    if not method.needs_independent_channels:
-        keys = [normalise(label) for label in labels]
-        if channel and normalise(channel) not in keys:
-            raise InputError(
-                f"{entry.name} has no usable channel {channel}. It has {listing(labels)}."
-            )
-        at = keys.index(normalise(channel)) if channel else 0
-        indices, labels = indices[at : at + 1], labels[at : at + 1]
-    channels = [entry.header.channels[index] for index in indices]
-    sfreq = channels[0].sfreq
-    first, n_times = window_at(entry.header, sfreq, method.n_times(sfreq), t)
+    signal = signal_at(library, entry, t, method, channel)
+    sfreq, n_times = signal.sfreq, signal.samples.shape[-1]
     notes = []
     if n_times < method.n_times(sfreq):
         what = "This unbroken stretch" if entry.header.gaps else "The recording"
@@ -109,31 +135,45 @@ def window_scaling(
             f"{method.length}, so it is analysed whole."
         )
         method = replace(method, epoch=n_times)
-    samples = open_entry(entry).block_at(indices, first, n_times)
-    flags = flag_windows(samples, sfreq)
-    for flag, fault in _FAULTS.items():
-        if faulty := [label for label, f in zip(labels, flags, strict=True) if f == flag]:
-            notes.append(
-                f"There is {fault} in {listing(faulty)}, so studies leave this window out."
-            )
-    reader = READERS[method.name]
+    notes += [] if method.masks else signal.remarks
     try:
         if looking.fit:
-            method = replace(method, **reader.settings_for(looking.fit, n_times))
-        notes += method.check(len(indices), sfreq, lowest_lowpass(channels))
-        reading = reader.read(method, samples, sfreq, labels, looking)
+            method = replace(method, **READERS[method.name].settings_for(looking.fit, n_times))
+        notes += method.check(len(signal.labels), sfreq, lowest_lowpass(signal.recorded))
     except InputError as error:
         raise type(error)(" ".join([f"{entry.name}: {error}", *notes])) from error
+
+    opposite = replace(method, clean=NONE if method.masks else AUTO)
+    second = signal_at(library, entry, t, opposite, signal.labels[0])
+    clean = signal if method.masks else second
+    shown, other = _fit(method, signal, looking), None
+    if not np.array_equal(signal.samples, second.samples):
+        in_its_place = method.masks and shown.reading is None
+        other = _fit(opposite, second, looking if in_its_place else replace(looking, **BRIEFLY))
+        if in_its_place and other.reading:
+            shown, other = other, shown
+    if shown.reading is None:
+        if other and other.reading:
+            notes.append(f"With clean=auto it has one: {other.words}")
+        masked = clean.remarks if method.masks else []
+        raise InputError(" ".join([f"{entry.name}: {shown.words}", *masked, *notes]))
+
+    selection, together = shown.signal.selection, method.needs_independent_channels
+    notes += selection.notes() if together else filter(None, [selection.remark])
+    notes += [text for found in clean.selection.findings.values() for text in found.skipped]
     return WindowScaling(
         entry=entry,
-        start=first / sfreq,
-        end=(first + n_times) / sfreq,
+        start=signal.first / sfreq,
+        end=(signal.first + n_times) / sfreq,
         sfreq=sfreq,
         labels=selection.labels,
-        channel="" if method.needs_independent_channels else labels[0],
-        reading=reading,
-        power=power_spectrum(samples, sfreq, reading.band(sfreq)),
-        notes=(*notes, *(selection.notes() if method.needs_independent_channels else ())),
+        channel="" if together else signal.labels[0],
+        reading=shown.reading,
+        power=power_spectrum(shown.signal.samples, sfreq, shown.reading.band(sfreq)),
+        notes=tuple(notes),
+        shown=shown,
+        other=other,
+        cleaning=" ".join(clean.remarks),
     )
 
 
