@@ -10,9 +10,9 @@ fe.viewer = (() => {
 
   const USUAL = {
     ...{ montage: "recorded", highpass: 1, lowpass: 70, notch: 0, seconds: 10, gain: null, flip: 0, clock: 0, rows: 0 },
-    ...{ trend: "h_eigen", map: 0, overview: 1, speed: 1, lock: 1, hide: [], sequence: [], gains: {} },
+    ...{ trend: "h_eigen", map: 0, overview: 1, speed: 1, lock: 1, shade: 1, clean: "", hide: [], sequence: [], gains: {} },
   };
-  const ONLY_REPAINT = new Set(["gain", "gains", "flip", "clock", "map", "speed", "lock"]);
+  const ONLY_REPAINT = new Set(["gain", "gains", "flip", "clock", "map", "speed", "lock", "shade", "clean"]);
 
   const one = (selector) => document.querySelector(selector);
   const all = (selector) => [...document.querySelectorAll(selector)];
@@ -40,11 +40,12 @@ fe.viewer = (() => {
       const query = new URLSearchParams(location.search);
       this.settings = Object.fromEntries(Object.entries(USUAL).map(([name, usual]) => [name, parse(name, query.get(name), usual)]));
       this.settings.window = view.window;
+      this.settings.clean ||= view.clean;
       Object.assign(this, { view, tool: "measure", root: one(".viewer"), usualWindow: query.has("window") ? null : view.window });
       this.panes = all(".pane").map((root, n) => new fe.Pane(this, view.recordings[n], root));
       this.pane = this.panes[0];
       Object.assign(this, { marks: new fe.Marks(this), channels: new fe.Channels(this) });
-      Object.assign(this, { unusual: new fe.Unusual(this), exports: new fe.Exports(this) });
+      Object.assign(this, { unusual: new fe.Unusual(this), exports: new fe.Exports(this), findings: new fe.Findings(this) });
       this.timeField = fe.element("input", { className: "field", "aria-label": "Go to a time" });
       this.timeField.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && this.typedTime(key === "Enter"));
       this.timeField.onfocus = () => this.timeField.select();
@@ -71,8 +72,9 @@ fe.viewer = (() => {
     /** The settings of the feature method, for the overview and for Scaling. */
     methodValues() {
       const query = new URLSearchParams(location.search);
-      const given = this.view.carried.filter((name) => query.has(name)).map((name) => [name, query.get(name)]);
-      return { ...Object.fromEntries(given), window: this.settings.window };
+      const given = this.view.carried.filter((name) => query.has(name) && name !== "clean").map((name) => [name, query.get(name)]);
+      const { window, clean } = this.settings;
+      return { ...Object.fromEntries(given), window, ...(clean && { clean }) };
     }
 
     set(changes) {
@@ -164,7 +166,7 @@ fe.viewer = (() => {
       const text = (element, value) => element.textContent !== value && (element.textContent = value);
       for (const list of all("[data-setting]")) list.value = settings[list.dataset.setting];
       for (const tab of all("[data-tab], [data-tool]")) tab.setAttribute("aria-current", tab.dataset.tab === this.tab || tab.dataset.tool === this.tool);
-      const pressed = { play: this.playing, beside: this.panes.length > 1, lock: settings.lock, overview: settings.overview };
+      const pressed = { play: this.playing, beside: this.panes.length > 1, lock: settings.lock, overview: settings.overview, shade: settings.shade, artefact: this.tool === "artefact" };
       for (const [name, on] of Object.entries(pressed)) control(name)?.setAttribute("aria-pressed", Boolean(on));
       for (const each of this.panes) each.root.classList.toggle("active", each === pane && this.panes.length > 1);
       this.root.classList.toggle("no-overview", !settings.overview);
@@ -233,6 +235,8 @@ fe.viewer = (() => {
         goTo: () => this.timeField.focus(),
         play: () => this.play(!this.playing),
         tool: () => this.useTool(this.tool === "mark" ? "measure" : "mark"),
+        shade: toggle("shade"),
+        artefact: () => this.useTool(this.tool === "artefact" ? "measure" : "artefact"),
         markPage: () => this.marks.add(pane, { onset: pane.start, duration: Math.min(settings.seconds, pane.facts.span - pane.start) }, []),
         beside: () => this.visit(this.panes.length > 1 ? { beside: null, t2: null } : { beside: pane.facts.id, t2: pane.start }),
         scaling: () => {
@@ -251,6 +255,7 @@ fe.viewer = (() => {
     }
 
     useTool(tool) {
+      if ([tool, this.tool].includes("artefact")) this.say(tool === "artefact" ? "Drag over the rows to mask. With Shift, all channels are masked." : "", "plain");
       this.tool = tool;
       this.marks.choose(null);
       this.showTab(tool === "mark" ? "marks" : this.tab);
@@ -308,7 +313,7 @@ fe.viewer = (() => {
   const idle = (overviewToo) =>
     Boolean(session?.open) &&
     !session.marks.unsaved &&
-    session.panes.every(({ page, loading, overview }) => page && !loading && (!overviewToo || overview.whole));
+    session.panes.every(({ page, loading, overview, masks }) => page && !loading && (!overviewToo || (overview.whole && !masks.loading)));
 
   return { open, idle, gainAtLeast, stepGain };
 })();

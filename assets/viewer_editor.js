@@ -2,7 +2,7 @@
 "use strict";
 
 fe.MarkEditor = class MarkEditor {
-  static OTHER_LABELS = ["Spike", "Sharp wave", "Artefact", "Eyes open", "Eyes closed"];
+  static OTHER_LABELS = ["Spike", "Sharp wave", "Artefact", "Not an artefact", "Eyes open", "Eyes closed"];
 
   constructor(marks) {
     Object.assign(this, { marks, session: marks.session });

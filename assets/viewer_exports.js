@@ -26,7 +26,7 @@ fe.Exports = class Exports {
 
   page() {
     const { pane, settings } = this.session;
-    const facts = [...["montage", "highpass", "lowpass", "notch"].map(this.chosen), settings.flip ? "positive up" : "negative up", pane.notice.textContent];
+    const facts = [...["montage", "highpass", "lowpass", "notch"].map(this.chosen), settings.flip ? "positive up" : "negative up", pane.page.masks.length && "shaded: masked by cleaning", pane.notice.textContent];
     return { name: `page_${pane.start}s`, facts, canvas: pane.canvas, paint: (pen) => fe.traces.paint(pane.canvas, pane.page, pane.marks, null, pen) };
   }
 

@@ -23,14 +23,15 @@ fe.Marks = class Marks {
   async load() {
     for (const id of new Set(this.session.panes.map((pane) => pane.facts.id))) {
       const reply = await fe.json(`recordings/${id}/marks`).catch((error) => this.session.say(error.message));
-      if (reply) this.took(id, reply.marks);
+      if (reply) this.took(id, reply.marks, reply.masking);
     }
   }
 
-  took(recording, marks) {
+  took(recording, marks, masking) {
     if (!this.session.open) return;
     for (const pane of this.session.panes.filter(({ facts }) => facts.id === recording)) {
       pane.marks = marks;
+      pane.masks.marksAre(masking);
       pane.overview.redraw();
       pane.paint();
     }
@@ -64,7 +65,7 @@ fe.Marks = class Marks {
       const { recording, before, after } = change;
       const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ before, after }) };
       try {
-        const { id, marks } = await fe.json(`recordings/${recording}/marks`, options);
+        const { id, marks, masking } = await fe.json(`recordings/${recording}/marks`, options);
         const stored = marks.find((mark) => mark.id === id);
         if (!undoing) Marks.done.push({ recording, before: stored, after: before });
         // A mark that undo brings back has a new id, and earlier steps must follow it.
@@ -73,7 +74,7 @@ fe.Marks = class Marks {
         const uncounted = before?.seizure && stored?.seizure === false && "It no longer counts as a seizure.";
         const told = stored ? uncounted : `Deleted “${before.text}” at ${fe.elapsed(before.onset)}.`;
         this.session.say(told && !undoing ? `${told} Ctrl+Z undoes that.` : "", "plain");
-        this.took(recording, structuredClone(marks));
+        this.took(recording, structuredClone(marks), masking);
         if (this.session.open) this.otherTabs.postMessage("changed");
       } catch (error) {
         this.session.say(error.message);

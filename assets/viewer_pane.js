@@ -15,6 +15,7 @@ fe.Pane = class Pane {
     this.start = facts.t < facts.span ? Math.max(0, facts.t) : this.lastStart;
     this.pointer = new fe.Pointer(this, part("pointer"));
     this.overview = new fe.Overview(this, part("overview"));
+    this.masks = new fe.Masks(this);
     this.scroller.replaceChildren(fe.element("div"));
     this.scroller.onscroll = () => this.show();
     this.stage.onwheel = (event) => (this.scroller.scrollTop += event.deltaY);
@@ -124,7 +125,7 @@ fe.Pane = class Pane {
         this.stale = false;
         await this.describe();
         if (this.described?.montage !== this.settings.montage) continue;
-        const page = { start: this.start, seconds: this.settings.seconds, rows: this.rowsOnScreen() };
+        const page = { start: this.start, seconds: this.settings.seconds, montage: this.settings.montage, rows: this.rowsOnScreen() };
         page.traces = await this.fetchPage(page.start, page.rows);
         if (!this.session.open) return;
         this.page = page;
@@ -169,11 +170,14 @@ fe.Pane = class Pane {
     Object.assign(page, { gain: settings.gain, unit: unit || "units", gaps: this.facts.gaps, zero: this.zero });
     Object.assign(page, { negativeUp: !settings.flip, centred: !settings.highpass, write: (t) => this.write(t) });
     page.gains = page.rows.map((row, n) => this.gainOf(row, page.traces[n]));
+    page.masks = this.masks.onPage();
     page.heights = fe.traces.paint(this.canvas, page, this.marks, this.session.marks.chosenIn(this)?.id);
     this.problem.textContent = page.rows.length ? "" : "All channels are hidden. Show some under Channels.";
     this.pointer.paint();
     this.overview.paint();
     this.session.painted(this);
     this.canvas.dataset.start = page.start;
+    this.masks.withdraw();
+    this.masks.load();
   }
 };

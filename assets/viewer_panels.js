@@ -10,6 +10,7 @@ fe.Channels = class Channels {
     const { session } = this;
     const { pane, settings } = session;
     if (session.tab !== "channels" || !pane?.described) return;
+    session.findings.render();
     const rows = pane.orderedRows;
     const small = (text, title, onclick) => fe.element("button", { className: "small", title, "aria-label": title, onclick }, text);
     const move = (from, to) => {
@@ -65,6 +66,7 @@ fe.Channels = class Channels {
     await fe.request(`${session.pane.path}/bad`, { method: "POST", body }).catch((error) => session.say(error.message));
     for (const pane of session.panes) {
       pane.forgetRows();
+      pane.masks.reload();
       pane.show();
       pane.overview.load(true);
     }

@@ -47,8 +47,9 @@ fe.Pointer = class Pointer {
     const mark = session.marks.chosenIn(this.pane);
     const edge = this.edgeAt(from);
     if (edge) from.t = edge === "end" ? mark.onset : mark.onset + mark.duration;
-    const kind = edge ? "edge" : event.shiftKey || session.tool === "mark" ? "mark" : "measure";
-    this.drag = { kind, from, to: this.place(event), page, held: true };
+    const kind = edge ? "edge" : session.tool === "artefact" ? "artefact" : event.shiftKey || session.tool === "mark" ? "mark" : "measure";
+    this.drag = { kind, from, to: this.place(event), page, held: true, everywhere: event.shiftKey };
+    this.pane.masks.withdraw();
   }
 
   move(event) {
@@ -71,7 +72,9 @@ fe.Pointer = class Pointer {
     if (clicked) pane.session.marks.chooseAt(pane, to.t, (Pointer.NEAR / (this.frame.right - this.frame.left)) * pane.page.seconds);
     else if (kind === "edge") pane.session.marks.edit(() => times);
     else if (kind === "mark") pane.session.marks.add(pane, times, this.labelsOf(drag));
+    else if (kind === "artefact") pane.masks.markArtefact(times, drag.everywhere ? [] : this.labelsOf(drag));
     else pane.session.exports.render(true);
+    if (clicked) pane.masks.offerAt(to);
     this.paint();
   }
 
@@ -108,9 +111,11 @@ fe.Pointer = class Pointer {
       if (!drag || drag.kind === "measure") pen.fillRect(frame.x(t) - 2.5, y - 2.5, 5, 5);
     }
     let text = `${row.label}   ${pane.write(times[0], 3)}   ${amount(values[this.indexAt(n, times[0])])}`;
+    const masked = pane.masks.at(at);
+    if (masked) text += `   masked: ${masked.why}`;
     if (drag) {
       const [a, b] = times.sort((p, q) => p - q);
-      const some = drag.kind === "mark" && pane.session.marks.editor.onSomeChannels;
+      const some = drag.kind === "artefact" ? !drag.everywhere : drag.kind === "mark" && pane.session.marks.editor.onSomeChannels;
       const [first, last] = [drag.from.row, drag.to.row].sort((p, q) => p - q);
       const [y0, y1] = some ? [frame.middle(first - 0.5), frame.middle(last + 0.5)] : [frame.top, frame.bottom];
       pen.globalAlpha = 0.12;

@@ -76,6 +76,7 @@ fe.traces = (() => {
       raster.line(values, ...place, colourOf(row, colours), row.bad ? 0.4 : ratio > 1 ? 1 : 0.88, ratio > 1 ? 0.8 * ratio : 1);
     });
     pen.putImageData(raster.image, x0, y0);
+    fe.Masks.paint(frame, page.masks);
     paintMarks(frame, page, marks, chosen);
     if (page.rows.some((row) => row.eeg)) paintScaleBar(frame, page);
     return heights;
@@ -153,5 +154,5 @@ fe.traces = (() => {
     pen.fillText(`${+size.toPrecision(2)} ${page.unit}`, right - 16, bottom - height / 2 - 8, 54);
   }
 
-  return { MARGIN, PX_PER_MM, decode, extent, geometry, paint };
+  return { MARGIN, PX_PER_MM, decode, extent, geometry, paint, rowsOf };
 })();

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from dash import html
 from dash.development.base_component import Component
 
+from ..engine.explore.masks import KIND_WORDS
 from .widgets import aria, data, icon
 
 
@@ -43,6 +44,8 @@ COMMANDS = {
     "polarity": Command("Flip the polarity", ("i",)),
     "clock": Command("Elapsed or clock time", ("t",)),
     "tool": Command("Drag to measure, or to mark", ("k",)),
+    "artefact": Command("Drag to mask an artefact", ("x",)),
+    "shade": Command("Shade what is masked", ("c",)),
     "markPage": Command("Mark this page", ("a",), "plus"),
     "remove": Command("Delete the chosen mark", ("Delete", "Backspace"), "remove"),
     "undo": Command("Undo", ("Control+z",), "undo"),
@@ -128,6 +131,16 @@ def display_settings(montages: Mapping[str, str], edit: Component) -> list[Compo
     ]
 
 
+def mask_key() -> Component:
+    """The canvas takes each reason's colour from its swatch here."""
+    reasons = [html.Span([html.I(**data(why=why)), why]) for why in KIND_WORDS.values()]
+    buttons = [button("shade", "Shade masks"), button("artefact", "Mask a span")]
+    return html.Div(
+        [html.Div(buttons, className="row"), html.Div(reasons, className="mask-key")],
+        className="masking",
+    )
+
+
 def help_sheet() -> Component:
     rows = [
         html.Div(
@@ -137,7 +150,8 @@ def help_sheet() -> Component:
     ]
     mouse = (
         "Drag on the traces to measure, or with Shift to mark. Click a mark to choose it, "
-        "and drag its edges. The wheel scrolls the channels. A click on the overview goes there."
+        "and drag its edges. Click a shaded stretch to take it back. The wheel scrolls the "
+        "channels. A click on the overview goes there."
     )
     close = html.Button("Close", className="button", **data(command="help"))
     content = [

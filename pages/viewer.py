@@ -11,10 +11,12 @@ from ..components import viewer as controls
 from ..components import widgets
 from ..components.links import declared_in_view
 from ..components.widgets import aria, data
+from ..engine.annotations.artefacts import ARTEFACT, KEEP
 from ..engine.errors import InputError
 from ..engine.explore.scaling.readings import READERS
 from ..engine.features.methods.eigenwavelet import EigenWavelet
 from ..engine.features.registry import FEATURES, METHODS
+from ..engine.features.signal_settings import AUTO, MARKED, NONE
 from ..engine.library.records import Entry
 from ..engine.library.timeline import make_timeline
 from ..engine.recordings.montages import MONTAGES, parse_derivations
@@ -80,6 +82,8 @@ def layout(address: Address) -> Component:
         "token": token,
         "recordings": [_facts(*each) for each in shown],
         "window": window,
+        "clean": grid.clean if recommended else "",
+        "texts": {"artefact": ARTEFACT, "keep": KEEP},
         "display": DISPLAY,
         "carried": sorted(
             {name for kind in METHODS.values() for name in declared_in_view(kind, {})}
@@ -89,7 +93,8 @@ def layout(address: Address) -> Component:
     }
     montages = MONTAGES | {name: name for name in catalog.montages()}
     panes = [_pane(n, each, token, len(shown) > 1) for n, (each, _) in enumerate(shown)]
-    body = [html.Div(panes, className="panes"), _overview_controls(window), _side(entry)]
+    below = _overview_controls(window, recommended=recommended)
+    body = [html.Div(panes, className="panes"), below, _side(entry)]
     return html.Div(
         [
             _toolbars(entry, montages, two=len(shown) > 1),
@@ -145,13 +150,17 @@ def _pane(number: int, entry: Entry, token: str, titled: bool) -> Component:
     )
 
 
-def _overview_controls(window: float) -> Component:
+def _overview_controls(window: float, *, recommended: bool) -> Component:
+    cleanings = {AUTO: "Cleaned", MARKED: "Cleaned by marks", NONE: "No cleaning"}
+    if not recommended:
+        cleanings = {"": "Shaded, not cleaned"} | cleanings
     windows = {as_text(s): f"{s:g} s windows" for s in sorted({*WINDOWS_S, window})}
     return html.Div(
         [
             controls.select("trend", "Feature of the trend", FEATURES),
             controls.select("map", "Form of the trend", {0: "Line", 1: "Map"}),
             controls.select("window", "Window", windows),
+            controls.select("clean", "Cleaning", cleanings),
             html.Div(id="trend-status", className="muted"),
         ],
         className="overview-controls",
@@ -184,6 +193,7 @@ def _side(entry: Entry) -> Component:
             panel(
                 "channels",
                 controls.select("rows", "Channels on screen", per_screen, "scrollDown", "scrollUp"),
+                html.Div(id="findings"),
                 html.Div(id="channel-list", className="list"),
             ),
             panel(
@@ -197,6 +207,7 @@ def _side(entry: Entry) -> Component:
                 html.Div(id="unusual-list", className="list"),
             ),
             panel("export", html.Div(id="export-panel", className="list")),
+            controls.mask_key(),
             repairs if messages else None,
         ]
     )

@@ -1,13 +1,15 @@
 """Marks: reading, saving and exporting them; and clips."""
 
 import io
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import PurePath
 from typing import Any
 
 from flask import Blueprint, Response, request, send_file
 
+from ..engine.annotations.artefacts import ARTEFACT, KEEP
 from ..engine.annotations.seizures import names_a_seizure
+from ..engine.compute.cleaning import edits_masks
 from ..engine.explore.clips import clip_as_edf
 from ..engine.intake.zips import safe_relative
 from ..engine.library.files import open_entry
@@ -22,13 +24,16 @@ blueprint = Blueprint("marks", __name__)
 
 @blueprint.get("/recordings/<int:recording_id>/marks")
 def listed(recording_id: int) -> dict[str, Any]:
-    return {"marks": list(map(asdict, services().library.catalog.entry(recording_id).marks))}
+    marks = services().library.catalog.entry(recording_id).marks
+    return {"marks": list(map(asdict, marks)), "masking": [m.id for m in marks if edits_masks(m)]}
 
 
 @blueprint.post("/recordings/<int:recording_id>/marks")
 def change(recording_id: int) -> dict[str, Any]:
     catalog, body = services().library.catalog, request.get_json()
     before, after = (mark_from(body[key]) if body.get(key) else None for key in ("before", "after"))
+    if after and after.text.strip().casefold() in (ARTEFACT.casefold(), KEEP.casefold()):
+        after = replace(after, seizure=False)
     mark_id = change_mark(catalog, catalog.entry(recording_id, marks=False), before, after)
     return {"id": mark_id, **listed(recording_id)}
 

@@ -7,7 +7,7 @@ import numpy as np
 from flask import Blueprint, Response, request
 
 from ..engine.errors import InputError
-from ..engine.explore.display import page_traces
+from ..engine.explore.display import main_channels, page_traces
 from ..engine.library.files import open_entry
 from ..engine.library.records import Entry
 from ..engine.recordings.filters import Filters
@@ -23,7 +23,7 @@ blueprint = Blueprint("samples", __name__)
 _form = lru_cache(maxsize=32)(form_montage)
 
 
-def _montage(entry: Entry) -> Montage:
+def chosen_montage(entry: Entry) -> Montage:
     name = request.args.get("montage", "recorded")
     if name in MONTAGES:
         return _form(entry.header.channels, name)
@@ -36,11 +36,10 @@ def _montage(entry: Entry) -> Montage:
 @blueprint.get("/recordings/<int:recording_id>/rows")
 def rows(recording_id: int) -> dict[str, Any]:
     entry = services().library.catalog.entry(recording_id, marks=False)
-    montage, channels = _montage(entry), entry.header.channels
+    montage, channels = chosen_montage(entry), entry.header.channels
     described = []
     for row in montage.rows:
-        strongest = max(map(abs, row.weights.values()))
-        main = [channels[n] for n, weight in row.weights.items() if abs(weight) > strongest / 2]
+        main = [channels[n] for n in main_channels(row)]
         described.append(
             {
                 "label": row.label,
@@ -75,7 +74,7 @@ def mark_bad(recording_id: int) -> dict[str, Any]:
 def page(recording_id: int) -> Response:
     """Little-endian float32. For each row: a count, the first time, the step, the values."""
     entry = services().library.catalog.entry(recording_id, marks=False)
-    args, every = request.args, _montage(entry).rows
+    args, every = request.args, chosen_montage(entry).rows
     start, seconds = args.get("start", -1.0, type=float), args.get("seconds", 0.0, type=float)
     wanted = args.getlist("row", type=int) or range(len(every))
     filters = Filters.from_values({name: args[name] for name in Filters.declared() if name in args})

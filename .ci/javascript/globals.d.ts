@@ -24,6 +24,9 @@ interface FractalEEG {
     go(target: string | URL): void;
     note(values: AddressValues): void;
   };
+  Findings: unknown;
+  Masks: unknown;
+  traces: { rowsOf(mark: { channels: string[] }, rows: { label: string }[]): number[] };
   whoNames: any;
   whoTable: any;
   figureFiles: { make(holder: HTMLElement, format: string): Promise<Blob> };

@@ -179,7 +179,7 @@ def _subject(address: Address, subject: Subject, entries: Sequence[Entry]) -> Co
         action_button("Rename subject", "edit-subject", subject.id, symbol="edit"),
         action_button("Remove subject", "ask-remove-subject", subject.id, symbol="remove"),
     ]
-    head = ["Recording", "Start", "Length", "Channels", "Seizures", ""]
+    head = ["Recording", "Start", "Length", "Channels", "Quality", "Seizures", ""]
     pages = {str(n): f"{n + 1}–{min(n + ROWS, len(entries))}" for n in range(0, len(entries), ROWS)}
     first = address.get("from") if address.get("from") in pages else "0"
     hrefs = {key: address.href(subject=subject.name, **{"from": key}) for key in pages}
@@ -245,6 +245,7 @@ def _recording(entry: Entry) -> list[Any]:
         start or html.Span("unknown", className="muted"),
         duration(header.duration_s),
         action_button(channels, "edit-channels", entry.id, style="link"),
+        html.Div(**data(quality=entry.id)),  # which assets/library_quality.js fills in
         html.Div(seizures, className="row"),
         html.Div(buttons, className="row end"),
     ]
