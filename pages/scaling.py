@@ -167,6 +167,7 @@ def _verdicts(address: Address, windows: list[WindowScaling], method: Method) ->
         content += [
             html.P([key if len(windows) > 1 else None, figures.verdict(scaling)], className="lead"),
             html.Ul(warnings, className="warnings") if warnings else None,
+            html.P(scaling.aperiodic.words, className="aperiodic"),
             _cleaning(address, scaling, method),
         ]
     notes = dict.fromkeys(note for scaling in windows for note in scaling.notes)
@@ -223,6 +224,12 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
             )
             for n in range(2, 2 + len(reading.hulls))
         ]
+    if any(window.aperiodic.curves for window in windows):
+        caption = "The power law under the spectrum's peaks (Donoghue et al. 2020)."
+        if not windows[0].channel:
+            caption += " Of the channels' geometric mean."
+        fits = graph("aperiodic", figures.aperiodic_fits(windows))
+        cards.append(widgets.card("Aperiodic fit", caption, fits))
     caption = "A 1/f line over the fitted range." if reading.diagrams else "By Welch's method."
     if reading.exponents:
         caption += " The channels' geometric mean; β is about 2H + 1."

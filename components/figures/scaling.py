@@ -192,10 +192,47 @@ def power_spectra(windows: Windows) -> Spec:
             fit = {"name": f"1/f fit: β = {power.beta:z.2f}", "mode": "lines", "hoverinfo": "skip"}
             fit_line = {"color": colour, "width": 2.5, "dash": "dash"}
             data.append({"x": power.fitted_hz, "y": power.fitted, "line": fit_line, **fit})
+    return {"data": data, "layout": _power_layout()}
+
+
+def aperiodic_fits(windows: Windows) -> Spec:
+    data: list[Spec] = []
+    for scaling, colour in zip(windows, WINDOWS, strict=False):
+        if not (curves := scaling.aperiodic.curves):
+            continue
+        lines = {
+            "spectrum": (curves.density, {"color": faded(colour, 0.45), "width": 1.2}),
+            "fit with peaks": (curves.model, {"color": colour, "width": 2}),
+            f"exponent {curves.exponent:z.2f}": (
+                curves.power_law,
+                {"color": colour, "width": 2, "dash": "dash"},
+            ),
+        }
+        hover = {"hovertemplate": "%{x:.3g} Hz: %{y:.3g}<extra></extra>"}
+        data += [
+            {"x": curves.hz, "y": y, "name": name, "mode": "lines", "line": line, **hover}
+            for name, (y, line) in lines.items()
+        ]
+        peaks = {
+            "x": curves.peaks_hz,
+            "y": np.interp(curves.peaks_hz, curves.hz, curves.model),
+            "name": "peaks",
+            "mode": "markers+text",
+            "text": [f"{hz:.1f} Hz" for hz in curves.peaks_hz],
+            "textposition": "top center",
+            "marker": {"color": colour, "size": 8},
+            "cliponaxis": False,
+            "showlegend": False,
+        }
+        data.append(peaks | hover)
+    return {"data": data, "layout": _power_layout()}
+
+
+def _power_layout() -> Spec:
     ticks = [step * 10.0**power for power in range(-2, 5) for step in (1, 2, 5)]
     x = {"title": {"text": "frequency (Hz)"}, "type": "log", "tickvals": ticks}
     y = {"title": {"text": "power (µV²/Hz)"}, "type": "log", "dtick": 1, "exponentformat": "power"}
-    return {"data": data, "layout": _layout(x, y)}
+    return _layout(x, y)
 
 
 def multifractal_spectra(windows: Windows) -> Spec:

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from driving import click_on, drag, figure, query
 from making import add_subject, eeg_like, write_edf
@@ -42,6 +43,19 @@ def test_scaling_shows_every_estimator_a_dragged_range_and_a_second_window(page,
     page.get_by_role("link", name="Lay a second window over it").click()
     expect(page.locator(".window-key")).to_contain_text(["0:00:00 – 0:00:16", "0:01:04 – 0:01:20"])
     assert [trace["name"] for trace in figure(page, "cumulant-1")].count("fits") == 2
+
+
+def test_scaling_shows_the_aperiodic_fit_and_a_planted_peak_beside_h(page, library, tmp_path):
+    alpha = 10 * np.sin(2 * np.pi * 10 * np.arange(60 * 256) / 256)
+    file = write_edf(tmp_path / "a.edf", eeg_like(3, 60) + alpha, prefiltering="LP:25Hz")
+    library.add(file, "s")
+    page.goto("/scaling?window=60&preset=recommended")
+    expect(page.locator(".aperiodic")).to_contain_text("Over 3–25 Hz the aperiodic exponent is 1.")
+    expect(page.locator(".aperiodic")).to_contain_text("the wavelets give")
+    *_, power_law, peaks = figure(page, "aperiodic")
+    assert peaks["text"][0] == "10.0 Hz"
+    # `eeg_like` falls as 1 / (f² + 4), whose slope over this band is 1.87.
+    assert float(power_law["name"].split()[-1]) == pytest.approx(1.87, abs=0.1)
 
 
 def test_methods_holds_the_three_studies(page, library, tmp_path):

@@ -70,7 +70,7 @@ def _fit_background(hz: Floats, log_hz: Floats, y: Floats, knee: bool, backgroun
     background[0], background[1], background[2] = mean - slope * centre, 0.0, -slope
     if not knee:
         return True
-    settled = fit_curve(KNEE, hz, y, background, np.full(3, -np.inf), np.full(3, np.inf))
+    settled: bool = fit_curve(KNEE, hz, y, background, np.full(3, -np.inf), np.full(3, np.inf))
     background[1] = math.sinh(background[1])
     return settled
 

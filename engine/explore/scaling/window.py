@@ -9,17 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute.plans import select_for
-from ...compute.usable_bands import in_usable_band, lowest_lowpass, usable_top
+from ...compute.usable_bands import in_usable_band, lowest_lowpass, usable_of, usable_top
 from ...compute.workspace import Workspace
 from ...errors import InputError, SettingError
 from ...estimators.regression import fit_line
 from ...features.method import Method
 from ...features.signal_settings import AUTO, NONE
 from ...features.spectra import welch
+from ...features.usable_band import Usable
 from ...library.records import Entry
 from ...recordings.labels import normalise
 from ...stats.samples import mean_over
 from ...wording import count, duration
+from .aperiodic import AperiodicReading, read_aperiodic
 from .parts import Looking, Reading
 from .readings import READERS
 from .signals import Signal, signal_at
@@ -60,6 +62,7 @@ class WindowScaling:
     channel: str  # the one that was read, or "" for all
     reading: Reading  # of the fit that is shown
     power: Power
+    aperiodic: AperiodicReading
     notes: tuple[str, ...]
     shown: Fit  # the one that the method asks for, if that has a value
     other: Fit | None  # None if cleaning changes nothing
@@ -86,6 +89,14 @@ def fitted_to(library: Workspace, method: Method, entries: Sequence[Entry]) -> M
     """The recommended band ends where these recordings' subjects allow, as it does in studies."""
     subjects = (library.catalog.entries(entry.subject_id) for entry in entries)
     return in_usable_band(method, subjects, partial(usable_top, library.cache))
+
+
+def _usable(library: Workspace, entry: Entry) -> Usable:
+    """The subject's frequencies, as in its feature tables, unless another recording is at fault."""
+    try:
+        return usable_of(library.cache, library.catalog.entries(entry.subject_id))
+    except InputError:
+        return usable_of(library.cache, [entry])
 
 
 def _read(method: Method, signal: Signal, looking: Looking) -> Reading:
@@ -161,6 +172,7 @@ def window_scaling(
     selection, together = shown.signal.selection, method.needs_independent_channels
     notes += selection.notes() if together else filter(None, [selection.remark])
     notes += [text for found in clean.selection.findings.values() for text in found.skipped]
+    usable, h = _usable(library, entry), shown.values.get("h_univariate")
     return WindowScaling(
         entry=entry,
         start=signal.first / sfreq,
@@ -170,6 +182,7 @@ def window_scaling(
         channel="" if together else signal.labels[0],
         reading=shown.reading,
         power=power_spectrum(shown.signal.samples, sfreq, shown.reading.band(sfreq)),
+        aperiodic=read_aperiodic(shown.signal.samples, sfreq, method.preset, usable, h),
         notes=tuple(notes),
         shown=shown,
         other=other,

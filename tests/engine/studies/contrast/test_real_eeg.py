@@ -59,8 +59,12 @@ def test_its_values_are_those_of_the_feature_tables(library, tmp_path):
         )
     values = fe.study("contrast").tables["values"]
     methods = "eigenwavelet", "wavelet_leaders", "chhabra_jensen", "dfa", "aperiodic", "band_power"
-    for method in methods:
-        table = fe.Library().features("s", method, preset="recommended")
+    library = fe.Library()
+    tables = [library.features("s", method, preset="recommended") for method in methods]
+    # The study's eigenvalues stop an octave early, to leave room for masks.
+    eigen = library.features("s", "eigenwavelet", preset="recommended", band=(6, 30))
+    tables[0] = tables[0].query("feature != 'h_eigen'")
+    for table in [*tables, eigen.query("feature == 'h_eigen'")]:
         both = table.merge(values, on=["recording", "start", "channel", "feature"])
         assert len(both) >= 2 * 5 * 4
         np.testing.assert_allclose(both.value_x, both.value_y, atol=1e-9)
