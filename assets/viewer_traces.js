@@ -125,7 +125,11 @@ fe.traces = (() => {
       const [from, to] = [Math.max(left, x(mark.onset)), Math.min(right, x(mark.onset + mark.duration))];
       const picked = mark.id !== undefined && mark.id === chosen;
       pen.fillStyle = `rgba(${colour},${mark.gap ? 0.2 : picked ? 0.15 : 0.08})`;
-      if (!mark.channels.length) pen.fillRect(from, top, to - from, bottom - top);
+      // What was taken back must not look masked, so it is only underlined.
+      if (mark.text === page.keepText) {
+        pen.fillStyle = `rgb(${colour})`;
+        for (const n of rowsOf(mark, page.rows)) pen.fillRect(from, frame.middle(n + 0.5) - 1, to - from, 1);
+      } else if (!mark.channels.length) pen.fillRect(from, top, to - from, bottom - top);
       else for (const n of rowsOf(mark, page.rows)) pen.fillRect(from, frame.middle(n) - frame.row / 2, to - from, frame.row);
       pen.fillStyle = `rgb(${colour})`;
       pen.fillRect(from, top - (picked ? 4 : 2), to - from, picked ? 4 : 2);

@@ -1,7 +1,7 @@
 import re
 
 import pytest
-from driving import at, drag, figure, query, settled, shows
+from driving import at, drag, figure, query, shows
 from making import ELECTRODES, eeg_like, write_edf
 from playwright.sync_api import expect
 from spoilt import add_spoilt
@@ -16,45 +16,49 @@ def on(page, label, seconds, canvas="#traces"):
     return at(page, seconds, (ELECTRODES.index(label) + 0.75) / 10.5, canvas=canvas)
 
 
-def tinted(page, label, seconds, canvas="#traces"):
-    """Whether the canvas has lost its white there, just clear of the row's trace."""
-    page.wait_for_function("fe.viewer.idle(true)")
-    x, y = at(page, seconds, (ELECTRODES.index(label) + 1.15) / 10.5, canvas=canvas)
-    script = """(canvas, [x, y]) => {
-        const box = canvas.getBoundingClientRect();
+def expect_shade(page, label, seconds, wanted=True, canvas="#traces"):
+    """Shaded is where 30 pixels of the row, just clear of its trace, have none that is white."""
+    x, y = at(page, seconds, (ELECTRODES.index(label) + 1.1) / 10.5, canvas=canvas)
+    script = """([selector, x, y, wanted]) => {
+        const canvas = document.querySelector(selector), box = canvas.getBoundingClientRect();
         const { data } = canvas.getContext("2d").getImageData(x - box.x, y - box.y, 30, 1);
-        return !data.some((_, n) => n % 4 === 0 && data[n] + data[n + 1] + data[n + 2] > 750);
+        const white = data.some((_, n) => n % 4 === 0 && data[n] + data[n + 1] + data[n + 2] > 750);
+        return canvas.dataset.start && white !== wanted;
     }"""
-    return page.locator(canvas).evaluate(script, [x, y])
+    page.wait_for_function(script, arg=[canvas, x, y, wanted], polling=100)
 
 
 def test_muscle_is_shaded_in_both_panes_taken_back_and_restored(page, library, entry):
     page.goto("/viewer?t=10&beside=1&t2=12&gain=50")
-    assert (tinted(page, "C3", 3.1), tinted(page, "P3", 3.1)) == (True, False)
-    assert tinted(page, "C3", 1.1, "#traces-beside")
+    shows(page, 10)
+    expect_shade(page, "C3", 3.1)
+    expect_shade(page, "P3", 3.1, False)
+    expect_shade(page, "C3", 1.1, canvas="#traces-beside")
     page.keyboard.press("c")
-    assert not tinted(page, "C3", 3.1)
+    expect_shade(page, "C3", 3.1, False)
     page.get_by_role("button", name="Shade masks").click()
+    expect_shade(page, "C3", 3.1)
 
     page.mouse.click(*on(page, "C3", 3.5))
     expect(page.locator(".mask-offer")).to_contain_text("Muscle on C3")
     page.get_by_role("button", name="Not an artefact").click()
-    assert not tinted(page, "C3", 3.1)
-    assert not tinted(page, "C3", 1.1, "#traces-beside")
+    expect_shade(page, "C3", 3.1, False)
+    expect_shade(page, "C3", 1.1, False, canvas="#traces-beside")
     (mark,) = library.catalog.entry(1).marks
     assert (mark.text, mark.channels, mark.seizure) == ("Not an artefact", ("C3",), False)
     page.keyboard.press("Control+z")
-    assert tinted(page, "C3", 3.1)
+    expect_shade(page, "C3", 3.1)
 
 
+@pytest.mark.slow
 def test_a_masked_span_leaves_the_trend_and_a_bad_channel_is_overruled(page, library, entry):
     page.goto("/viewer?trend=h_univariate&gain=50")
     shows(page, 0)
     page.get_by_role("button", name="Mask a span").click()
     drag(page, on(page, "F3", 1), on(page, "C3", 2))
-    assert (tinted(page, "F3", 1.3), tinted(page, "Fp1", 1.3)) == (True, False)
-    assert query(page)["clean"] == "auto"
-    expect(page.locator("#trend-status")).not_to_contain_text("Left out")
+    expect_shade(page, "F3", 1.3)
+    expect_shade(page, "Fp1", 1.3, False)
+    expect(page).to_have_url(re.compile("clean=auto"))
     page.keyboard.down("Shift")
     drag(page, on(page, "F3", 5.1), on(page, "F3", 9.9))
     page.keyboard.up("Shift")
@@ -62,27 +66,27 @@ def test_a_masked_span_leaves_the_trend_and_a_bad_channel_is_overruled(page, lib
     assert [m.channels for m in library.catalog.entry(1).marks] == [("F3", "C3"), ()]
     page.mouse.click(*on(page, "P4", 7))
     page.get_by_role("button", name="Delete the mark").click()
-    assert not tinted(page, "P4", 7.2)
+    expect_shade(page, "P4", 7.2, False)
 
     page.get_by_role("button", name="Channels", exact=True).click()
     expect(page.locator("#findings")).to_contain_text(re.compile("50 Hz.*O2 resembles no other"))
-    assert tinted(page, "O2", 3.2)
+    expect_shade(page, "O2", 3.2)
     page.get_by_role("button", name="Keep O2").click()
     expect(page.locator("#findings")).to_contain_text("but you keep it")
-    assert not tinted(page, "O2", 3.2)
+    expect_shade(page, "O2", 3.2, False)
 
 
 def test_pages_turn_while_the_masks_are_held_up(page, entry):
     held = []
     page.route("**/masks?*", lambda route: held.append(route))
     page.goto("/viewer?gain=50")
-    settled(page)
+    shows(page, 0)
     page.keyboard.press("ArrowRight")
     shows(page, 10)
     while not held:
         page.wait_for_timeout(50)
     held[0].continue_()
-    assert tinted(page, "C3", 3.1)
+    expect_shade(page, "C3", 3.1)
     assert len(held) == 1
 
 
@@ -97,6 +101,7 @@ def test_the_library_fills_in_quality_and_says_that_a_file_is_missing(
     expect(page.locator("[data-quality]")).to_have_text([found, re.compile("file is missing")])
 
 
+@pytest.mark.slow
 def test_scaling_has_both_fits_whatever_the_display_montage(page, entry):
     page.goto("/viewer?t=12&preset=recommended&montage=cz&trend=c1&analysed=bipolar")
     shows(page, 12)

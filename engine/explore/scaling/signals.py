@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,7 +114,7 @@ def _masked(kinds: Kinds, labels: Sequence[str], share: float) -> str:
     reasons = []
     for kind, word in KIND_WORDS.items():
         if (hit := kinds == kind).any():
-            names = listing((labels[n] for n in np.flatnonzero(hit.any(axis=1))), most=3)
+            names = listing(compress(labels, hit.any(axis=1)), most=3)
             length = duration(CELL_S * int(hit.any(axis=0).sum()))
             whole = kind == Kind.BAD_CHANNEL
             reasons.append(f"{word} {names}" if whole else f"{word} for {length} on {names}")

@@ -26,9 +26,6 @@ from .signals import Signal, signal_at
 
 Floats = NDArray[np.float64]
 
-# The other fit shows neither intervals nor surrogates.
-BRIEFLY = {"draws": 50, "surrogates": 19}
-
 
 @dataclass(frozen=True)
 class Power:
@@ -69,7 +66,7 @@ class WindowScaling:
 def power_spectrum(x: Floats, sfreq: float, band: tuple[float, float] | None) -> Power:
     length = min(x.shape[-1], round(4 * sfreq), max(64, x.shape[-1] // 2))
     density = welch(np.atleast_2d(x), length)[:, 1:-1] * length / sfreq
-    hz = np.fft.rfftfreq(length, 1 / sfreq)[1:-1]
+    hz = np.arange(1.0, length // 2, dtype=np.float64) * sfreq / length
     logs = mean_over(np.log10(np.maximum(density, 1e-300)), axis=0)
     inside = (band[0] <= hz) & (hz <= band[1]) if band else np.zeros(len(hz), bool)
     if inside.sum() < 3 or np.isnan(logs).any():
@@ -149,7 +146,8 @@ def window_scaling(
     shown, other = _fit(method, signal, looking), None
     if not np.array_equal(signal.samples, second.samples):
         in_its_place = method.masks and shown.reading is None
-        other = _fit(opposite, second, looking if in_its_place else replace(looking, **BRIEFLY))
+        briefly = replace(looking, draws=50, surrogates=19)  # neither of which would be shown
+        other = _fit(opposite, second, looking if in_its_place else briefly)
         if in_its_place and other.reading:
             shown, other = other, shown
     if shown.reading is None:
