@@ -76,6 +76,7 @@ fe.traces = (() => {
       raster.line(values, ...place, colourOf(row, colours), row.bad ? 0.4 : ratio > 1 ? 1 : 0.88, ratio > 1 ? 0.8 * ratio : 1);
     });
     pen.putImageData(raster.image, x0, y0);
+    fe.Masks.paint(frame, page.masks);
     paintMarks(frame, page, marks, chosen);
     if (page.rows.some((row) => row.eeg)) paintScaleBar(frame, page);
     return heights;
@@ -124,7 +125,11 @@ fe.traces = (() => {
       const [from, to] = [Math.max(left, x(mark.onset)), Math.min(right, x(mark.onset + mark.duration))];
       const picked = mark.id !== undefined && mark.id === chosen;
       pen.fillStyle = `rgba(${colour},${mark.gap ? 0.2 : picked ? 0.15 : 0.08})`;
-      if (!mark.channels.length) pen.fillRect(from, top, to - from, bottom - top);
+      // What was taken back must not look masked, so it is only underlined.
+      if (mark.text === page.keepText) {
+        pen.fillStyle = `rgb(${colour})`;
+        for (const n of rowsOf(mark, page.rows)) pen.fillRect(from, frame.middle(n + 0.5) - 1, to - from, 1);
+      } else if (!mark.channels.length) pen.fillRect(from, top, to - from, bottom - top);
       else for (const n of rowsOf(mark, page.rows)) pen.fillRect(from, frame.middle(n) - frame.row / 2, to - from, frame.row);
       pen.fillStyle = `rgb(${colour})`;
       pen.fillRect(from, top - (picked ? 4 : 2), to - from, picked ? 4 : 2);
@@ -153,5 +158,5 @@ fe.traces = (() => {
     pen.fillText(`${+size.toPrecision(2)} ${page.unit}`, right - 16, bottom - height / 2 - 8, 54);
   }
 
-  return { MARGIN, PX_PER_MM, decode, extent, geometry, paint };
+  return { MARGIN, PX_PER_MM, decode, extent, geometry, paint, rowsOf };
 })();

@@ -9,15 +9,18 @@ from dash.development.base_component import Component
 
 from ..components import viewer as controls
 from ..components import widgets
+from ..components.links import declared_in_view
 from ..components.widgets import aria, data
+from ..engine.annotations.artefacts import ARTEFACT, KEEP
 from ..engine.errors import InputError
 from ..engine.explore.scaling.readings import READERS
 from ..engine.features.methods.eigenwavelet import EigenWavelet
 from ..engine.features.registry import FEATURES, METHODS
+from ..engine.features.signal_settings import AUTO, MARKED, NONE
 from ..engine.library.records import Entry
 from ..engine.library.timeline import make_timeline
 from ..engine.recordings.montages import MONTAGES, parse_derivations
-from ..engine.settings import as_text
+from ..engine.settings import RECOMMENDED, as_text
 from ..engine.wording import count
 from ..routes.services import services
 from .common.actions import FOCUS, Dialog, Values, action, field
@@ -65,8 +68,10 @@ def layout(address: Address) -> Component:
     if entry is None:
         return nothing_yet("Viewer", "What does the EEG look like?")
     catalog = services().library.catalog
+    given = address.among(["window", "epoch", "preset", "clean"])
+    recommended = given.get("preset") == RECOMMENDED
     grid = EigenWavelet.from_values(
-        {"window": _usual_window(entry)} | address.among(["window", "epoch"])
+        given if recommended else {"window": _usual_window(entry)} | given
     )
     sfreq = next((c.sfreq for c in entry.header.channels if c.kind == "eeg"), 1.0)
     window = round(grid.epoch / sfreq, 3) if grid.epoch else grid.window
@@ -77,14 +82,19 @@ def layout(address: Address) -> Component:
         "token": token,
         "recordings": [_facts(*each) for each in shown],
         "window": window,
+        "clean": grid.clean if recommended else "",
+        "texts": {"artefact": ARTEFACT, "keep": KEEP},
         "display": DISPLAY,
-        "carried": sorted({name for method in METHODS.values() for name in method.declared()}),
+        "carried": sorted(
+            {name for kind in METHODS.values() for name in declared_in_view(kind, {})}
+        ),
         "methods": {f: name for name in READERS for f in METHODS[name].features},
         "keys": {key: name for name, c in controls.COMMANDS.items() for key in c.keys},
     }
     montages = MONTAGES | {name: name for name in catalog.montages()}
     panes = [_pane(n, each, token, len(shown) > 1) for n, (each, _) in enumerate(shown)]
-    body = [html.Div(panes, className="panes"), _overview_controls(window), _side(entry)]
+    below = _overview_controls(window, recommended=recommended)
+    body = [html.Div(panes, className="panes"), below, _side(entry)]
     return html.Div(
         [
             _toolbars(entry, montages, two=len(shown) > 1),
@@ -140,13 +150,17 @@ def _pane(number: int, entry: Entry, token: str, titled: bool) -> Component:
     )
 
 
-def _overview_controls(window: float) -> Component:
+def _overview_controls(window: float, *, recommended: bool) -> Component:
+    cleanings = {AUTO: "Cleaned", MARKED: "Cleaned by marks", NONE: "No cleaning"}
+    if not recommended:
+        cleanings = {"": "Shaded, not cleaned"} | cleanings
     windows = {as_text(s): f"{s:g} s windows" for s in sorted({*WINDOWS_S, window})}
     return html.Div(
         [
             controls.select("trend", "Feature of the trend", FEATURES),
             controls.select("map", "Form of the trend", {0: "Line", 1: "Map"}),
             controls.select("window", "Window", windows),
+            controls.select("clean", "Cleaning", cleanings),
             html.Div(id="trend-status", className="muted"),
         ],
         className="overview-controls",
@@ -179,6 +193,7 @@ def _side(entry: Entry) -> Component:
             panel(
                 "channels",
                 controls.select("rows", "Channels on screen", per_screen, "scrollDown", "scrollUp"),
+                html.Div(id="findings"),
                 html.Div(id="channel-list", className="list"),
             ),
             panel(
@@ -192,6 +207,7 @@ def _side(entry: Entry) -> Component:
                 html.Div(id="unusual-list", className="list"),
             ),
             panel("export", html.Div(id="export-panel", className="list")),
+            controls.mask_key(),
             repairs if messages else None,
         ]
     )
