@@ -71,7 +71,7 @@ def test_study_prints_one_json_object_equal_to_the_python_call(run, library, tmp
         ("study compare", 1, "shorter window"),
         ("study compare --set window=0.1", 1, "too few for 4 channels"),
         ("study compare --set states=rest,task", 1, "no state 'rest'"),
-        ("study compar", 2, "Choose compare"),
+        ("study compar", 2, "Choose contrast, compare"),
         ("study compare --set window=soon", 2, "window cannot be 'soon'"),
         ("features s --method hurst --out x.csv", 2, "Choose eigenwavelet"),
         ("features missing.edf --method eigenwavelet --out x.csv", 1, "missing.edf is not a file"),

@@ -75,9 +75,8 @@ class Segments(Method):
         from scipy.signal import butter, sosfiltfilt  # slow to import
 
         sections = butter(4, self.band, "bandpass", fs=sfreq, output="sos")
-        return np.asarray(
-            sosfiltfilt(sections, x, padlen=min(x.shape[-1] - 1, round(sfreq / self.band[0])))
-        )
+        padding = min(x.shape[-1] - 1, round(sfreq / self.band[0]))
+        return np.asarray(sosfiltfilt(sections, x, padtype="even", padlen=padding))
 
     def columns(self, labels: Sequence[str]) -> list[Column]:
         return [Column(feature, "median") for feature in self.features]

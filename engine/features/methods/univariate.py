@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...estimators.eigenwavelet.masked import h_univariate
-from ..method import Column
+from ..method import Column, Method
 from .eigenwavelet import EigenWavelet
 
 Floats = NDArray[np.float64]
@@ -22,6 +22,9 @@ class Univariate(EigenWavelet):
     title = "H of each channel"
     needs_independent_channels = False
     features: ClassVar = {"h_univariate": EigenWavelet.features["h_univariate"]}
+
+    def wrapped(self) -> tuple[Method, ...]:
+        return (EigenWavelet(),)
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
         return super().check(1, sfreq, lowpass)

@@ -103,7 +103,7 @@ def test_duration_is_tested_between_groups_over_seizures_and_over_subjects():
     assert test.p_seizures == pytest.approx(mannwhitneyu(*np.reshape(lengths, (2, 6))).pvalue)
     assert test.p_subjects == pytest.approx(2 / 6)  # the two most extreme of six divisions
     apart = pdist(np.reshape(lengths, (-1, 1)))
-    expected = spearmanr(squareform(result.trees.width.distances), apart).statistic
+    expected = spearmanr(squareform(result.trees.own.distances), apart).statistic
     assert result.follows_duration[0] == pytest.approx(expected)
 
 

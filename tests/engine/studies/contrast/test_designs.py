@@ -190,7 +190,7 @@ def test_groups_at_different_rates_are_brought_to_one():
 
 @pytest.mark.parametrize(
     ("n_channels", "words"),
-    [(30, "in windows of 8 s"), (300, "eigenvalue H is left out")],
+    [(30, "in windows of 16 s"), (300, "eigenvalue H is left out")],
 )
 def test_many_channels_give_the_eigenvalues_a_longer_window_or_leave_them_out(n_channels, words):
     channels = tuple(f"G{n}" for n in range(1, n_channels + 1))
