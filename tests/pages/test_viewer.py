@@ -53,7 +53,7 @@ def labels_on_screen(page, n):
 def test_a_pulse_is_drawn_to_scale_at_its_time_and_negative_up(page, library, tmp_path):
     x = np.where((T >= 12) & (T < 13), -100.0, 0)[None]
     library.add(write_edf(tmp_path / "pulse.edf", x, ["C3"], start="2021-03-17T23:59:50"), "s")
-    page.goto("/viewer?highpass=0&lowpass=0")
+    page.goto("/viewer?highpass=0&lowpass=0&shade=0")
     shows(page, 0)
     page.get_by_role("button", name="Next page").click()
     shows(page, 10)
