@@ -128,7 +128,7 @@ def test_filters_and_measuring_act_on_sines_as_theory_says(page, library, tmp_pa
 def test_montages_switch_live_and_the_users_own_is_saved(page, library, tmp_path):
     x = np.outer([10, 30, 70, 150], np.ones(len(T)))
     library.add(write_edf(tmp_path / "levels.edf", x, ["Fp1", "F7", "T3", "Cz"]), "s")
-    page.goto("/viewer?highpass=0")
+    page.goto("/viewer?shade=0&highpass=0")
     shows(page, 0)
     page.keyboard.press("m")
     assert re.fullmatch(r"Fp1-F7 .* -20 µV", reading(page, at(page, 5, 0.1)))
