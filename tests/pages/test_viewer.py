@@ -53,7 +53,7 @@ def labels_on_screen(page, n):
 def test_a_pulse_is_drawn_to_scale_at_its_time_and_negative_up(page, library, tmp_path):
     x = np.where((T >= 12) & (T < 13), -100.0, 0)[None]
     library.add(write_edf(tmp_path / "pulse.edf", x, ["C3"], start="2021-03-17T23:59:50"), "s")
-    page.goto("/viewer?highpass=0&lowpass=0")
+    page.goto("/viewer?highpass=0&lowpass=0&shade=0")
     shows(page, 0)
     page.get_by_role("button", name="Next page").click()
     shows(page, 10)
@@ -128,7 +128,7 @@ def test_filters_and_measuring_act_on_sines_as_theory_says(page, library, tmp_pa
 def test_montages_switch_live_and_the_users_own_is_saved(page, library, tmp_path):
     x = np.outer([10, 30, 70, 150], np.ones(len(T)))
     library.add(write_edf(tmp_path / "levels.edf", x, ["Fp1", "F7", "T3", "Cz"]), "s")
-    page.goto("/viewer?highpass=0")
+    page.goto("/viewer?shade=0&highpass=0")
     shows(page, 0)
     page.keyboard.press("m")
     assert re.fullmatch(r"Fp1-F7 .* -20 µV", reading(page, at(page, 5, 0.1)))
