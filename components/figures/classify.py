@@ -23,7 +23,7 @@ _DIFFERENCES = ("x", "Δx", "Δ²x", "Δ³x")
 
 
 def _carried(result: ClassifyResult) -> Mapping[str, Any]:
-    return {"trend": "area", "window": result.settings["window"]}
+    return {"trend": "area", **result.feature_methods[0].grid}
 
 
 def segment_link(result: ClassifyResult, row: int) -> str:

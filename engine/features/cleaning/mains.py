@@ -88,10 +88,13 @@ def _notch_reach(hz: Floats, decibels: Floats, centre: float) -> float:
 
 
 def mains_hz(lines: Sequence[float]) -> float | None:
-    """50 or 60."""
-    if not lines:
-        return None
-    return min(NOMINAL_HZ, key=lambda hz: abs(lines[0] - hz * round(lines[0] / hz)))
+    """50 or 60. Where a notch has taken the fundamental, odd harmonics are the surer sign."""
+
+    def support(hz: float) -> float:
+        multiples = [round(line / hz) for line in lines if abs(line - hz * round(line / hz)) < 2]
+        return sum((1 + 3 * (n % 2)) / n for n in multiples)
+
+    return max(NOMINAL_HZ, key=support) if lines else None
 
 
 def subtract_lines(x: Floats, sfreq: float, lines: Sequence[float]) -> None:

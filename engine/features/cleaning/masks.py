@@ -124,7 +124,10 @@ class _Stretch:
             peaks[0] > BLINK_OVER_BEHIND * np.median(peaks[1:], axis=0)
         )
         rise = _rise(peaks[:1], faulty[None])[0]
-        return np.asarray(_largest_near(large & (rise > BLINK_RISE)) & (rise**2 > FLANK_RISE))
+        blinks = large & (rise > BLINK_RISE)
+        masked = _largest_near(blinks) & (rise**2 > FLANK_RISE)
+        masked[:-1] |= blinks[1:]  # the filter shows a blink later than it starts
+        return np.asarray(masked)
 
 
 @lru_cache(maxsize=8)

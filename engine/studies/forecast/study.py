@@ -96,7 +96,7 @@ class Forecast(MethodStudy[SubjectOutput]):
         return Leaders
 
     def methods(self) -> tuple[Method, ...]:
-        return (self.features,)
+        return (replace(self.features, montage=self.montage),)
 
     def plans(self, bench: Workbench, subject: Subject, entries: Sequence[Entry]) -> list[Plan]:
         return []  # what is needed shows only stage by stage

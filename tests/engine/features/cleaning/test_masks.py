@@ -135,3 +135,12 @@ def test_the_blinks_the_jaw_and_the_mains_of_a_real_headset_are_found(shared):
             np.isin(kinds[:, 4 * start : 4 * stop], [Kind.MUSCLE, Kind.POP]).any(axis=1).sum() >= 4
         ), start
     assert np.mean(kinds[:, 4 * 22 : 4 * 70] > 0) < 0.05
+
+
+def test_behind_a_notch_the_mains_is_named_by_its_odd_harmonics():
+    assert [mains_hz(lines) for lines in ([], [120, 150], [100, 180], [60, 150])] == [
+        None,
+        50,
+        60,
+        60,
+    ]
