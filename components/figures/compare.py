@@ -113,7 +113,7 @@ def p_values(parts: Sequence[Comparison], carried: Carried) -> Spec:
     panels = Panels(
         [part.subject.title for part in parts],
         {"title": "rank of p, as a share of the tests", "range": [0, 1.03], "dtick": 0.25},
-        {"title": "log₁₀ p"},
+        {"title": "log₁₀ p, if independent"},
         height=210,
     )
     for index, part in enumerate(parts):

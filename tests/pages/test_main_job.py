@@ -50,7 +50,7 @@ def test_the_8_siena_patients_stand_side_by_side(page, shared):
         curves = [trace for trace in figure(page, name) if trace.get("name") == "Eigenvalue H"]
         assert len({trace["xaxis"] for trace in curves}) == 8
     study = fe.study("compare", window=5, states="interictal,ictal").to_dict()["subjects"]
-    expect(page.locator(".summary tbody td:nth-child(7)")).to_have_text(
+    expect(page.locator(".summary tbody td:nth-child(6)")).to_have_text(
         [f"{study[name]['auc']['eigen']:.2f}" for name in patients]
     )
 

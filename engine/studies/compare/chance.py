@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 
 from ...compute.work import Calculation
 from ...stats.roc import auc, roc
+from ..episodes import NOWHERE
+from .blocks import Blocks
 
 Floats = NDArray[np.float64]
 
-VERSION = 1  # of what `draw` returns
+VERSION = 2  # of what `draw` returns
 FEWEST_BLOCKS_LEFT = 2
 
 
@@ -70,23 +72,38 @@ class HeldOut:
 
 
 def held_out(
-    blocks: Sequence[Floats], target: Floats, *, n_null: int, rng: np.random.Generator
+    blocks: Sequence[Floats],
+    target: Floats,
+    *,
+    target_blocks: NDArray[np.intp] | None = None,
+    n_null: int,
+    rng: np.random.Generator,
 ) -> HeldOut:
     """Each block of reference windows is tested against a null from the other blocks alone.
 
     Slow drift then moves the reference windows as far from their null as it moves the targets.
+    `target_blocks` says which of the blocks each target lies in, if any. That block stays out of
+    the null too, both for the target and for the windows that it is set against.
     """
+    if target_blocks is None:
+        target_blocks = np.full(len(target), NOWHERE)
     everything = np.vstack(blocks)
     owner = np.repeat(np.arange(len(blocks)), [len(block) for block in blocks])
-    areas, curves, block_scores = [], [], []
+    areas, curves, weights, block_scores = [], [], [], []
     for index, block in enumerate(blocks):
-        null = everything[rng.permutation(np.flatnonzero(owner != index))[:n_null]]
-        scores = window_scores(np.vstack([target, block]), null)
-        pair = scores[: len(target)], scores[len(target) :]
-        areas.append(auc(*pair))
-        curves.append(roc(*pair))
-        block_scores.append(pair[1])
-    return HeldOut(float(np.mean(areas)), np.mean(curves, axis=0), block_scores)
+        others = rng.permutation(np.flatnonzero(owner != index))
+        block_scores.append(window_scores(block, everything[others[:n_null]]))
+        for own in np.unique(target_blocks):
+            null = everything[others[owner[others] != own][:n_null]]
+            if not len(null):  # of two blocks, one is tested and the other is the targets' own
+                continue
+            targets = target[target_blocks == own]
+            pair = np.split(window_scores(np.vstack([targets, block]), null), [len(targets)])
+            areas.append(auc(*pair))
+            curves.append(roc(*pair))
+            weights.append(len(targets))
+    area, curve = (np.average(each, axis=0, weights=weights) for each in (areas, curves))
+    return HeldOut(float(area), curve, block_scores)
 
 
 def sham_p(
@@ -110,7 +127,7 @@ def sham_p(
 
 
 class Draws(NamedTuple):
-    events: Sequence[int]  # the length of each target episode, in windows
+    events: Sequence[int]  # the length of each, in windows
     n_null: int
     n_null_held_out: int
     repeats: int
@@ -119,22 +136,29 @@ class Draws(NamedTuple):
 
 
 def calculation(
-    name: str, reference: Floats, target: Floats, blocks: NDArray[np.intp], draws: Draws
+    name: str, reference: Floats, target: Floats, blocks: Blocks, draws: Draws
 ) -> Calculation:
     """`draw` as cached work. `unpacked` reads its result."""
-    return Calculation(
-        name, draw, (reference, target, blocks, draws), VERSION, 200 * reference.size
-    )
+    arguments = reference, target, blocks.of_reference, blocks.of_target, draws
+    return Calculation(name, draw, arguments, VERSION, 200 * reference.size)
 
 
-def draw(reference: Floats, target: Floats, blocks: NDArray[np.intp], draws: Draws) -> list[Floats]:
+def draw(
+    reference: Floats,
+    target: Floats,
+    blocks: NDArray[np.intp],
+    target_blocks: NDArray[np.intp],
+    draws: Draws,
+) -> list[Floats]:
     # The same draws for every estimate, and none that depend on the other subjects shown.
     rng = np.random.default_rng(draws.seed)
     paper = paper_roc(reference, target, n_null=draws.n_null, repeats=draws.repeats, rng=rng)
     figures, curves = [paper.auc], [paper.mean, paper.low, paper.high]
     if blocks.max() > 0:
         by_block = [reference[blocks == block] for block in range(blocks.max() + 1)]
-        held = held_out(by_block, target, n_null=draws.n_null_held_out, rng=rng)
+        held = held_out(
+            by_block, target, target_blocks=target_blocks, n_null=draws.n_null_held_out, rng=rng
+        )
         figures.append(held.auc)
         if draws.shams:
             figures.append(sham_p(held, draws.events, shams=draws.shams, rng=rng))

@@ -23,26 +23,17 @@ from ...tables import (
 from ...wording import listing
 from ..study import Outcome, StudyResult, unlike_subjects
 from ..values import Windows
+from .blocks import StateWindows
 from .chance import HeldOut, Roc
 
 CONTROL = "band_power"
 # The summary's columns for each estimate: a title and a format.
 MEASURES = {
-    "score": ("score", ".2f"),
     "auc": ("AUC", ".2f"),
     "auc_held_out": ("held out", ".2f"),
     "p_sham": ("sham p", ".3f"),
-    "n_rejected": ("under the line", "d"),
-    "n_components": ("components", "d"),
 }
-
-
-@dataclass(frozen=True)
-class StateWindows:
-    """Where the windows of one state are."""
-
-    recording: NDArray[np.int64]
-    start: NDArray[np.float64]
+P_TITLE = "Rank-sum p, if windows were independent"
 
 
 @dataclass(frozen=True)
@@ -83,18 +74,22 @@ class Comparison:
     n_flagged: int
     estimates: dict[str, EstimateResult]  # the verdict rests on the first
     untested: str  # why there is no sham test, if there is none
+    inconclusive: str  # why passing that test would prove nothing, if so
     notes: tuple[str, ...]
     sources: tuple[Windows, ...]
 
-    def beats_chance(self, result: EstimateResult) -> bool:
+    def _passes(self, result: EstimateResult) -> bool:
         tested = result.p_sham is not None and result.p_sham <= self.alpha
         return tested and (result.auc_held_out or 0) > 0.5
 
+    def beats_chance(self, result: EstimateResult) -> bool:
+        return self._passes(result) and not self.inconclusive
+
     @property
     def outcome(self) -> Outcome:
-        if self.untested:
-            return "too little data"
         first = next(iter(self.estimates.values()))
+        if self.untested or (self.inconclusive and self._passes(first)):
+            return "too little data"
         return "above chance" if self.beats_chance(first) else "no evidence"
 
     @property
@@ -103,11 +98,11 @@ class Comparison:
         what = _lower(first.estimate.title)
         task = f"tells {self.states[1]} from {self.states[0]} windows"
         control = self.estimates[CONTROL]
+        beside = "" if control is first else f"; band power, the control: {control.figures()}"
         if self.outcome == "too little data":
-            beside = "" if control is first else f"; band power, the control: {control.figures()}"
             return (
                 f"Too little data to test against chance ({what}: {first.figures()}{beside}). "
-                f"{self.untested}"
+                f"{self.untested or self.inconclusive}"
             )
         found = self.outcome == "above chance"
         sentence = (
@@ -115,6 +110,8 @@ class Comparison:
             if found
             else f"No evidence that {what} {task} ({first.figures()})"
         )
+        if self.inconclusive:
+            return f"{sentence}{beside}. {self.inconclusive}"
         if control is not first:
             does = ("does too" if found else "does") if self.beats_chance(control) else "does not"
             either = "" if found or self.beats_chance(control) else " either"
@@ -127,6 +124,7 @@ class Comparison:
 
     def findings(self) -> dict[str, Any]:
         results = self.estimates.items()
+        p_if_independent = {key: r.tests.p.tolist() for key, r in results}
         return {
             "simulated": self.subject.simulated,
             "outcome": self.outcome,
@@ -138,7 +136,8 @@ class Comparison:
             "auc": {key: r.paper.auc for key, r in results},
             "auc_held_out": {key: r.auc_held_out for key, r in results},
             "p_sham": {key: r.p_sham for key, r in results},
-            "p_rank_sum": {key: r.tests.p.tolist() for key, r in results},
+            "p_if_independent": p_if_independent,
+            "p_rank_sum": p_if_independent,  # the name that it was released under
             "score": {key: r.tests.score for key, r in results},
             "messages": self.notes,
         }
@@ -175,13 +174,14 @@ class CompareResult(StudyResult):
     def findings(self) -> dict[str, Any]:
         subjects = {part.subject.name: part.findings() for part in self.comparisons}
         nothing = dict.fromkeys(estimate.key for estimate in self.estimates)
+        by_estimate = ("auc", "auc_held_out", "p_sham", "p_if_independent", "p_rank_sum", "score")
         for refusal in self.refusals:
             subjects[refusal.subject.name] = refusal.findings(
                 channels=[],
                 dropped=[],
                 n_windows=dict.fromkeys(self.settings["states"]),
                 n_flagged=None,
-                **dict.fromkeys(("auc", "auc_held_out", "p_sham", "p_rank_sum", "score"), nothing),
+                **dict.fromkeys(by_estimate, nothing),
             )
         return {"subjects": subjects, "messages": self.cautions()}
 
@@ -190,7 +190,7 @@ class CompareResult(StudyResult):
 
     def own_tables(self) -> dict[str, Table]:
         estimate = Field("estimate", "Estimate")
-        tested = [SUBJECT, estimate, FEATURE, CHANNEL, Field("p_rank_sum", "Rank-sum p", "", ".2g")]
+        tested = [SUBJECT, estimate, FEATURE, CHANNEL, Field("p_rank_sum", P_TITLE, "", ".2g")]
         shares = [
             Field("false_alarms", "False alarms", "share", ".2f"),
             Field("detections", "Detections", "share", ".2f"),
@@ -198,7 +198,7 @@ class CompareResult(StudyResult):
         ]
         return {
             "subjects": declare("Summary", self._summary_fields(), self._summary_rows),
-            "components": declare("Rank-sum tests", tested, self._component_rows),
+            "components": declare("The paper's rank-sum tests", tested, self._component_rows),
             "roc": declare("ROC curves", [SUBJECT, estimate, *shares], self._roc_rows),
         }
 
@@ -225,8 +225,7 @@ class CompareResult(StudyResult):
             row: list[Any] = [part.subject.title, len(part.channels), ", ".join(part.dropped)]
             row += [*(len(windows.start) for windows in part.windows), part.n_flagged]
             for r in part.estimates.values():
-                row += [r.tests.score, r.paper.auc, r.auc_held_out, r.p_sham]
-                row += [r.tests.n_rejected, len(r.columns)]
+                row += [r.paper.auc, r.auc_held_out, r.p_sham]
             yield row
 
     def _component_rows(self) -> Iterator[list[Any]]:
@@ -250,13 +249,12 @@ class CompareResult(StudyResult):
         for part, row in zip(self.comparisons, rows, strict=True):
             lines += [
                 f"{part.subject.title}: {part.verdict}",
-                f"  {'':<14}{'AUC':>10}{'held out':>10}{'sham p':>10}{'differ':>12}",
+                f"  {'':<14}{'AUC':>10}{'held out':>10}{'sham p':>10}",
             ]
             for estimate in self.estimates:
-                _, auc, held_out, p, n, of = (row[f"{name}_{estimate.key}"] for name in MEASURES)
+                auc, held_out, p = (row[f"{name}_{estimate.key}"] for name in MEASURES)
                 lines.append(
                     f"  {estimate.title:<14}{figure(auc, 2)}{figure(held_out, 2)}{figure(p, 3)}"
-                    f"{f'{n} of {of}':>12}"
                 )
             lines.append("")
         return "\n".join(lines)

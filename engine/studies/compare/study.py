@@ -1,5 +1,6 @@
 """Do two states differ in their scaling? Lucas et al. (2023), with our controls for chance."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,7 +26,8 @@ from ..method_study import MethodStudy
 from ..publications import LUCAS
 from ..study import Refusal, SubjectFeatures, common_flags
 from . import chance
-from .result import CompareResult, Comparison, EstimateResult, StateWindows
+from .blocks import SHORTEST_BLOCK_S, Blocks, StateWindows, make_blocks
+from .result import CompareResult, Comparison, EstimateResult
 
 PAPER_TARGETS = 10
 FEWEST_REFERENCE = 3
@@ -124,10 +126,14 @@ class Compare(StateRules, MethodStudy[Comparison]):
                 f"{PAPER_TARGETS} {self.states[1]} windows is not met, so two thirds of the "
                 f"{self.states[0]} windows form the null."
             )
-        places = np.stack([table.recording, (table.start + 1e-6) // self.block], axis=1)
-        blocks = np.unique(places[rows[0]], axis=0, return_inverse=True)[1].ravel()
-        events = np.unique(target[rows[1]], return_counts=True)[1].tolist()
-        untested = self._why_untested(int(blocks.max()) + 1, len(events))
+        windows = tuple(StateWindows(table.recording[r], table.start[r]) for r in rows)
+        blocks = make_blocks(windows[0], windows[1], target[rows[1]], self.block)
+        if self.block < SHORTEST_BLOCK_S:
+            notes.append(
+                f"Blocks of {duration(self.block)} from one recording share its drift, so no "
+                f"recording is cut into blocks under {duration(SHORTEST_BLOCK_S)}."
+            )
+        untested = self._why_untested(blocks)
         found = [
             (estimate, *_values(estimate, features, rows))
             for method, features in zip(self.methods(), data.tables, strict=True)
@@ -135,7 +141,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
         ]
         shams = 0 if untested else self.shams
         draws = chance.Draws(
-            events=events,
+            events=blocks.events,
             n_null=n_null,
             n_null_held_out=self.n_null,
             repeats=self.repeats,
@@ -166,11 +172,12 @@ class Compare(StateRules, MethodStudy[Comparison]):
             rates_hz=tuple(sorted({chunk.sfreq for chunk in plan.chunks})),
             highest_hz=max(self.features.highest_hz(chunk.sfreq) for chunk in plan.chunks),
             usable_hz=data.bench.usable_top(data.entries),
-            windows=tuple(StateWindows(table.recording[r], table.start[r]) for r in rows),
+            windows=windows,
             recording_names={entry.id: entry.name for entry in data.entries},
             n_flagged=int(np.count_nonzero(flags[in_reference | in_target])),
             estimates=estimates,
             untested=untested,
+            inconclusive=self._why_inconclusive(blocks),
             notes=tuple(notes),
             sources=data.windows(
                 self.states,
@@ -180,15 +187,34 @@ class Compare(StateRules, MethodStudy[Comparison]):
             ),
         )
 
-    def _why_untested(self, n_blocks: int, n_events: int) -> str:
+    def _why_untested(self, blocks: Blocks) -> str:
+        n_blocks, n_events = blocks.n, len(blocks.events)
         needed = n_events + chance.FEWEST_BLOCKS_LEFT
         if n_blocks >= needed:
             return ""
         return (
             f"For {count(n_events, f'{self.states[1]} episode')} the sham test needs {needed} "
-            f"separate {self.states[0]} recordings or blocks of {duration(self.block)}, and there "
+            f"separate {self._blocks_in_words(blocks)}, and there "
             f"{'is' if n_blocks == 1 else 'are'} {n_blocks}: add {needed - n_blocks} more."
         )
+
+    def _why_inconclusive(self, blocks: Blocks) -> str:
+        """However many shams are drawn, few blocks leave them few places to go."""
+        n_events, needed = len(blocks.events), blocks.n
+        while math.comb(needed + n_events, n_events) * self.alpha < 1:
+            needed += 1
+        if needed == blocks.n:
+            return ""
+        return (
+            f"Against {blocks.n} {self._blocks_in_words(blocks)}, "
+            f"{count(n_events, f'{self.states[1]} episode')} would stand out most by chance alone "
+            f"1 time in {math.comb(blocks.n + n_events, n_events):,}, whatever the sham p. "
+            f"Evidence takes {needed:,} of them, or more episodes."
+        )
+
+    def _blocks_in_words(self, blocks: Blocks) -> str:
+        pieces = f" or blocks of {duration(blocks.length)}" if blocks.length else ""
+        return f"{self.states[0]} recordings{pieces}"
 
     def _too_few(self, subject: Subject, state: str, flags: NDArray[np.uint8], least: int) -> str:
         found = int(np.sum(flags == Flag.NONE))

@@ -108,9 +108,10 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
             controls=[estimates],
         ),
         widgets.card(
-            "Rank-sum tests",
-            "Components under the dashed line differ between the states. Neighbouring windows are "
-            "not independent, so these p-values are too small: trust the verdicts.",
+            "Rank-sum p-values, if windows were independent",
+            "As in Lucas et al. (2023). Neighbouring windows are not independent, so slow drift "
+            "alone puts components under the dashed line. That is no evidence of a difference, and "
+            "the verdicts do not use it.",
             graph("p-values", figures.p_values(parts, carried)),
         ),
         widgets.card(
@@ -124,7 +125,6 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
         ),
         widgets.card(
             "Summary",
-            "The score is the paper's: the mean distance of the p-values below the line. "
             "An AUC of 0.5 is chance. Bold figures pass the sham test.",
             _summary(result),
         ),
@@ -144,7 +144,7 @@ def _summary(result: CompareResult) -> Component:
     return table(
         "subjects",
         result.tables["subjects"],
-        hide=["dropped", *(f"{n}_{key}" for key in keys for n in ("n_rejected", "n_components"))],
+        hide=["dropped"],
         cells={"n_channels": channels},
         strong={
             f"{name}_{key}": [part.beats_chance(part.estimates[key]) for part in parts]
