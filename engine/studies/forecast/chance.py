@@ -30,9 +30,10 @@ def p_nearby(seen: Watch, scored: Score) -> float:
     """The same test, with each seizure's chance taken from the hours round it.
 
     Warnings that follow a slow drift or the time of day pass the paper's test if the seizures do
-    so too. They do not pass this one.
+    so too. They do not pass this one. Seizures under one warning are no separate draws, so only
+    the first of them counts.
     """
-    hours = seen.onsets[:, None] + np.array([-NEARBY_S, NEARBY_S])
+    hours = seen.onsets[~scored.repeated, None] + np.array([-NEARBY_S, NEARBY_S])
     warned, risk = (
         shares(common(scored.effective, seen.at_risk), hours),
         shares(seen.at_risk, hours),
@@ -40,7 +41,7 @@ def p_nearby(seen: Watch, scored: Score) -> float:
     counts = np.ones(1)
     for chance in np.divide(warned, risk, out=np.ones(len(risk)), where=risk > 0).clip(0, 1):
         counts = np.convolve(counts, [1 - chance, chance])
-    return min(1.0, float(counts[scored.n_forecast :].sum()))
+    return min(1.0, float(counts[scored.n_forecast - scored.repeated.sum() :].sum()))
 
 
 def shifted_onsets(seen: Watch) -> Floats:

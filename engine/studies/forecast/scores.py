@@ -53,6 +53,7 @@ class Score:
     false: NDArray[np.bool_]
     effective: Floats  # the warnings, less the horizon at their start
     lead_times: Floats  # by seizure; NaN for one that was missed
+    repeated: NDArray[np.bool_]  # by seizure: forecast by the warning that forecast the one before
     time_in_warning: float  # a share
     warnings_per_hour: float
     false_per_hour: float
@@ -74,8 +75,8 @@ def score(seen: Watch, persistence: float, horizon: float) -> Score:
     warnings = union(np.column_stack([seen.triggers, seen.triggers + persistence]))
     effective = union(warnings + np.array([horizon, 0]))
     # The row -1, for a seizure in no warning, finds the NaN.
-    lead_times = seen.onsets - np.append(warnings[:, 0], np.nan)[holding(warnings, seen.onsets)]
-    lead_times[lead_times < horizon] = np.nan
+    warned_at = np.append(warnings[:, 0], np.nan)[holding(warnings, seen.onsets)]
+    warned_at[seen.onsets - warned_at < horizon] = np.nan
     # A warning that meets any seizure is not false, even one that starts too late to count.
     start, end = warnings.T[:, :, None]
     right = ((start <= seen.seizures[:, 1]) & (seen.seizures[:, 0] < end)).any(axis=1)
@@ -87,7 +88,8 @@ def score(seen: Watch, persistence: float, horizon: float) -> Score:
         scored=scored,
         false=false,
         effective=effective,
-        lead_times=lead_times,
+        lead_times=seen.onsets - warned_at,
+        repeated=np.diff(warned_at, prepend=np.nan) == 0,
         time_in_warning=_ratio(float(shares(seen.watched, warnings).sum()), seconds),
         warnings_per_hour=_ratio(HOUR_S * scored.sum(), seconds),
         false_per_hour=_ratio(HOUR_S * false.sum(), seconds - len(seen.onsets) * persistence),

@@ -109,7 +109,7 @@ def warnings_table(parts: Sequence[SubjectForecast]) -> Table:
 def cumulants_table(parts: Sequence[SubjectForecast]) -> Table:
     fields = [
         *(SUBJECT, FEATURE, Field("n_channels", "Channels", shown="d")),
-        Field("n_differing", "That differ", shown="d"),
+        Field("n_differing", "Under 1%, if points were independent", shown="d"),
         Field("n_differing_sham", "In the sham", shown="d"),
         Field("best_channel", "Best channel"),
         *(Field(f"p_{name}", title, shown=".2g") for name, title in CHANGES.items()),

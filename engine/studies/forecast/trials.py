@@ -73,8 +73,11 @@ class SubjectForecast:
 
     def passes(self, trial: Trial) -> bool:
         shift = trial.p_shift if self.shifts_can_tell else 0.0
-        enough = len(trial.score.lead_times) >= chance.fewest_seizures(self.rules.level)
-        return bool(enough and max(trial.q_chance, trial.p_nearby, shift) <= self.rules.alpha)
+        highest = max(trial.q_chance, trial.p_nearby, shift)
+        return bool(self._enough_separate(trial) and highest <= self.rules.alpha)
+
+    def _enough_separate(self, trial: Trial) -> bool:
+        return int(np.sum(~trial.score.repeated)) >= chance.fewest_seizures(self.rules.level)
 
     def at(self, name: str) -> Trial | None:
         return self.trials.get((name, self.rules.persistence))
@@ -130,7 +133,9 @@ class SubjectForecast:
             short = "" if self.shifts_can_tell else f" {TOO_SHORT}"
             return f"Above chance{how}: {best.name} {found}.{self._control()}{short}"
         why = ""
-        if best.q_chance <= self.rules.alpha:
+        if best.q_chance <= self.rules.alpha and not self._enough_separate(best):
+            why = " But seizures under one warning count once, which leaves too few."
+        elif best.q_chance <= self.rules.alpha:
             why = (
                 f" But warnings were about as common in the hours before those seizures "
                 f"({p_value(best.p_nearby)}), as under a slow drift or a daily rhythm."

@@ -156,6 +156,19 @@ def test_warnings_that_only_know_the_time_of_day_are_no_forecast():
     assert "daily rhythm" in part.verdict
 
 
+@pytest.mark.parametrize("settings", [{}, {"interictal_length": 300, "persistence": 600}])
+def test_one_cluster_under_one_warning_is_no_forecast(settings):
+    """The features rise now and then, as they did before the seizures that were trained on."""
+    cluster = 24 * HOUR + 150 * np.arange(6)
+    rises = np.r_[ONSETS[:3], 20 * HOUR, cluster[0], 28 * HOUR]
+    entries = subject(np.r_[ONSETS[:3], cluster], 30)
+    study = forecast(sets="FS1", lead_gap=0, **settings)
+    (part,) = imagine(study, [entries], noise(0, lambda t, column: 2.0 * before(rises, t))).parts
+    assert part.best().q_chance < 0.05 < part.best().p_nearby
+    assert part.outcome == "no evidence"
+    assert "seizures under one warning count once" in part.verdict
+
+
 def test_too_few_seizures_says_how_many_are_needed():
     for n, tested in ((2, "none"), (4, "2")):
         (part,) = imagine(forecast(), [subject(ONSETS[:n], 26)], noise(0, planted)).parts
