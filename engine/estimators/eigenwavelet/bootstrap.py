@@ -14,6 +14,9 @@ from .spectra import log2_above, log2_eigenvalues, power_floor
 
 _FEWEST_RUNS = 4
 _CHUNK_VALUES = 2**16  # short octaves are resampled several times at once, up to this size
+# Short runs, and octaves drawn apart, miss some dependence. On fractional Brownian motion, limits
+# that hold 95 % of the estimates lie up to this much further out than the replicates' own.
+_WIDENING = 1.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,11 @@ class EigenWaveletBootstrap:
     h_univariate: Floats
     """(..., R, M)"""
     interval_eigen: Floats
-    """(..., M, 2): 95 % limits, from the replicates' spread about their mean."""
+    """(..., M, 2): 95 % limits for the sampling error, from the replicates' spread, widened.
+
+    They do not allow for the estimator's bias. On fBm they hold the true H in 65-99 % of windows
+    from octave 3, and seldom from octave 1. `docs/estimators.md` gives the measured levels.
+    """
     interval_univariate: Floats
     """(..., M, 2), likewise."""
     p_equal: Floats
@@ -137,5 +144,5 @@ def _intervals(h: Floats, replicates: Floats) -> Floats:
     limits = np.full((len(h), 2), np.nan)
     for m in range(len(h)):
         if (usable := _usable(replicates[:, [m]])) is not None:
-            limits[m] = h[m] + np.quantile(usable - usable.mean(), [0.025, 0.975])
+            limits[m] = h[m] + _WIDENING * np.quantile(usable - usable.mean(), [0.025, 0.975])
     return limits

@@ -11,6 +11,9 @@ from .kernel import Chunk
 from .plan import Plan
 
 _CHUNK_DRAWS = 2**16
+# The replicates miss what octaves and distant leaders share. On fractional Brownian motion,
+# limits that hold 95 % of the estimates lie up to this much further out than theirs.
+_WIDENING = 1.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +22,7 @@ class LeaderBootstrap:
 
     Octaves are resampled independently and in short blocks, as in the authors' toolbox. That
     understates the spread: by about a quarter for c1 on 4,000 samples of fBm with H = 0.7.
+    The replicates stay as they are, and `interval` is widened to make up for it.
     """
 
     c1: Floats
@@ -28,13 +32,18 @@ class LeaderBootstrap:
     c3: Floats
     """(..., R)"""
     interval: Floats
-    """(..., 3, 2): 95 % limits of c1, c2 and c3, from the replicates' spread about their mean."""
+    """(..., 3, 2): 95 % limits for the sampling error of c1, c2 and c3.
+
+    They do not allow for the estimator's bias. On fBm they hold the true c1 and c2 in 92-99 %
+    of windows for H of 0.7 or more from octave 3, but can miss nearly always for a lower H or from
+    octave 1. `docs/estimators.md` gives the measured levels.
+    """
 
 
 def summarise(estimates: Floats, replicates: Floats) -> LeaderBootstrap:
     """From (..., 3) and (..., 3, R). Resampling biases c2 and c3, so only its spread counts."""
     limits = np.moveaxis(np.quantile(replicates, [0.025, 0.975], axis=-1), 0, -1)
-    interval = limits + (estimates - replicates.mean(axis=-1))[..., None]
+    interval = estimates[..., None] + _WIDENING * (limits - replicates.mean(axis=-1)[..., None])
     c1, c2, c3 = np.moveaxis(replicates, -2, 0)
     return LeaderBootstrap(c1, c2, c3, interval)
 

@@ -25,12 +25,11 @@ def test_equal_exponents_are_seldom_declared_different(equal_exponents):
 
 
 @pytest.mark.parametrize("kind", ["eigen", "univariate"])
-def test_intervals_are_as_wide_as_the_spread_between_runs(equal_exponents, kind):
+def test_intervals_hold_the_true_exponent(equal_exponents, kind):
     h = getattr(equal_exponents, f"h_{kind}")
     low, high = np.moveaxis(getattr(equal_exponents.bootstrap, f"interval_{kind}"), -1, 0)
     assert ((low < h) & (h < high)).all()
-    # Short runs and octaves drawn apart miss some dependence, so coverage falls a little short.
-    assert 0.85 < np.mean((low < h.mean(axis=0)) & (h.mean(axis=0) < high)) < 0.98
+    assert 0.92 <= np.mean((low < 0.6) & (high > 0.6)) < 0.995
 
 
 def test_different_exponents_are_found_and_grouped():

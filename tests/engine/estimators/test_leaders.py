@@ -133,12 +133,14 @@ def test_white_noise_leaves_p_leaders_uncorrected_until_it_is_integrated():
     assert wavelet_leaders(x, p=2, gamma=1).reason == ""
 
 
-def test_intervals_surround_the_estimate_and_are_as_wide_as_in_the_toolbox():
-    result = wavelet_leaders(ofbm([0.7] * 100, n_times=4000, seed=2), resamples=200)
+def test_intervals_surround_the_estimate_and_hold_the_true_cumulants():
+    result = wavelet_leaders(ofbm([0.7] * 500, n_times=4000, seed=2), resamples=200)
     low, high = result.bootstrap.interval[:, 0].T
-    assert result.bootstrap.c1.shape == (100, 200)
+    assert result.bootstrap.c1.shape == (500, 200)
     assert ((low < result.c1) & (result.c1 < high)).all()
-    assert np.mean(high - low) == pytest.approx(2 * 1.96 * 0.0185, rel=0.2)
+    for cumulant, truth in enumerate([0.7, 0]):
+        low, high = result.bootstrap.interval[:, cumulant].T
+        assert 0.92 <= np.mean((low < truth) & (truth < high)) < 0.995
 
 
 def test_the_seed_fixes_the_replicates():
