@@ -34,7 +34,7 @@ def test_planted_spikes_are_found_at_any_rate_and_length(library, run, sfreq, se
     assert list(found["accuracy"]["baseline"]) == ["linear", "quadratic", "cubic", "rbf", "tuned"]
 
 
-def no_effect(seed, *, subjects=1, recordings=16):
+def meaningless_labels(seed, *, subjects=1, recordings=16):
     """Each recording, or each subject, has a level of its own, and labels say nothing."""
     rng = np.random.default_rng(seed)
     every = [
@@ -51,7 +51,17 @@ def no_effect(seed, *, subjects=1, recordings=16):
             (len(starts), len(columns))
         )
 
-    return imagine(Classify(repeats=2, shuffles=19, seed=seed), every, values)
+    return every, values
+
+
+def no_effect(seed, **sizes):
+    return imagine(Classify(repeats=2, shuffles=19, seed=seed), *meaningless_labels(seed, **sizes))
+
+
+@pytest.mark.parametrize("settings", [{"window": 0.5}, {"test_share": 0.1, "most": 10}])
+def test_no_setting_turns_one_recording_for_each_class_into_evidence(settings):
+    study = Classify(alpha=0.5, **{"window": 2} | settings)
+    assert imagine(study, *meaningless_labels(0, recordings=2)).outcome == "too little data"
 
 
 @pytest.mark.slow
