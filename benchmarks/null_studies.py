@@ -9,6 +9,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +36,8 @@ from fractaleeg.engine.studies.states.study import States
 HOUR, DAY = 3600, 86400
 CHANNELS = ("F3", "C3", "P3", "O1")
 UNTESTED = "too little data"
+
+States._embedding = lambda *_: None  # t-SNE only draws a figure, and would take most of the time
 
 
 def compare_recordings(seed: int) -> str:
@@ -89,7 +92,7 @@ def drifting(rng: np.random.Generator) -> Callable[..., np.ndarray]:
     return values
 
 
-def states(seed: int) -> str:
+def states(seed: int, preset: str = "paper") -> str:
     """One subject with a hypnogram, or with recordings that have a label each."""
     rng = np.random.default_rng(seed)
     if rng.random() < 0.3:
@@ -99,7 +102,22 @@ def states(seed: int) -> str:
         stages = rng.permutation(["W", "N1", "N2", "N3"] * 4).tolist()
         marks = zip(np.cumsum(lengths) - lengths, lengths, stages, strict=True)
         entries = [entry(int(lengths.sum()), marks=list(marks))]
-    return imagine(States(seed=seed), [entries], drifting(rng)).parts[0].outcome
+    return (
+        imagine(States.from_values({"seed": seed, "preset": preset}), [entries], drifting(rng))
+        .parts[0]
+        .outcome
+    )
+
+
+def states_clips(seed: int) -> str:
+    """Eight clips that each end in the event, with features that wander like a random walk."""
+    rng = np.random.default_rng(seed)
+    entries = [entry(120, marks=[(0, 80, "before"), (80, 40, "event")]) for _ in range(8)]
+
+    def values(recording: Entry, starts: np.ndarray, columns: Sequence[Column]) -> np.ndarray:
+        return rng.standard_normal((len(starts), len(columns))).cumsum(axis=0)
+
+    return imagine(States(seed=seed), [entries], values).parts[0].outcome
 
 
 def states_between(seed: int) -> str:
@@ -143,6 +161,8 @@ STUDIES: dict[str, Callable[[int], str]] = {
     "classify": classify,
     "forecast": forecast,
     "states": states,
+    "states-recommended": partial(states, preset="recommended"),
+    "states-clips": states_clips,
     "states-between": states_between,
     "clusters": clusters,
     "longterm": longterm,

@@ -192,7 +192,10 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
         for n, diagram in enumerate(reading.diagrams)
     ]
     if reading.exponents:
-        interval = f"With 95% intervals from {looking.draws} block-bootstrap resamples."
+        interval = (
+            f"With 95% intervals from {looking.draws} block-bootstrap resamples. They hold "
+            "sampling error, not bias."
+        )
         if not any(window.reading.eigen for window in windows):
             interval = "From what is not masked, without intervals."
         groups = (
