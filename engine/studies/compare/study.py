@@ -54,7 +54,9 @@ class Compare(StateRules, MethodStudy[Comparison]):
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
     n_null: int = setting(100, "Reference windows in a null", between=(2, 10_000))
     repeats: int = setting(100, "Draws of the paper's ROC protocol", between=(1, 10_000))
-    block: float = setting(3600.0, "Longest held-out block", unit="s", between=(1, 1e9))
+    block: float = setting(
+        3600.0, "Longest held-out block; a block lasts at least an hour", unit="s", between=(1, 1e9)
+    )
     shams: int = setting(999, "Draws of the sham test", between=(19, 100_000))
 
     features: Method = field(default_factory=EigenWavelet)
