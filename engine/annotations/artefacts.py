@@ -9,7 +9,7 @@ _DENIED = re.compile(rf"\b(no|not|non|without|kein\w*|sans)\b[^,;.:]*\b{_WORD}\b
 # As MNE has it, anything that starts with "bad". Then the codes of the TUH artefact corpus.
 _ARTEFACT = re.compile(
     rf"^bad(?!ge)|\b{_WORD}\b|\b(eyem|musc|elpp|chew|shiv)\b"
-    r"|^(muscle|emg|movement( time)?|chewing|(eye )?blinks?|(electrode )?pops?)$"
+    r"|^(muscle|emg|movement time|chewing|(eye )?blinks?|(electrode )?pops?)$"
 )
 
 

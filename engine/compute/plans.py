@@ -64,10 +64,12 @@ def select(
     def probe(recording_id: int, channels: Sequence[int]) -> dependence.Probe:
         entry, segments = by_id[recording_id], headers[recording_id].segments
         source = entry.file.sha256, entry.file.answers, channels, *(segments if within else ())
-        key = cache_key("probe", dependence.VERSION, *source)
+        key = cache_key("probe", dependence.VERSION, method.masks, *source)
         if (stored := cache.get(key)) is not None:
             return dependence.Probe(*stored)
-        found = dependence.probe(open_file(entry.file, entry.name), channels, segments)
+        found = dependence.probe(
+            open_file(entry.file, entry.name), channels, segments, masks=method.masks
+        )
         cache.put(key, pack(found))
         return found
 

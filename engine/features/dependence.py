@@ -48,8 +48,13 @@ def closing_a_cycle(labels: Sequence[str]) -> list[int]:
     return sorted(redundant)
 
 
-def probe(recording: Recording, channels: Sequence[int], segments: Sequence[Span]) -> Probe:
+def probe(
+    recording: Recording, channels: Sequence[int], segments: Sequence[Span], *, masks: bool = False
+) -> Probe:
+    """With `masks`, a few missing samples do not count against a channel."""
     pieces = stretches(recording, channels, segments)
+    if masks:
+        pieces = [_filled(x) for x in pieces]
     alive = np.array([np.isfinite(x).all(axis=1) & (x != x[:, :1]).any(axis=1) for x in pieces])
     dead = alive.mean(axis=0) < 0.5
     usable = [
@@ -66,6 +71,13 @@ def probe(recording: Recording, channels: Sequence[int], segments: Sequence[Span
             spectra = [d @ d.T / d.shape[1] for d in details]
             return Probe(np.average(spectra, axis=0, weights=weights), dead)
     return Probe(np.full((len(channels), len(channels)), np.nan), dead)
+
+
+def _filled(x: NDArray[np.float64]) -> NDArray[np.float64]:
+    """With each channel's mean in the place of NaN, if that is under half of it."""
+    known = np.isfinite(x)
+    level = np.where(known, x, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1)
+    return np.where(known, x, np.where(known.mean(axis=1) > 0.5, level, np.nan)[:, None])
 
 
 def stretches(

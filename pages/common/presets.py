@@ -1,6 +1,6 @@
 """The switch between the recommended settings and the published ones."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from dash import Input, Output, clientside_callback, dcc
@@ -11,7 +11,13 @@ from ...engine.settings import PAPER, RECOMMENDED
 from .page import Address
 
 PRESET = "preset"
+SINCE_PRESETS = {"clean", "feature", "features", "course"}  # settings that no such link has
 TITLES = {RECOMMENDED: "Recommended", PAPER: "As published"}
+
+
+def usual_preset(address: Address, settings: Iterable[str]) -> str:
+    """For an address that names none. A link from before the presets keeps its view."""
+    return PAPER if address.among(set(settings) - SINCE_PRESETS) else RECOMMENDED
 
 
 def with_preset(address: Address, preset: str) -> Address:

@@ -13,14 +13,14 @@ from ...components.links import changed, href
 from ...engine.errors import SettingError
 from ...engine.intake.demo import DEMOS, add_demo
 from ...engine.library.records import Entry, Subject
-from ...engine.settings import PAPER, RECOMMENDED
+from ...engine.settings import PAPER
 from ...engine.studies.study import Study, StudyResult
 from ...engine.wording import count
 from ...routes.services import services
 from .actions import ACTIONS
 from .exports import export_bar
 from .page import Address, Page, Poll, Shell
-from .presets import preset_switch, with_preset
+from .presets import preset_switch, usual_preset, with_preset
 
 RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
 POLL = Poll("study-poll")
@@ -43,9 +43,7 @@ class StudyView:
     def with_preset(self, address: Address) -> Address:
         if not self.opens_recommended:
             return address
-        return with_preset(
-            address, PAPER if address.among(self.kind(address).declared()) else RECOMMENDED
-        )
+        return with_preset(address, usual_preset(address, self.kind(address).declared()))
 
     def study(self, address: Address) -> Study[Any]:
         kind, address = self.kind(address), self.with_preset(address)

@@ -63,8 +63,9 @@ def findings_of(survey: Survey, indices: Sequence[int], channels: Sequence[Chann
         )
         return Findings(tuple(indices), top, Rules(lines), (), (why,))
     known_unit = all(channel.in_microvolts for channel in channels)
-    eyes, behind, frontal = _blink_channels(channels)
     bad, no_bad = _bad_channels(survey, channels)
+    sound = {place for place, size in enumerate(survey.size) if size > 0 and place not in bad}
+    eyes, behind, frontal = _blink_channels(channels, sound)
     unsafe = {
         "muscle": "" if top >= LEAST_TOP_HZ else f"the usable band ends at {top:.0f} Hz",
         "pops": "" if sfreq >= LEAST_POP_RATE_HZ else f"the rate is under {LEAST_POP_RATE_HZ:g} Hz",
@@ -89,7 +90,7 @@ def findings_of(survey: Survey, indices: Sequence[int], channels: Sequence[Chann
     return Findings(tuple(indices), top, rules, named, tuple(skipped))
 
 
-def _blink_channels(channels: Sequence[Channel]) -> tuple[tuple[int, ...], ...]:
+def _blink_channels(channels: Sequence[Channel], sound: set[int]) -> tuple[tuple[int, ...], ...]:
     ends = [bipolar(c.label) or (normalise(c.label).split("-")[0],) for c in channels]
 
     def starting(pattern: re.Pattern[str]) -> tuple[int, ...]:
@@ -97,12 +98,14 @@ def _blink_channels(channels: Sequence[Channel]) -> tuple[tuple[int, ...], ...]:
         return tuple(
             n
             for n, (a, *b) in enumerate(ends)
-            if pattern.match(a) and not any(map(pattern.match, b))
+            if n in sound and pattern.match(a) and not any(map(pattern.match, b))
         )
 
     frontal = tuple(n for n, each in enumerate(ends) if any(map(_FRONTAL.match, each)))
     behind = [
-        n for n, each in enumerate(ends) if n not in frontal and any(map(_BEHIND.match, each))
+        n
+        for n, each in enumerate(ends)
+        if n in sound - set(frontal) and any(map(_BEHIND.match, each))
     ]
     some = tuple(behind[n] for n in evenly(len(behind), MOST_BEHIND))
     return starting(_POLE) or starting(_NEAR_POLE), some, frontal

@@ -14,6 +14,7 @@ from ...features.derivations import MEAN
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.methods.panel import Eigenvalues, Panel
 from ...features.octaves import band_below, centre_hz, octaves_of
+from ...features.signal_settings import AVERAGE
 from ...features.usable_band import LEAST_RATIO, Usable, past_usable
 from ...library.records import Entry, Subject
 from ...recordings.labels import normalise, plain_label
@@ -35,6 +36,7 @@ class Design:
     panel: Panel
     eigen: Eigenvalues | None
     channels: tuple[str, ...]  # normalised; none where each subject keeps its own
+    eigen_channels: tuple[str, ...]  # likewise
     left_out: tuple[tuple[int, str], ...]  # by subject id; several may share a sentence
     notes: tuple[str, ...]
     warnings: tuple[str, ...]  # which no page folds away
@@ -80,12 +82,15 @@ class Designer:
         if self.selections:
             self._fit_band(cut=cut_band)
         self._match_rates()
-        n_channels = self._most_independent(channels)
+        independent = self._independent(channels)
+        eigen_channels = self._eigen_channels(channels, independent)
+        n_channels = max(map(len, independent), default=1)
         eigen = self._fit_octaves(n_channels) if self.selections else None
         return Design(
             sides=self.sides,
             panel=self.panel,
-            eigen=eigen,
+            eigen=None if eigen_channels is None else eigen,
+            eigen_channels=eigen_channels or (),
             channels=channels,
             left_out=tuple(self.left_out.items()),
             notes=tuple(self.notes),
@@ -167,6 +172,11 @@ class Designer:
         self, labels: Mapping[Subject, Mapping[str, str]], shared: list[str]
     ) -> None:
         rest = {key: x for own in labels.values() for key, x in own.items() if key not in shared}
+        if rest and self.panel.montage == AVERAGE and self.sides.between_subjects:
+            self.warnings.append(
+                "Each subject's average reference is that of all its own channels, and those "
+                "differ, which can pass for a difference. Use the bipolar montage instead."
+            )
         if rest:
             lacking = [subject for subject, own in labels.items() if not set(rest) <= set(own)]
             self.notes.append(
@@ -227,16 +237,32 @@ class Designer:
                 "subjects' levels are not comparable. Choose subjects of one rate for that."
             )
 
-    def _most_independent(self, channels: Collection[str]) -> int:
-        most = 1
+    def _independent(self, channels: Collection[str]) -> list[set[str]]:
+        """Each subject's channels that its eigenvalues can have."""
+        found = []
         for subject in list(self.selections):
             try:
                 selection = self.bench.select(self.cohort[subject], self.panel.eigenvalues())
             except InputError as error:
                 self._leave_out([subject], str(error))
             else:
-                most = max(most, len(among(selection, channels).labels))
-        return most
+                found.append(set(map(normalise, among(selection, channels).labels)))
+        return found
+
+    def _eigen_channels(
+        self, channels: tuple[str, ...], independent: Sequence[set[str]]
+    ) -> tuple[str, ...] | None:
+        """Eigenvalue H rises as channels are dropped, so groups must all have the same."""
+        if not self.sides.between_subjects or all(own == independent[0] for own in independent):
+            return channels
+        common = tuple(key for key in channels if all(key in own for own in independent))
+        self.notes.append(
+            "Eigenvalue H depends on the channels, so it takes the "
+            f"{count(len(common), 'channel')} usable in every subject."
+            if common
+            else "Eigenvalue H is left out: it depends on the channels, and none is usable in all."
+        )
+        return common or None
 
     def _fit_octaves(self, n_channels: int) -> Eigenvalues | None:
         """The eigen-wavelet fits stop where the coefficients become as few as the channels.

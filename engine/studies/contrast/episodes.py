@@ -1,6 +1,6 @@
 """Each side's unbroken stretches, the windows that are taken of them, and their pairs."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -15,7 +15,15 @@ from ...library.records import Entry
 from ...library.timeline import make_timeline
 from ...stats.samples import evenly
 from ...wording import natural_order
-from ..episodes import NOWHERE, StateRules, episodes, seizures_of, states_on_offer
+from ..episodes import (
+    NOWHERE,
+    SLACK_S,
+    StateRules,
+    episodes,
+    has_state,
+    seizures_of,
+    states_on_offer,
+)
 
 BEFORE_ONSET = "before onset"
 PROBE_S = 4.0
@@ -55,7 +63,10 @@ def empty_windows(
 
 
 def has_time(state: str, entries: Sequence[Entry], rules: StateRules) -> bool:
-    """Whether a short window fits into the state anywhere."""
+    """Time that depends on the distance from seizures must hold a short window."""
+    if state.casefold() not in ("interictal", "preictal", BEFORE_ONSET):
+        stages = stages_among(states_on_offer(entries)).values()
+        return has_state(state, entries) or stage_of(state) in stages
     rates = {e.id: e.header.channels[0].sfreq for e in entries}
     table = empty_windows(entries, rates, PROBE_S)
     return bool(np.any(_numbers(state, table, entries, rules) != NOWHERE))
@@ -118,17 +129,28 @@ def pair_up(found: Sequence[Episode]) -> list[Pair]:
     """Each target with the nearest unused reference: in its own recording, else in another.
 
     All that a recording holds shares its offset. So it takes part in one pair with another
-    recording at most, and its targets that are left over count as one there.
+    recording at most, and its targets that are left over count as one there. Pairs within it must
+    not overlap in time, or one drift would serve them all.
     """
     references, targets = ([e for e in found if e.side == side] for side in (0, 1))
     own = [Pair(r, (t,)) for t in targets for r in references if r.entry.id == t.entry.id]
-    pairs = _nearest_first(own, lambda episode: episode)
+    pairs: list[Pair] = []
+    for pair in sorted(own, key=_distance):
+        if not any(_overlap(pair, other) for other in pairs):
+            pairs.append(pair)
     used = {episode for pair in pairs for episode in (pair.reference, *pair.targets)}
     left: dict[int, list[Episode]] = {}
     for target in (target for target in targets if target not in used):
         left.setdefault(target.entry.id, []).append(target)
-    across = [Pair(r, tuple(each)) for each in left.values() for r in references if r not in used]
-    pairs += _nearest_first(across, lambda episode: episode.entry.id)
+    unused = [reference for reference in references if reference not in used]
+    across = [
+        Pair(r, tuple(each)) for id_, each in left.items() for r in unused if r.entry.id != id_
+    ]
+    taken: set[int] = set()
+    for pair in sorted(across, key=_distance):
+        if taken.isdisjoint(needed := {pair.reference.entry.id, pair.targets[0].entry.id}):
+            taken |= needed
+            pairs.append(pair)
     return sorted(pairs, key=lambda pair: pair.targets[0].rows[0])
 
 
@@ -145,15 +167,14 @@ def pairs_for_show(found: Sequence[Episode], pairs: Sequence[Pair]) -> list[Pair
     ]
 
 
-def _nearest_first(offers: Sequence[Pair], uses: Callable[[Episode], Any]) -> list[Pair]:
-    pairs: list[Pair] = []
-    used: set[Any] = set()
-    for pair in sorted(offers, key=_distance):
-        needed = {uses(pair.reference), uses(pair.targets[0])}
-        if used.isdisjoint(needed):
-            used |= needed
-            pairs.append(pair)
-    return pairs
+def _overlap(one: Pair, other: Pair) -> bool:
+    if one.reference.entry.id != other.reference.entry.id:
+        return False
+    (a, b), (c, d) = ((pair.reference, pair.targets[0]) for pair in (one, other))
+    shared = min(max(a.end, b.end), max(c.end, d.end)) - max(
+        min(a.start, b.start), min(c.start, d.start)
+    )
+    return shared > SLACK_S
 
 
 def _distance(pair: Pair) -> tuple[Any, ...]:

@@ -79,17 +79,23 @@ class Measurer:
 
     def plans(self) -> list[Plan]:
         """The panel on all channels, so that its values do not depend on who else is compared."""
+        # A state that is compared is no artefact, even if it is called "chewing".
+        states = {state.casefold() for state in self.states if state}
+        entries = [
+            replace(e, marks=tuple(m for m in e.marks if m.text.strip().casefold() not in states))
+            for e in self.entries
+        ]
         picks = self._picks(self.grid, [episode.rows for episode in self.episodes])
-        plans = [make_plan(self.entries, self.selection, self.design.panel, picks=picks)]
+        plans = [make_plan(entries, self.selection, self.design.panel, picks=picks)]
         if not (eigen := self.design.eigen):
             return plans
         longer = empty_windows(self.entries, self.rates, eigen.window)
         side_of = _sides(self.find(table=longer, most=len(longer.start)), len(longer.start))
         rows = [np.unique(_holding(longer, self.grid, e.rows)) for e in self.episodes]
         rows = [r[side_of[r] == e.side] for r, e in zip(rows, self.episodes, strict=True)]
-        selection = among(self.bench.select(self.entries, eigen), self.design.channels)
+        selection = among(self.bench.select(self.entries, eigen), self.design.eigen_channels)
         if selection.labels and any(map(len, rows)):
-            plans.append(make_plan(self.entries, selection, eigen, picks=self._picks(longer, rows)))
+            plans.append(make_plan(entries, selection, eigen, picks=self._picks(longer, rows)))
         return plans
 
     @staticmethod

@@ -160,7 +160,7 @@ class ContrastResult(StudyResult):
             if n := len(self.parts[0].on_side(1)) - paired:
                 yield (
                     f"Left out {count(n, 'episode')} of “{self.names[1]}” for lack "
-                    "of a reference of its own. Add more recordings of the reference."
+                    "of a reference of its own beside it. Add more recordings of the reference."
                 )
 
     def notes(self) -> list[str]:

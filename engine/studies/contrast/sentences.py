@@ -95,8 +95,8 @@ def _too_few(units: Units, sides: Sides) -> str:
     needs_more = f"a test needs {count(units.lacking[0], f'more {noun}')}"
     if units.n < len(units.members):
         return (
-            f"They share recordings or references, and so count as {count(units.n, 'pair')}: "
-            f"{needs_more}."
+            "They share a reference, a recording or a stretch of time, and so count as "
+            f"{count(units.n, 'pair')}: {needs_more}."
         )
     return f"That is too few to tell from chance: {needs_more}."
 

@@ -91,6 +91,7 @@ class LongTerm(FeatureStudy[SubjectLongTerm]):
         )
         extreme = np.stack([values >= thresholds[0], control >= thresholds[1]], axis=1)
         exists = np.stack([np.isfinite(values), np.isfinite(control)], axis=1)
+        exists &= np.isfinite(thresholds)  # a channel that is bad at baseline has none
 
         timeline = make_timeline(data.entries)
         offsets = end_to_end(timeline, first=next(iter(labels.values())))

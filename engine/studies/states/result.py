@@ -201,13 +201,21 @@ class StatesResult(StudyResult):
         if len(self.parts) < FEWEST_SUBJECTS or len(self.shared_names) < 2:
             return {}
         means = np.array([p.means[[*map(p.names.index, self.shared_names)]] for p in self.parts])
-        return {name: repeated_measures(means[..., n]) for n, name in enumerate(self.features)}
+        whole = np.isfinite(means).all(axis=1)  # subjects × features
+        return {
+            name: repeated_measures(means[whole[:, n], :, n])
+            if whole[:, n].sum() >= FEWEST_SUBJECTS
+            else Anova(np.nan, (np.nan, np.nan), np.nan)
+            for n, name in enumerate(self.features)
+        }
 
     @property
     def outcome(self) -> Outcome:
         if not self.anova:
             return self.parts[0].outcome if self._is_one_subjects else "too little data"
         tests = [self.anova[name] for name in self.features[:-1]]
+        if all(np.isnan(test.p) for test in tests):
+            return "too little data"
         found = any(len(tests) * test.p <= self.settings["alpha"] for test in tests)
         return "above chance" if found else "no evidence"
 
@@ -221,6 +229,8 @@ class StatesResult(StudyResult):
             return f"The thesis's ANOVA needs {FEWEST_SUBJECTS} subjects: add {missing} more."
         if not self.anova:
             return "The subjects share no two states. Choose subjects with the same labels."
+        if self.outcome == "too little data":
+            return f"Fewer than {FEWEST_SUBJECTS} subjects have the features in every state."
         if not self.parts[0].published:
             return self._verdict_of_best()
         width, height, control = (f"F = {a.f:.1f}, {p_value(a.p)}" for a in self.anova.values())
@@ -248,7 +258,11 @@ class StatesResult(StudyResult):
         )
 
     def cautions(self) -> list[str]:
-        return unlike_subjects([p.rates_hz for p in self.parts], [p.channels for p in self.parts])
+        found = unlike_subjects([p.rates_hz for p in self.parts], [p.channels for p in self.parts])
+        for n, name in enumerate(self.features if self.anova else ()):
+            if lacking := [p.subject.title for p in self.parts if np.isnan(p.means[:, n]).any()]:
+                found.append(f"In some state there is no {in_words(name)} for {listing(lacking)}.")
+        return found
 
     def notes(self) -> list[str]:
         return self.notes_of(self.parts, self.cautions())

@@ -12,7 +12,7 @@ from ....engine.studies.contrast.study import Contrast
 from ....engine.studies.study import Study
 from ....routes.services import services
 from ...common.page import Address, Page
-from ...common.presets import preset_switch, with_preset
+from ...common.presets import preset_switch, usual_preset, with_preset
 from ...common.recordings import nothing_yet
 from ...common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_body
 from . import published, recommended
@@ -23,8 +23,9 @@ QUESTION = "Does the scaling differ between two states or two groups?"
 def _pick(address: Address) -> type[Study[Any]]:
     if address.get("study") == Contrast.name:
         return Contrast
-    released = [*Compare.declared(address.among(["method"])), *published.VIEW_NAMES]
-    preset = address.get("preset", PAPER if address.among(released) else RECOMMENDED)
+    published_names = {*Compare.declared(address.among(["method"])), *published.VIEW_NAMES}
+    own = address.among(Contrast.declared().keys() - published_names)
+    preset = address.get("preset", RECOMMENDED if own else usual_preset(address, published_names))
     return Compare if preset == PAPER or address.get("study") == Compare.name else Contrast
 
 

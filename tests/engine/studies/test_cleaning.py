@@ -40,3 +40,20 @@ def test_a_study_says_how_much_each_state_lost_and_warns_if_that_differs(library
         assert "were masked on their own channels" in text and "an average reference" in text
     assert "masked" not in fe.study("contrast", clean="none").to_dict()
     assert fe.study("contrast", preset="paper", window=4).settings["clean"] == "none"
+
+
+def test_a_state_that_is_compared_is_not_masked_for_its_name(library, tmp_path):
+    marks = [(0, 20, "rest"), (20, 20, "chewing")]
+    library.add(write_edf(tmp_path / "a.edf", scalp_like("ab", 40), marks=marks), "s")
+    found = fe.study("contrast", states=("rest", "chewing")).to_dict()
+    assert found["masked"]["chewing"] < 0.1
+
+
+def test_between_groups_the_eigenvalues_have_the_same_channels_in_everyone(library, tmp_path):
+    for n in range(4):
+        x = scalp_like("abcd", 16, seed=n)
+        x[0] *= n > 0
+        library.add(write_edf(tmp_path / f"{n}.edf", x), f"s{n}", group="ab"[n % 2])
+    values = fe.study("contrast").tables["values"]
+    n_channels = values.groupby(["feature", "subject"]).channel.nunique()
+    assert (n_channels["h_eigen"].tolist(), n_channels["c1"].tolist()) == ([3] * 4, [3, 4, 4, 4])

@@ -181,3 +181,10 @@ def test_most_of_a_planted_error_goes_from_real_eeg(shared, artefact):
     assert np.isfinite(after).mean() > 0.75
     # The benchmark has the figures, from three times as many recordings.
     assert np.nanmedian(after) < np.nanmedian(before) / 2
+
+
+def test_lost_packets_cost_only_their_own_moments():
+    x = scalp_like("abc", 60)
+    x[:, 100 :: 10 * 256] = np.nan
+    table = fe.features(as_raw(x, ELECTRODES[:3], 256), "eigenwavelet", **SHORT)
+    assert table.query("feature == 'h_univariate'").value.notna().sum() == 15 * 3

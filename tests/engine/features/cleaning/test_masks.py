@@ -144,3 +144,10 @@ def test_behind_a_notch_the_mains_is_named_by_its_odd_harmonics():
         60,
         60,
     ]
+
+
+def test_one_eye_channel_is_enough_for_blinks_when_the_other_is_dead():
+    x = scalp_like(ELECTRODES, 40) / 3
+    x[5, 5120:5210] += 200 * np.hanning(90)
+    x[0] = 0
+    assert cleaned(x)[1][6, 80] == Kind.BLINK

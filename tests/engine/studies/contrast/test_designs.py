@@ -79,6 +79,14 @@ def clips(n, **more):
         (cohorts.groups((9, 1)), "needs 3 more subjects in “patient”"),
         (([[entry(3000), *clips(7)]], None), "7 of 7 pairs"),
         (([[entry(3000), *clips(7)]], None), "count as 1 pair: a test needs 5 more pairs"),
+        # One drift would serve all pairs of a block of rest and a block of the task.
+        (
+            (
+                [[entry(720, marks=[(60 * k, 40, ["rest", "task"][k > 5]) for k in range(12)])]],
+                None,
+            ),
+            "count as 1 pair",
+        ),
         # All of the seizures share one recording's offset.
         (
             (
@@ -226,3 +234,10 @@ def test_with_nothing_to_compare_the_way_out_is_said(cohort, settings, words):
 def test_states_and_groups_exclude_each_other():
     with pytest.raises(SettingError, match="not both"):
         Contrast(states="a,b", groups="c,d")
+
+
+def test_states_shorter_than_the_usual_window_need_only_a_shorter_one():
+    marks = [(4 * k, 2, ["rest", "task"][k % 2]) for k in range(16)]
+    cohort = [[entry(64, marks=marks)]], None
+    assert "shorten the window" in contrast_of(cohort, 0, states="rest,task").notes()[0]
+    assert contrast_of(cohort, 0, states="rest,task", window=2).to_dict()["n"] == 8
