@@ -88,7 +88,7 @@ class Result:
         >>> import fractaleeg as fe
         >>> result = fe.study("stability", epochs=10)
         >>> result.to_dict()["settings"]
-        {'seed': 0, 'epochs': 10}
+        {'preset': 'paper', 'seed': 0, 'epochs': 10}
         """
         return self._run.result.to_dict()
 

@@ -28,7 +28,8 @@ RUNS = 500
 Shuffle = Callable[[Sequence[Measured], np.random.Generator], list[Measured]]
 
 
-def report(name: str, results: Iterable[ContrastResult]) -> None:
+def report(name: str, results: Iterable[ContrastResult], detection: bool = True) -> None:
+    """Without `detection` where the shuffle leaves a subject's states as distinct as they were."""
     claims = np.array(
         [(r.outcome == "differs", r.detection.scores["scale_free"].p < 0.05) for r in results]
     )
@@ -36,7 +37,8 @@ def report(name: str, results: Iterable[ContrastResult]) -> None:
     for what, made in zip(("differs", "detection p < 0.05"), claims.T, strict=True):
         low, high = binomtest(int(made.sum()), len(made)).proportion_ci()
         words.append(f"{what} {made.mean():.1%} ({low:.1%} to {high:.1%})")
-    print(f"{name}, {len(claims)} runs: {'; '.join(words)}", flush=True)
+    shown = words if detection else words[:1]
+    print(f"{name}, {len(claims)} runs: {'; '.join(shown)}", flush=True)
 
 
 def exchanged(part: Measured, recordings: set[int]) -> Measured:
@@ -94,7 +96,8 @@ def main(data: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for design, name, settings, shuffle in cases:
             real = added(name, data, Path(folder) / name).study("contrast", **settings)
-            report(f"{design}, {name} shuffled", shuffled(real, shuffle))
+            results = shuffled(real, shuffle)
+            report(f"{design}, {name} shuffled", results, shuffle is not flip_subjects)
     for design, make in DESIGNS.items():
         report(f"{design}, simulated drift", (contrast_of(make(), seed) for seed in range(RUNS)))
 

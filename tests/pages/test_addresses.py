@@ -35,7 +35,7 @@ def test_a_view_that_cannot_be_shown_gets_a_sentence(page, library, tmp_path):
 def test_a_subject_without_seizures_does_not_stop_the_others(page, library, tmp_path):
     add_subject(library, tmp_path, "quiet", seizures=0, seed=1)
     add_subject(library, tmp_path, "sound", seed=2)
-    page.goto("/compare")
+    page.goto("/compare?preset=paper")
     page.get_by_role("link", name="Compare ictal time").click()
     expect(page.locator(".summary tbody td:first-child")).to_have_text(["sound"])
     expect(page.locator(".verdict").last).to_contain_text("quiet has no seizure marked")

@@ -6,6 +6,8 @@ from making import ELECTRODES, eeg_like, write_edf
 from playwright.sync_api import expect
 from spoilt import add_spoilt
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def entry(library, tmp_path):
@@ -50,7 +52,6 @@ def test_muscle_is_shaded_in_both_panes_taken_back_and_restored(page, library, e
     expect_shade(page, "C3", 3.1)
 
 
-@pytest.mark.slow
 def test_a_masked_span_leaves_the_trend_and_a_bad_channel_is_overruled(page, library, entry):
     page.goto("/viewer?trend=h_univariate&gain=50")
     shows(page, 0)
@@ -101,7 +102,6 @@ def test_the_library_fills_in_quality_and_says_that_a_file_is_missing(
     expect(page.locator("[data-quality]")).to_have_text([found, re.compile("file is missing")])
 
 
-@pytest.mark.slow
 def test_scaling_has_both_fits_whatever_the_display_montage(page, entry):
     page.goto("/viewer?t=12&preset=recommended&montage=cz&trend=c1&analysed=bipolar")
     shows(page, 12)

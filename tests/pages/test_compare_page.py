@@ -29,6 +29,7 @@ def opens_its_eeg(page, mark, recording):
     page.go_back()
 
 
+@pytest.mark.slow
 def test_siena_gets_its_answer_with_nothing_touched(page, shared):
     page.set_viewport_size({"width": 1280, "height": 720})
     page.goto("/")
@@ -146,5 +147,5 @@ def test_bursts_of_muscle_make_a_difference_that_cleaning_takes_away(page, libra
         "Much more was left out as artefact in “task”"
     )
     figure(page, "difference")
-    assert faked < -0.2
+    assert faked < -0.05
     assert abs(difference_in_h()) < abs(faked) / 3

@@ -17,6 +17,8 @@ from fractaleeg.components import widgets
 from fractaleeg.components.figures.traces import categories
 from fractaleeg.components.graphs import Panels, graph, plain, single
 
+pytestmark = pytest.mark.slow
+
 NAME = "Zoë Łukasz <b>x</b> &lt;"
 SIGNS = "−3 × Δα log₁₀ µV²"
 CAPTION = "Drag the line to cut. A point is an epoch, and opens its EEG. A click opens it too."

@@ -25,9 +25,10 @@ def test_a_real_edf_is_uploaded_paged_and_shows_19_eigenvalues(page, shared):
     page.get_by_role("link", name="Scaling", exact=True).click()
     expect(page.locator("main")).to_contain_text("so it is analysed whole")
     expect(page.locator("main")).to_contain_text("T7-P7, P3-O1 and FP2-F4 are left out")
-    lines = [trace for trace in figure(page, "eigenvalues") if trace["name"] != "fits"]
+    lines = [t for t in figure(page, "eigenvalues") if not t["name"].startswith("fits")]
     assert len(lines) == 19
-    expect(page.locator(".graph-eigenvalues .scatterlayer .trace")).to_have_count(19 + 1)
+    fits = 2  # with and without cleaning
+    expect(page.locator(".graph-eigenvalues .scatterlayer .trace")).to_have_count(19 + fits)
     expect(page.locator(".graph-h-eigen .errorbar")).to_have_count(19)
     recording = fe.read(path)
     x = [recording.samples(channel, 0, 61) for channel in range(22) if channel not in (2, 7, 8)]
@@ -55,6 +56,7 @@ def test_the_8_siena_patients_stand_side_by_side(page, shared):
     )
 
 
+@pytest.mark.slow
 def test_the_demo_finds_the_planted_change_and_leads_back_to_the_eeg(page):
     page.goto("/")
     page.get_by_role("button", name="Add the demo subjects").click()

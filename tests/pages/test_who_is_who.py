@@ -7,6 +7,8 @@ from playwright.sync_api import expect
 
 from fractaleeg.engine.library.history import History
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<img src=x onerror=alert(1)>, 'co'"
 
 
