@@ -143,8 +143,9 @@ def test_clips_are_compared_with_the_time_before_onset_and_told_of_the_order():
 
 
 def test_sleep_stages_get_30_s_windows_under_any_spelling():
-    marks = [(120 * k, 120, f"Sleep stage {'W23'[k % 3]}") for k in range(18)]
-    found = contrast_of(([[entry(2160, marks=marks)]], None), 0, states=("W", "N3")).to_dict()
+    # Each of the six N3 stretches pairs with the W that follows it.
+    marks = [(120 * k, 120, f"Sleep stage {'W23'[k % 3]}") for k in range(19)]
+    found = contrast_of(([[entry(2280, marks=marks)]], None), 0, states=("W", "N3")).to_dict()
     assert (found["settings"]["window"], found["unit"], found["n"]) == (30, "episodes", 6)
 
 
