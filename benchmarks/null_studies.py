@@ -72,7 +72,8 @@ def compare_day(seed: int) -> str:
 def classify(seed: int) -> str:
     """One subject's 16 recordings or, every third time, 10 subjects with a class each."""
     sizes = {"subjects": 10, "recordings": 2} if seed % 3 == 2 else {}
-    return imagine(Classify(seed=seed), *meaningless_labels(seed, **sizes)).outcome
+    # The verdict rests on the shuffles alone. The repeated splits only measure accuracy.
+    return imagine(Classify(seed=seed, repeats=2), *meaningless_labels(seed, **sizes)).outcome
 
 
 def forecast(seed: int) -> str:

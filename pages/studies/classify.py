@@ -89,7 +89,7 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
 
 
 def _performance(result: ClassifyResult) -> Component:
-    """The paper's Table II."""
+    """Table II of Pratiher et al. (2018)."""
     frame = result.tables["performance"].iloc[::-1]
     sets = figures.SETS | {"baseline": f"{figures.SETS['baseline']} (control)"}
     titles = {
