@@ -30,6 +30,17 @@ from .layout import (
 from .rates import choose, time_unit
 from .table import Table, label_and_unit, to_recording
 
+SUFFIXES = (".txt", ".csv", ".tsv", ".asc", ".txt.gz", ".csv.gz", ".tsv.gz")
+ANSWER_KEYS = (
+    "rate",
+    "unit",
+    "time_axis",
+    "time_unit",
+    "variable",
+    "comma",
+    "first_line",
+    "blank_lines",
+)
 MAX_TEXT_BYTES = 256 * 2**20
 MAX_TEXT_VALUES = 50_000_000
 MAX_LINE_CHARACTERS = 32 * 2**20
