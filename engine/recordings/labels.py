@@ -15,7 +15,8 @@ _ZERO_FOR_O = {"01": "O1", "02": "O2"}
 EARS = {"A1", "A2", "M1", "M2"}
 
 # "POL" is Nihon Kohden's prefix for every input that is not a 10-20 electrode.
-_PREFIX = re.compile(r"^(EEG|POL)[ _:-]+(?=\w)")
+# Emotiv writes EEG.AF3, and Mind Monitor RAW_TP9.
+_PREFIX = re.compile(r"^(EEG|POL)[ _:-]+(?=\w)|^(EEG\.|RAW[ _.])(?=[A-Z]{1,3}[\dZ])")
 _SCALP = re.compile(r"(FP|AF|F|FT|FC|T|C|TP|CP|P|PO|O|I|N)(Z|[1-9]|10)|SP[12]|CB[12]")
 _CONTACT = re.compile(r"([A-Z][A-Z'_ ]*?)[ _]?(\d{1,3})")
 _NUMBERED = re.compile(r"((EEG|CH|CHAN|CHANNEL|SIG|SIGNAL)[ _#.-]*)?\d+")
@@ -28,7 +29,7 @@ _WORDS: dict[Kind, re.Pattern[str]] = {
     "ecg": re.compile(r".*E[CK]G.*"),
     "eog": re.compile(r".*EOG.*|[LR]OC|[LR][UL]E|[LR]AE|EYES?"),
     "emg": re.compile(r".*EMG.*|CHIN.?|[LR]?LEGS?|SUBMENTAL|[LR]?DELT?|TIB"),
-    "trigger": re.compile(r"STATUS|D?TRIG(GERS?)?|STIM?|MKR?|MARK(ERS?)?|EVENTS?|SYNC|TTL"),
+    "trigger": re.compile(r"STATUS|D?TRIG(GERS?)?|STIM?|MKR?|MARK(ER.*)?|EVENTS?|SYNC|TTL"),
     "other": re.compile(
         r"EXG|DC|AUX|MISC|ERGO?|GSR|EDA|VNS|PHOTIC|RESP.*|.*FLOW|THOR.*|CHEST|ABD.*|SNORE"
         r"|S[AP]O|OSAT|(ET)?CO|PLETH?|PPG|PULSE|HR|PR|BP|TEMP|POS(ITION)?|ACC.?|GYRO.?"
@@ -37,6 +38,20 @@ _WORDS: dict[Kind, re.Pattern[str]] = {
 }
 # Amplifiers number these inputs too, so a run of them is no depth electrode.
 _INPUTS = re.compile(r".*(E[CKOMX]G|TRIG).*|DC|AUX|MISC|STIM?|MKR|TTL|ERGO?|GSR|RESP|ACC|BP")
+# What headsets write beside their EEG. These words outweigh an electrode's name.
+_HOUSEKEEPING = re.compile(
+    r".*COUNTER.*|COUNT|(SAMPLE|PACKET|PACKAGE|FRAME)?(INDEX|IDX)|PACK(ET|AGE).*|SEQUENCE"
+    r"|SAMPLE(NUM(BER)?|NO|ID|COUNT)|.*TIMESTAMPS?|(UNIX|LSL)?TIME|CLOCK|INTERPOLATED.*"
+    r"|ACCEL.*|(ACC|MAG)[XYZ]|GYRO.*|MAGNETOM.*|QUATERNION.?|IMU|OPTICS|HEARTRATE"
+    r"|RAWCQ|HSI|.*QUALITY|POORSIGNAL.*|IMPEDANCES?|RESISTANCE|HEADBAND(ON)?|VALIDATION|RSSI|BATT.*"
+    r"|POW|(LOW|MID|HIGH)?(DELTA|THETA|ALPHA|BETA|GAMMA)([LH]|LOW|MID|HIGH|POWER)?"
+    r"|ATTENTION|MEDITATION|MELLOW|CONCENTRATION|ELEMENTS|ANALOG|DIGITAL|OTHER|UNUSED|RESERVED"
+)
+# Shafts have such short names too (PM1, MOT 2), so here the rest of the label counts.
+_HOUSEKEEPING_LABEL = re.compile(
+    r"(CQ|EQ)[ _.-][A-Z].*|(MOT|PM|MC|FE)\.[A-Z].*|(ACC|MAG)[ _.-][XYZ]\b.*|NOT[ _]?USED.*"
+    r"|SAMPLE[ _.](NUM(BER)?|NO|ID)\b.*|HEART[ _]RATE.*"
+)
 
 
 def normalise(label: str) -> str:
@@ -86,12 +101,21 @@ def is_placeholder(label: str) -> bool:
     return re.fullmatch(r"[-._]+|-+\d", label.strip()) is not None
 
 
+def is_housekeeping(label: str) -> bool:
+    """Whether a label names a counter, a clock, motion, contact quality, band power or the like."""
+    text = label.strip().upper()
+    words = re.findall(r"[A-Z]+", re.sub(r"TIME[ _]SERIES", "", text))
+    return bool(_HOUSEKEEPING_LABEL.fullmatch(text)) or any(map(_HOUSEKEEPING.fullmatch, words))
+
+
 def kind_of(label: str, unit: str = "uV", labels: Sequence[str] = ()) -> Kind:
     """What a channel records, judged by its label, its unit and all `labels` of its file.
 
     The others matter because "A1" is an ear among 10-20 names but EEG beside "A2" and "A3", and
     "1" is a spare input among named electrodes but EEG where channels are only numbered.
     """
+    if is_housekeeping(label):
+        return _stated_kind(label) or "other"
     company = _company(tuple(labels))
     contact = _CONTACT.fullmatch(_parts(label)[0])
     in_run = contact is not None and contact[1] in company.runs
@@ -109,6 +133,8 @@ def kind_of(label: str, unit: str = "uV", labels: Sequence[str] = ()) -> Kind:
     if _REFERENCE.fullmatch(re.split(r"[ _-]", name)[0]) or (parts[0] in EARS and not in_run):
         return "other"
     if contact:
+        if contact[1] == "Q" and company.has_quaternion:
+            return "other"
         if company.on_scalp and parts[0] in ("E1", "E2") and not in_run:
             return "eog"  # their names in sleep scoring
         return "other" if company.on_scalp and contact[1] in ("X", "PG") else "eeg"
@@ -125,10 +151,12 @@ class _Company(NamedTuple):
     on_scalp: bool
     n_named: int
     n_numbered: int
+    has_quaternion: bool  # Q0 to Q3, in Emotiv's file of motion
 
 
 @lru_cache(maxsize=8)
 def _company(labels: tuple[str, ...]) -> _Company:
+    labels = tuple(label for label in labels if not is_housekeeping(label))
     parts = [_parts(label) for label in labels]
     names = {name for each in parts for name in each}
     contacts = {(match[1], int(match[2])) for name in names if (match := _CONTACT.fullmatch(name))}
@@ -151,6 +179,7 @@ def _company(labels: tuple[str, ...]) -> _Company:
             for each, number in zip(unstated, numbered, strict=True)
         ),
         n_numbered=sum(numbered),
+        has_quaternion={n for stem, n in contacts if stem == "Q"} == {0, 1, 2, 3},
     )
 
 

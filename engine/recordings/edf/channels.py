@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from ...wording import listing
 from ..header import Channel
-from ..labels import is_placeholder, kind_of
-from ..units import microvolts_per
+from ..labels import is_housekeeping, is_placeholder, kind_of
+from ..units import is_other_quantity, microvolts_per
 from .header import Layout, Signal
 from .records import Scale
 
@@ -55,6 +55,18 @@ def read_channels(
     report(
         "Placeholder channels, labelled {}, hold no EEG and are not analysed.",
         (f'"{label}"' for label in labels if is_placeholder(label)),
+    )
+    report(
+        "By their names, these channels are not EEG and are set aside: {}. If one is, say so under "
+        "Channels on the Library page.",
+        # A device that gives them a unit of their own, such as g or %, has said so itself.
+        (
+            each.label
+            for each in channels
+            if each.kind == "other"
+            and is_housekeeping(each.label)
+            and not is_other_quantity(each.unit)
+        ),
     )
     report(
         "More than one channel is labelled {}; the duplicates were kept, in the file's order.",

@@ -22,6 +22,10 @@ SCALP = ["Fp1", "Fp2", "F3", "F4", "C3", "C4", "T3", "T4", "T5", "T6", "O1", "O2
         ("Ch-01", "CH-01"),
         ("POL G12", "G12"),
         ("FT3", "FT3"),
+        ("EEG.AF3", "AF3"),
+        ("EEG.Pz", "PZ"),
+        ("RAW_TP10", "TP10"),
+        ("CQ.AF3", "CQ.AF3"),
         ("EEG", "EEG"),
         ("-", "-"),
         (".", "."),
@@ -99,6 +103,42 @@ def test_caps_shafts_and_numbered_channels_are_eeg(labels):
         *["eeg"] * len(labels),
         *["ecg"] * 3,
     ]
+
+
+HEADSETS = {
+    "Emotiv CSV": (
+        "EEG.AF3,EEG.T7,EEG.Pz",
+        "Timestamp,OriginalTimestamp,EEG.Counter,EEG.Interpolated,EEG.RawCq,EEG.Battery,"
+        "EEG.BatteryPercent,MarkerIndex,MarkerValueInt,EEG.MarkerHardware,CQ.AF3,CQ.Overall,"
+        "EQ.SampleRateQuality,EQ.T7,MOT.Q0,MOT.AccX,PM.Stress.Raw,POW.AF3.BetaL,MC.Action",
+    ),
+    "Emotiv EDF": (
+        "F1,F2,F3,Cz",
+        "TIME_STAMP_s,TIME_STAMP_ms,COUNTER,INTERPOLATED,RAW_CQ,GYROX,BATTERY_PERCENT,"
+        "MARKER_HARDWARE,CQ_F1,CQ_F2,CQ_F3,CQ_CMS,EQ_SampleRateQua,EQ_Cz",
+    ),
+    "Emotiv motion": ("", "COUNTER_MEMS,Q0,Q1,Q2,Q3,ACCX,ACCY,MAGZ"),
+    "Mind Monitor": (
+        "RAW_TP9,RAW_AF7,RAW_AF8,RAW_TP10",
+        "Delta_TP9,Gamma_AF8,AUX_RIGHT,AUX_1,AUX_2,AUX_3,Mellow,Accelerometer_X,Gyro_Z,PPG_IR,"
+        "Optics1,Optics2,Optics3,Heart_Rate,HeadBandOn,HSI_TP9,Battery,Elements",
+    ),
+    "muse-lsl": ("TP9,AF7,AF8,TP10", "timestamps,Right AUX,Marker0"),
+    "OpenBCI": (
+        "Ch1,Ch2",
+        "Sample Index,Accel Channel 0,Accel Channel 1,Accel Channel 2,Other,Other.1,Not Used,"
+        "Not Used2,Digital Channel 0 (D11),Analog Channel 0,Analog Channel 1,Analog Channel 2",
+    ),
+    "unnamed electrodes": ("left,right", "Packet Counter,Acc X,lowAlpha,Battery"),
+    "series": ("time series 1", "Time"),
+    "shafts": ("PM1,PM2,PM3,MOT 1,MOT 2,MOT 3,EQ1,EQ2,EQ3,Q1,Q2,Q3,MAG1,MAG2,MAG3", "Counter"),
+}
+
+
+@pytest.mark.parametrize(("eeg", "rest"), HEADSETS.values(), ids=HEADSETS)
+def test_what_a_headset_writes_beside_its_eeg_is_no_eeg(eeg, rest):
+    labels = f"{rest},{eeg}".strip(",").split(",")
+    assert ",".join(label for label in labels if kind_of(label, "uV", labels) == "eeg") == eeg
 
 
 def test_a_unit_that_is_no_voltage_rules_out_eeg():
