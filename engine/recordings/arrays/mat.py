@@ -1,86 +1,182 @@
-"""MATLAB files as recordings: version 5 to 7 loaded whole, version 7.3 on demand."""
+"""MATLAB files as recordings: which variable holds the samples, and what the others say of them."""
 
-import math
 import re
-import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError, Question
-from ...wording import listing
-from ..edf.header import MAX_SIGNALS
-from ..limits import FileState
+from ...wording import count, listing
 from ..recording import Recording
 from ..units import microvolts_per
-from .mat_checks import check_links, check_loadable, is_hdf5
+from .mat_checks import is_hdf5
+from .mat_fieldtrip import CELLS, is_about_trials, raw_structs, read_raw
+from .mat_variables import Array, Cells, Variables, read_variables, scope_of, word_of
 from .rates import choose, given_rate, time_unit
-from .table import MAX_TIMED_SAMPLES, Fetch, Table, as_matrix, to_recording
+from .table import MAX_TIMED_SAMPLES, Table, as_matrix, to_recording
 
 _RATE = re.compile(
     r"(fs|sr|srate|sfreq|fsamp(le)?|samp(le|ling)?(rate|freq(uency)?))(hz)?|freq|rate"
 )
+# These count only where neither those names, nor times, nor the user give a rate.
+_LOOSE_RATE = re.compile(
+    r"([is]?eeg|ecog|lfp|data|sig(nal)?|rec(ording)?|nominal)?"
+    r"(fs|sr|sf|srate|sfreq|fsampl?(e|ing)?|samplesper(s|sec|second)"
+    r"|(sa?mpl?(e|ing)?|acq(uisition)?)(rate|fs?|fq|freq(uency)?))"
+    r"([is]?eeg|ecog|lfp)?((in)?hz)?"
+)
+_HEADER_RATE = re.compile(r"(.*\.)?(hdr|header|info)\.(frequency|freq|rate)", re.IGNORECASE)
 _LABELS = re.compile(r"(ch|chan|channel|elec|electrode)?(labels?|names?)|channels|electrodes")
 _UNIT = re.compile(r"units?")
-_NUMERIC = re.compile(r"double|single|u?int\d+")
-_LONGEST_TEXT = 2**20
 # Beside a matrix this many times larger, a variable is no rival for being the recording.
 _MINOR = 100
-
-
-class _Array(NamedTuple):
-    shape: tuple[int, ...]  # as MATLAB shows it
-    fetch: Fetch  # of the array without its axes of length one
-
-
-Variables = dict[str, _Array | list[str]]  # a struct's fields are named as in MATLAB: eeg.data
+_FEWEST_SAMPLES = 1000  # in an array that is taken for a signal, and not for a list
+_MOST_LISTED = 100_000
+_LARGEST_LIST_BYTES = 2**22
 
 
 def recognises(head: bytes) -> bool:
     return head[124:128] in (b"\0\1IM", b"\0\2IM", b"\1\0MI", b"\2\0MI")
 
 
-def read_mat(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
+def variables_of(path: Path, name: str) -> dict[str, NDArray[np.float64] | list[str]]:
+    """The texts, and the vectors and matrices of at most 100,000 values, in MATLAB's shape.
+
+    A struct's fields are named as in MATLAB: info.fs.
+    """
+    found: dict[str, NDArray[np.float64] | list[str]] = {}
+    for key, value in read_variables(path, name, lambda key: True).items():
+        if isinstance(value, list) and len(value) <= _MOST_LISTED:
+            found[key] = value
+        elif isinstance(value, Array) and len(value.shape) <= 2 and value.size <= _MOST_LISTED:
+            found[key] = value.values().reshape(value.shape)
+    return found
+
+
+def holds_samples(path: Path) -> bool:
+    """Whether a variable has 1,000 numbers or more. True if the file is too damaged to tell."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            variables = _on_disk(path, name) if is_hdf5(path) else _loaded(path, name)
-    except (InputError, PermissionError):
-        raise
-    except Exception:  # neither library keeps to one type
-        raise _damaged(name) from None
-    arrays = {key: value for key, value in variables.items() if isinstance(value, _Array)}
+        if not is_hdf5(path) and path.stat().st_size > _LARGEST_LIST_BYTES:
+            return True
+        variables = read_variables(path, path.name, lambda key: word_of(key) == "trial")
+    except (InputError, OSError):
+        return True
+    return any(_n_numbers(value) >= _FEWEST_SAMPLES for value in variables.values())
+
+
+def _n_numbers(value: Array | Cells | list[str]) -> int:
+    if isinstance(value, Cells):
+        return sum(array.size for array in value.arrays)
+    return value.size if isinstance(value, Array) else 0
+
+
+def read_mat(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
+    variables = read_variables(
+        path, name, lambda key: word_of(key) in CELLS or _LABELS.fullmatch(word_of(key))
+    )
+    arrays = {
+        key: value
+        for key, value in variables.items()
+        if isinstance(value, Array) and value.size and key.count(".") < 2
+    }
+    structs = {key or "trial": trials for key, trials in raw_structs(variables).items()}
+    # A matrix of samples beside FieldTrip's struct comes first: libraries hold such files.
+    has_matrix = answers.get("variable") in arrays or any(
+        max(array.shape, default=1) >= _FEWEST_SAMPLES
+        for key, array in arrays.items()
+        if not (_is_time(key) or is_about_trials(key))
+    )
+    if not structs or (has_matrix and answers.get("variable") not in structs):
+        return _read_matrix(variables, arrays, list(structs), name, answers)
+    key = next(iter(structs))
+    if len(structs) > 1:
+        choices = {key: count(len(trials), "trial") for key, trials in structs.items()}
+        why = f"{name} holds several FieldTrip structs: {listing(structs)}. Say which to read."
+        key = choose(answers, "variable", choices, why)
+    return read_raw(variables, key if f"{key}.trial" in variables else "", name, answers)
+
+
+def _read_matrix(
+    variables: Variables,
+    arrays: Mapping[str, Array],
+    structs: list[str],
+    name: str,
+    answers: Mapping[str, str],
+) -> Recording:
     key = _signals(arrays, name, answers)
     table = Table("MATLAB", as_matrix(arrays[key].shape, name), arrays[key].fetch)
-    if len(arrays) > 1:
+    if len(arrays) > 1 or structs:
         table.messages.append(f"The samples are those of the variable {key}.")
+    if structs:
+        table.messages.append(
+            f"The FieldTrip struct {listing(structs)} was not read. To read it, save it in a file "
+            "of its own."
+        )
 
     # What stands in another struct describes other samples.
-    near = {k: v for k, v in variables.items() if _scope(k) in ("", _scope(key)) and k != key}
+    near = {k: v for k, v in variables.items() if scope_of(k) in ("", scope_of(key)) and k != key}
     rates = {}
-    for other, value in sorted(near.items(), key=lambda item: len(_scope(item[0]))):
+    for other, value in sorted(near.items(), key=lambda item: len(scope_of(item[0]))):
         if isinstance(value, list):
-            if _LABELS.fullmatch(_word(other)):
+            if _LABELS.fullmatch(word_of(other)):
                 table.headings = value
-            elif _UNIT.fullmatch(_word(other)) and len(set(value)) == 1:
+            elif _UNIT.fullmatch(word_of(other)) and len(set(value)) == 1:
                 table.unit = value[0] if microvolts_per(value[0]) else ""
-        elif (size := math.prod(value.shape)) == 1 and _RATE.fullmatch(_word(other)):
-            rates[other] = float(_values(value)[0])
+        elif isinstance(value, Cells):
+            continue
+        elif (size := value.size) == 1 and _RATE.fullmatch(word_of(other)):
+            rates[other] = float(value.values()[0])
         elif _is_time(other) and size == max(value.shape) and size in table.shape and size > 1:
-            table.times = _values(value) if size <= MAX_TIMED_SAMPLES else None
-    if len(set(rates.values())) == 1:
-        table.rate = next(iter(rates.values()))
-    elif rates and given_rate(answers, name) is None:
-        stated = listing(f"{other} = {rate:g}" for other, rate in rates.items())
-        why = f"{name} states more than one sampling rate ({stated}). Give the right one in Hz."
-        raise Question(why, "rate")
+            table.times = value.values() if size <= MAX_TIMED_SAMPLES else None
+    table.rate = _one_rate(rates, name, answers)
+    try:
+        return to_recording(replace(table, messages=[*table.messages]), name, answers)
+    except Question as question:
+        is_lacking = question.key == "rate" and given_rate(answers, name) is None
+        if not (is_lacking and (rates := _loose_rates(variables, key))):
+            raise
+    table.rate = _one_rate(rates, name, answers)
+    table.messages.append(f"The sampling rate is that of the variable {next(iter(rates))}.")
     return to_recording(table, name, answers)
 
 
-def _signals(arrays: Mapping[str, _Array], name: str, answers: Mapping[str, str]) -> str:
-    sizes = {key: math.prod(array.shape) for key, array in arrays.items() if not _is_time(key)}
+def _loose_rates(variables: Variables, key: str) -> dict[str, float]:
+    """Those under less usual names, or in a struct that has no samples of its own."""
+    own = scope_of(key)
+    foreign = tuple(
+        f"{scope_of(other)}."
+        for other, value in variables.items()
+        if scope_of(other) not in ("", own)
+        and _n_numbers(value) >= min(_FEWEST_SAMPLES, _n_numbers(variables[key]))
+    )
+    rates = {}
+    for other, value in variables.items():
+        is_named = _LOOSE_RATE.fullmatch(word_of(other)) or _HEADER_RATE.fullmatch(other)
+        if not is_named or other == key or other.startswith(foreign):
+            continue
+        # Some headers give a rate for each channel.
+        if isinstance(value, Array) and 0 < value.size < _FEWEST_SAMPLES and len(value.shape) <= 2:
+            first, *rest = value.values().tolist()
+            rates[other] = first
+            rates |= {f"{other}({n})": rate for n, rate in enumerate(rest, 2) if rate != first}
+    return rates
+
+
+def _one_rate(rates: Mapping[str, float], name: str, answers: Mapping[str, str]) -> float | None:
+    if len(set(rates.values())) == 1:
+        return next(iter(rates.values()))
+    if rates and given_rate(answers, name) is None:
+        stated = listing(f"{other} = {rate:g}" for other, rate in rates.items())
+        why = f"{name} states more than one sampling rate ({stated}). Give the right one in Hz."
+        raise Question(why, "rate")
+    return None
+
+
+def _signals(arrays: Mapping[str, Array], name: str, answers: Mapping[str, str]) -> str:
+    sizes = {key: array.size for key, array in arrays.items() if not _is_time(key)}
     sizes = {key: size for key, size in sizes.items() if size > 1}
     if not sizes:
         raise InputError(
@@ -95,110 +191,7 @@ def _signals(arrays: Mapping[str, _Array], name: str, answers: Mapping[str, str]
     return choose(answers, "variable", choices, why)
 
 
-def _scope(key: str) -> str:
-    return key.rpartition(".")[0]
-
-
-def _word(key: str) -> str:
-    return key.rpartition(".")[2].replace("_", "").lower()
-
-
 def _is_time(key: str) -> bool:
-    return _word(key) in ("t", "time", "times", "timestamps") or (
-        _word(key).startswith("time") and time_unit(_word(key)) is not None
+    return word_of(key) in ("t", "time", "times", "timestamps") or (
+        word_of(key).startswith("time") and time_unit(word_of(key)) is not None
     )
-
-
-def _values(array: _Array) -> NDArray[np.float64]:
-    with np.errstate(all="ignore"):
-        return array.fetch(slice(None), slice(None)).astype(np.float64).ravel()
-
-
-def _damaged(name: str) -> InputError:
-    return InputError(f"{name} is a damaged or cut MATLAB file. Copy or save it again.")
-
-
-def _loaded(path: Path, name: str) -> Variables:
-    from scipy.io import loadmat
-
-    check_loadable(path, name, "Save it with -v7.3, which is read piece by piece.")
-    items = {key: value for key, value in loadmat(path).items() if not key.startswith("__")}
-    for key, value in list(items.items()):
-        if isinstance(value, np.ndarray) and value.dtype.names and value.size == 1:
-            items |= {f"{key}.{field}": value.flat[0][field] for field in value.dtype.names}
-    variables: Variables = {}
-    for key, value in items.items():
-        if not isinstance(value, np.ndarray):
-            continue
-        if value.dtype.kind in "iuf":
-            variables[key] = _in_memory(value)
-        elif value.dtype.kind == "U":
-            variables[key] = [str(text).strip() for text in value.flat]
-        elif value.dtype.kind == "O" and all(_is_text(cell) for cell in value.flat):
-            variables[key] = ["".join(cell.flat).strip() for cell in value.flat]
-    return variables
-
-
-def _is_text(cell: object) -> bool:
-    return isinstance(cell, np.ndarray) and cell.dtype.kind == "U"
-
-
-def _in_memory(value: NDArray[np.generic]) -> _Array:
-    matrix = np.squeeze(value)
-    matrix = matrix.reshape(-1, 1) if matrix.ndim < 2 else matrix
-    return _Array(value.shape, lambda rows, columns: matrix[rows, columns])
-
-
-def _on_disk(path: Path, name: str) -> Variables:
-    import h5py
-
-    state, variables = FileState.of(path), Variables()
-    with h5py.File(path, "r") as file:
-        check_links(file, name)
-        items = {key: item for key, item in file.items() if not key.startswith("#")}
-        for key, item in list(items.items()):
-            if isinstance(item, h5py.Group) and "MATLAB_sparse" not in item.attrs:
-                items |= {f"{key}.{field}": value for field, value in item.items()}
-        for key, item in items.items():
-            if not isinstance(item, h5py.Dataset) or item.attrs.get("MATLAB_empty"):
-                continue
-            kind = _class(item)
-            if kind == "char":
-                variables[key] = _texts(item)
-            elif kind == "cell" and item.size <= MAX_SIGNALS and _LABELS.fullmatch(_word(key)):
-                cells = [file[reference] for reference in item[()].flat]
-                if all(_class(cell) == "char" for cell in cells):
-                    variables[key] = ["".join(_texts(cell))[:200] for cell in cells]
-            elif _NUMERIC.fullmatch(kind) and item.dtype.kind in "iuf":
-                variables[key] = _in_file(state, item.name, item.shape[::-1], name)
-    return variables
-
-
-def _class(item: Any) -> str:
-    kind = item.attrs.get("MATLAB_class", "double")
-    return kind.decode() if isinstance(kind, bytes) else str(kind)
-
-
-def _texts(item: Any) -> list[str]:
-    if item.attrs.get("MATLAB_empty") or item.size > _LONGEST_TEXT:
-        return []
-    rows = np.atleast_2d(item[()].T).astype("<u2")
-    return [row.tobytes().decode("utf-16-le", "replace").strip(" \0") for row in rows]
-
-
-def _in_file(state: FileState, key: str, shape: tuple[int, ...], name: str) -> _Array:
-    def fetch(rows: slice, columns: slice) -> NDArray[np.generic]:
-        import h5py
-
-        state.check(name)
-        wanted = iter((rows, columns))
-        index = [0 if n == 1 else next(wanted) for n in shape]
-        try:
-            with h5py.File(state.path, "r") as file:
-                # HDF5 lists the axes in the opposite order to MATLAB.
-                piece = np.asarray(file[key][tuple(index[::-1])]).T
-        except (OSError, KeyError, ValueError, RuntimeError):
-            raise _damaged(name) from None
-        return piece if piece.ndim == 2 else piece.reshape(-1, 1)
-
-    return _Array(shape, fetch)
