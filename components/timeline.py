@@ -56,7 +56,7 @@ def _track(track: Sequence[tuple[Entry, float]], *, ticks: bool) -> Component:
             viewer_href(entry.id, max(0, math.floor(mark.onset) - LEAD_S)),
         )
         for entry, at in track
-        for mark in entry.seizures
+        for mark in entry.marked_seizures
     ]
     if ticks:
         step = next((s for s in TICK_STEPS if span / s <= 8), span / 4)

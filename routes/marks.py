@@ -8,7 +8,7 @@ from typing import Any
 from flask import Blueprint, Response, request, send_file
 
 from ..engine.annotations.artefacts import ARTEFACT, KEEP
-from ..engine.annotations.seizures import names_a_seizure
+from ..engine.annotations.words import names_a_seizure
 from ..engine.compute.cleaning import edits_masks
 from ..engine.explore.clips import clip_as_edf
 from ..engine.intake.zips import safe_relative

@@ -12,9 +12,9 @@ from . import names
 from .cells import between, time_of_day
 from .model import LabelFile
 from .owners import Match, Matcher
-from .rows import join_starts_and_ends, label_file, make_row
-from .seizures import names_a_seizure
+from .rows import joined_by_words, label_file, make_row
 from .source import Source
+from .words import names_a_seizure
 
 _BLOCK, _LABEL = 256, 16
 
@@ -51,7 +51,7 @@ def read(source: Source) -> LabelFile:
         # Sleep-EDF pads its hypnograms to a whole day, so stages past the end are no fault.
         padding = mark.text.lower().startswith(("sleep stage", "movement time")) and onset >= 0
         rows.append(replace(row, remark="") if padding and row.onset is not None else row)
-    rows = join_starts_and_ends(rows)
+    rows = joined_by_words(source, rows)
     reviewed = [row.recording_id for row in rows if row.seizure]
     return replace(
         label_file(source, header.format, rows, reviewed=reviewed),

@@ -3,10 +3,13 @@
 import re
 
 _EXTENSION = re.compile(
-    r"\.(edf\+?|bdf|rec|vhdr|eeg|set|fif(\.gz)?|lay|data?|mat|npy|txt|[ct]sv|csv_bi|xls[xm]?)$",
+    r"\.(edf\+?|bdf|rec|vhdr|eeg|set|fif(\.gz)?|lay|data?|mat|npy|txt|[ct]sv|csv_bi|xls[xm]?|xml|hyp|eannot|gdf|cnt|cdt|mff)$",
     re.IGNORECASE,
 )
-_ROLE = re.compile(r"[-_. ]+(seizures?|labels?|annotations?|events?|marks|hypnogram|sleepscoring)$")
+_ROLE = re.compile(
+    r"[-_. ]+(seizures?|labels?|annotations?|events?|marks|hypno(gram)?|sleepscoring|stages"
+    r"|nsrr|profusion|info)$"
+)
 _SLEEP_EDF = re.compile(r"(s[ct]\d{4}[a-z])[a-z0-9]-hypnogram")
 
 

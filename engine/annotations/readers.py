@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..recordings.text import decode_head
-from . import bids, chbmit, edf_plus, names, siena, tuh, wfdb
+from . import bids, chbmit, edf_plus, hypnograms, matlab, names, siena, sleep_xml, tuh, wfdb
 from .model import Companion, LabelFile
 from .sheets import reader as sheets
 from .sheets.roster import RosterRow, ask_if_in_doubt, find_rosters, roster_rows
@@ -17,7 +17,7 @@ from .sheets.workbooks import OLD_EXCEL, is_workbook
 from .source import MOST_BYTES, Source
 
 # A format is a module with `recognises` and `read`, and the first that recognises a file reads it.
-_FILE_FORMATS = (edf_plus, wfdb, chbmit, siena)
+_FILE_FORMATS = (edf_plus, matlab, wfdb, sleep_xml, chbmit, siena, hypnograms)
 _TABLE_FORMATS = (tuh, bids, sheets)
 
 SUFFIXES = (
@@ -31,6 +31,10 @@ SUFFIXES = (
     ".seizures",
     ".edf",
     ".bdf",
+    ".xml",
+    ".mat",
+    ".hyp",
+    ".eannot",
 )
 
 _SHEETS = (".txt", ".csv", ".tsv", ".xlsx", ".xlsm")
@@ -94,7 +98,8 @@ def looks_like_roster(path: Path, answers: Mapping[str, str] | None = None) -> b
 
 def _head(path: Path, name: str, answers: Mapping[str, str] | None) -> Source:
     with path.open("rb") as file:
-        return Source(path, name, file.read(_HEAD_BYTES), answers=answers or {})
+        data = file.read(_HEAD_BYTES)
+    return Source(path, name, data, answers=answers or {}, partial=len(data) == _HEAD_BYTES)
 
 
 def _as_text(head: Source) -> Source:
@@ -119,9 +124,13 @@ def looks_like_labels(path: Path, name: str, answers: Mapping[str, str] | None =
             return not _ABOUT_PEOPLE.search(stem)
         if edf_plus.recognises(source):
             return edf_plus.has_no_signals(source.data)
+        if matlab.recognises(source):
+            return matlab.holds_only_labels(path, name)
         if suffix == ".seizures" or wfdb.recognises(source):
             return True
         source = _as_text(source)
+        if suffix == ".xml":
+            return sleep_xml.recognises(source)
         return any(each.recognises(source) for each in _FILE_FORMATS) or bool(
             _event_tables(source, top_only=True)
         )
@@ -153,6 +162,10 @@ def _choose_table(source: Source) -> Table:
         raise InputError(
             f"{source.name} is blank or holds control codes, so it is neither text nor a known "
             "file of labels. Save the labels as CSV or .xlsx."
+        )
+    if source.text.lstrip().startswith("<?xml"):
+        raise InputError(
+            f"{source.name} is XML, but neither NSRR's nor Compumedics'. Export its events as CSV."
         )
     tables = _event_tables(source)
     if not tables and find_rosters(source, top_only=True):

@@ -7,11 +7,9 @@ from dataclasses import replace
 from ..wording import elapsed, listing
 from .model import LabelFile, Row
 from .owners import Match
-from .seizures import LONGEST_PAIRED_S, names_an_end
+from .seizures import OVERSHOOT_S, Written, hour_earlier, read_marks
 from .source import Source
 
-# Lists give whole seconds, so a mark that ends with the recording may overshoot it.
-_OVERSHOOT_S = 1.0
 _MOST_REMARKS = 50
 
 
@@ -40,6 +38,10 @@ def make_row(
             f"It runs from {elapsed(onset)} to {elapsed(onset + (duration or 0))}, partly or "
             f"wholly outside the recording, which ends at {elapsed(span_s)}. It is kept as written."
         )
+        if seizure and 0 <= onset < span_s:
+            notes.append("No study uses it until you settle its end on the Library page.")
+            if end := hour_earlier(onset, duration or 0, span_s):
+                notes.append(f"An hour earlier, at {elapsed(end)}, it would end inside.")
     elif match.companion and any(
         gap.onset <= onset and onset + (duration or 0) < gap.end
         for gap in match.companion.header.gaps
@@ -59,34 +61,26 @@ def make_row(
 
 
 def fits(onset: float, duration: float | None, span_s: float) -> bool:
-    return 0 <= onset <= span_s and onset + (duration or 0) <= span_s + _OVERSHOOT_S
+    return 0 <= onset <= span_s and onset + (duration or 0) <= span_s + OVERSHOOT_S
 
 
 def with_remark(row: Row, remark: str) -> Row:
     return replace(row, remark=f"{row.remark} {remark}".strip())
 
 
-def join_starts_and_ends(rows: Sequence[Row]) -> list[Row]:
-    """Let a moment such as "Seizure onset" last until the next one such as "Seizure end"."""
+def joined_by_words(source: Source, rows: Sequence[Row]) -> list[Row]:
+    """Each recording's rows as `read_marks` takes them: "onset" lasts until "offset"."""
     joined = list(rows)
-    begun: dict[tuple[str, int | None], tuple[int, float]] = {}
-    seizures = [(r.onset, i) for i, r in enumerate(rows) if r.seizure and r.onset is not None]
-    for onset, index in sorted(seizures):
-        row = rows[index]
-        recording = (row.recording, row.recording_id)
-        start = begun.pop(recording, None)
-        if row.duration:
-            continue
-        if not names_an_end(row.text):
-            begun[recording] = (index, onset)
-            continue
-        joined[index] = replace(row, seizure=False)
-        if start and onset - start[1] <= LONGEST_PAIRED_S:
-            joined[start[0]] = replace(rows[start[0]], duration=round(onset - start[1], 9))
-        else:
-            joined[index] = with_remark(
-                joined[index], "It ends a seizure whose start is not marked, so it counts as none."
-            )
+    recordings: dict[tuple[str, int | None], dict[int, Written]] = defaultdict(dict)
+    for place, row in enumerate(rows):
+        if row.onset is not None:
+            written = Written(row.onset, row.duration, row.text, row.seizure)
+            recordings[row.recording, row.recording_id][place] = written
+    for marks in recordings.values():
+        readings = read_marks(list(marks.values()), source.name, lengths_are_meant=True)
+        for place, (seizure, length, doubt) in zip(marks, readings, strict=True):
+            row = replace(rows[place], seizure=seizure, duration=length)
+            joined[place] = with_remark(row, doubt)
     return joined
 
 

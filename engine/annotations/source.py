@@ -23,6 +23,7 @@ class Source:
     companions: Sequence[Companion] = ()
     answers: Mapping[str, str] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)
+    partial: bool = False  # `data` are only its first bytes
 
     @cached_property
     def text(self) -> str:

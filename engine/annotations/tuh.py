@@ -6,10 +6,14 @@ from dataclasses import replace
 from .model import LabelFile, Row
 from .owners import Matcher
 from .rows import ids, label_file
-from .seizures import names_a_seizure
 from .sheets.table_rows import choose_columns, read_rows
 from .sheets.tables import Table
 from .source import Source
+from .words import names_a_seizure
+
+# One channel's seizure may stop a moment before the next one's starts.
+_HANDOVER_S = 1.0
+BY_CHANNEL = "TUH csv"
 
 
 def recognises(source: Source, table: Table) -> bool:
@@ -33,10 +37,10 @@ def read(source: Source, table: Table) -> LabelFile:
     ]
     whole_head = channels == {"TERM"} if channels else source.name.lower().endswith("_bi")
     # The artefact and event corpora share the format, and do not list seizures.
-    looked = whole_head or not rows or any(row.seizure for row in rows)
+    looked = bool(table.rows) and (whole_head or not rows or any(row.seizure for row in rows))
     return label_file(
         source,
-        "TUH csv_bi" if whole_head else "TUH csv",
+        "TUH csv_bi" if whole_head else BY_CHANNEL,
         rows if whole_head else _merged(rows),
         reviewed=ids([match]) if looked else (),
     )
@@ -58,7 +62,7 @@ def _merged(rows: list[Row]) -> list[Row]:
         kind = None if row.seizure else row.text
         last = events[latest[kind]] if kind in latest else None
         start, length = (last.onset or 0, last.duration or 0) if last else (0, 0)
-        if last is None or row.onset > start + length + 1e-6:
+        if last is None or row.onset > start + length + (_HANDOVER_S if row.seizure else 1e-6):
             latest[kind] = len(events)
             events.append(row)
             continue

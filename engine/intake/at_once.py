@@ -30,7 +30,9 @@ def add_at_once(library: Library, paths: Sequence[Path], **options: Any) -> Outc
         previews = import_labels(library, [item for item in report.waiting if item.is_labels])
     done = []
     for entry, subject, new, _ in report.added:
-        n_seizures = len(library.catalog.entry(entry.id).seizures)  # with those just imported
+        n_seizures = len(
+            library.catalog.entry(entry.id).marked_seizures
+        )  # with those just imported
         what = f"added, {count(n_seizures, 'seizure')}" if new else "there already"
         done.append(f"{subject}: {entry.name} ({what})")
     done += report.rosters

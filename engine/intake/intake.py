@@ -14,7 +14,8 @@ from ..library.history import History
 from ..library.library import Added, Library
 from ..library.who import Edit, checked_text
 from ..wording import count, listing
-from .layouts import bids_corrections, place
+from . import bids
+from .layouts import Namesakes, data_set_of, place
 from .rosters import apply_roster
 from .survey import Survey
 from .waiting import Waiting, WaitingList, asking_alike
@@ -44,7 +45,8 @@ class Report:
         for added in self.added:
             for message in added.entry.header.messages:
                 names.setdefault(message, []).append(added.entry.name)
-        return [*(f"{listing(of, most=2)}: {text}" for text, of in names.items()), *self.notes]
+        repairs = [f"{listing(of, most=2)}: {text}" for text, of in names.items()]
+        return [*repairs, *dict.fromkeys(self.notes)]
 
 
 class Intake:
@@ -95,17 +97,24 @@ class Intake:
     def take(self, paths: Sequence[Path]) -> None:
         survey = self._survey(paths)
         ids: dict[Path, int] = {}
+        in_bids = any(map(bids.subject_of, survey.recordings))
+        namesakes = Namesakes(self.library, self.library.catalog.all_entries() if in_bids else ())
         for done, (path, folder) in enumerate(survey.naming_folders().items()):
             self.progress(done, len(survey.recordings))
             if self.stop.is_set():
                 return
             placing = place(path, folder)
+            subject = self.subject or namesakes.name_for(placing.subject, path)
+            if not self.subject and subject != placing.subject:
+                self.report.notes.append(
+                    f"Another data set has a {placing.subject} too, so this one is {subject}."
+                )
             item = Waiting(
                 self.batch,
                 path,
                 is_labels=False,
                 answers={**placing.answers, **self.answers},
-                subject=self.subject or placing.subject,
+                subject=subject,
                 named=bool(self.subject),
                 label=self.label or placing.label,
                 group=self.group or placing.group,
@@ -129,7 +138,9 @@ class Intake:
             )
 
     def _survey(self, paths: Sequence[Path]) -> Survey:
-        survey = Survey(None if self.library.allowed is None else self.library.admits)
+        survey = Survey(
+            None if self.library.allowed is None else self.library.admits, self.progress
+        )
         for path in paths:
             before = len(survey.recordings) + len(survey.labels) + len(survey.zips)
             try:
@@ -156,6 +167,11 @@ class Intake:
                 f"Left out, since they lead outside the folders that this server allows: "
                 f"{listing((path.name for path in survey.forbidden), most=4)}. Upload them instead."
             )
+        if signals := [path.name for path in survey.other_signals]:
+            self.report.notes.append(
+                f"Passed over {count(len(signals), 'file')} of EMG, ECG or other signals that are "
+                f"not EEG: {listing(signals, most=4)}."
+            )
         if others := survey.passed_over + survey.zips[len(archives) :]:
             self.report.notes.append(
                 f"Passed over {count(len(others), 'file')} with neither EEG nor labels: "
@@ -180,8 +196,9 @@ def add_recording(library: Library, item: Waiting, report: Report) -> Added | No
             answers=item.answers,
             named=item.named,
         )
-        if added.new and (corrections := bids_corrections(item.path, added.entry)):
-            library.catalog.correct(added.entry.id, **corrections)
+        if added.new and bids.subject_of(item.path):
+            corrections = bids.corrections(item.path, added.entry.header)
+            library.catalog.correct(added.entry.id, data_set=data_set_of(item.path), **corrections)
     except Question as asked:
         asking = replace(item, question=str(asked), key=asked.key, choices=asked.choices)
         report.waiting.append(asking)
@@ -215,6 +232,9 @@ def apply_rosters(library: Library, files: Sequence[Waiting], report: Report) ->
     # Sheets that make subjects go before those that only speak of them.
     read.sort(key=lambda each: not any(row.recording and row.subject for row in each[1]))
     for file, rows, messages in read:
+        if file.path.name == "participants.tsv" and (own := _bids_subjects(library, file)):
+            # It speaks of its own data set, whatever the subjects of others are called.
+            rows = [replace(row, subject=own[row.subject]) for row in rows if row.subject in own]
         applied = apply_roster(library, rows, file.companions)
         said = [applied.sentence, *messages, *applied.notes]
         if applied.n_used:
@@ -227,6 +247,13 @@ def apply_rosters(library: Library, files: Sequence[Waiting], report: Report) ->
             told.append(f"{file.path.name} changed nothing. {why}")
     _follow_moves(library, report)
     return [f for f in rosters if not looks_like_labels(f.path, f.path.name, f.answers)]
+
+
+def _bids_subjects(library: Library, file: Waiting) -> dict[str, str]:
+    """The library's name for each subject that came with the file."""
+    everyone, paths = History(library).everyone(), library.catalog.paths()
+    labels = {id_: bids.subject_of(Path(paths[id_])) for id_ in file.companions if id_ in paths}
+    return {label: everyone[id_].subject for id_, label in labels.items() if label}
 
 
 def _follow_moves(library: Library, report: Report) -> None:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from ..annotations.model import Companion, LabelFile, Row
 from ..annotations.readers import read_labels
+from ..annotations.tuh import BY_CHANNEL
 from ..errors import InputError
 from ..library.catalog import correct, insert_marks
 from ..library.library import Library
@@ -30,6 +31,7 @@ class Line:
     row: Row
     fate: Fate
     remark: str
+    settles: int = 0  # the seizure whose missing or unsettled end it gives
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class _Marks:
     def _key(mark: Mark) -> object:
         return round(mark.onset, 3), round(mark.duration, 3), mark.text, mark.channels
 
-    def judge(self, row: Row) -> Line:
+    def judge(self, row: Row, *, by_channel: bool) -> Line:
         if row.onset is None and (row.remark or row.recording_id):
             return Line(row, "not read", row.remark)
         if row.recording_id is None:
@@ -104,7 +106,7 @@ class _Marks:
             return Line(row, "no mark needed", row.remark)
         mark, entry = _mark(row), self._entries[row.recording_id]
         if entry.id not in self._others:
-            self._seizures[entry.id] = entry.seizures
+            self._seizures[entry.id] = entry.marked_seizures
             self._others[entry.id] = {self._key(m) for m in entry.marks if not m.seizure}
         if not mark.seizure:
             known = self._key(mark) in self._others[entry.id]
@@ -115,6 +117,17 @@ class _Marks:
             max(abs(s.onset - mark.onset), abs(s.end - mark.end)) < SAME_TIME_S for s in seizures
         ):
             return Line(row, "there already", row.remark)
+        if by_channel and any(
+            s.onset - 1 <= mark.onset and mark.end <= s.end + 1 for s in seizures
+        ):
+            return Line(row, "there already", row.remark)
+        for same in (s for s in seizures if abs(s.onset - mark.onset) < SAME_TIME_S):
+            if not mark.duration or entry.is_outlasted_by(mark):
+                return Line(row, "there already", "")
+            if same.id and (not same.duration or entry.is_outlasted_by(same)):
+                seizures[seizures.index(same)] = mark
+                remark = f"{row.remark} It gives its end to the seizure at {elapsed(same.onset)}."
+                return Line(row, "new", remark.strip(), same.id)
         other = next((s for s in seizures if s.onset <= mark.end and mark.onset <= s.end), None)
         seizures.append(mark)
         clash = (
@@ -131,7 +144,8 @@ def preview(library: Library, files: Sequence[Waiting]) -> list[Preview]:
     names = {id_: name for name, id_ in subjects.items()}
     marks = _Marks(entries)
     previews = []
-    for file in files:
+    # TUH's list for the whole head goes before the one that repeats it by channel.
+    for file in sorted(files, key=lambda file: file.path.suffix != ".csv_bi"):
         near = [entries[id_] for id_ in file.companions if id_ in entries]
         owners = {entry.subject_id for entry in near} or {subjects.get(file.subject, 0)}
         anyone = not file.scope and not file.subject
@@ -144,7 +158,8 @@ def preview(library: Library, files: Sequence[Waiting]) -> list[Preview]:
         except InputError as error:
             previews.append(Preview(file, error=error))
         else:
-            previews.append(Preview(file, labels, tuple(map(marks.judge, labels.rows))))
+            lines = (marks.judge(r, by_channel=labels.format == BY_CHANNEL) for r in labels.rows)
+            previews.append(Preview(file, labels, tuple(lines)))
     return previews
 
 
@@ -176,6 +191,7 @@ def import_labels(library: Library, files: Sequence[Waiting]) -> list[Preview]:
             for shown in previews:
                 for line in shown.lines:
                     if line.fate == "new" and line.row.recording_id:
+                        db.execute("DELETE FROM marks WHERE id = ?", (line.settles,))
                         insert_marks(db, line.row.recording_id, [_mark(line.row)])
                 if shown.labels:
                     for recording_id in shown.labels.reviewed:

@@ -2,9 +2,10 @@
 
 import os
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from ..annotations.readers import looks_like_labels, looks_like_roster
 from ..errors import InputError
 from ..recordings.readers import NUMBER_SUFFIXES, SUFFIXES, looks_like_numbers, parts
 from ..wording import natural_order
+from . import bids
 from .zips import is_zip
 
 MOST_FILES = 200_000
@@ -26,12 +28,14 @@ _COMMON_ENDINGS = (".log", ".dat", ".head")
 @dataclass
 class Survey:
     admits: Callable[[Path], bool] | None = None
+    progress: Callable[[int, int], None] = lambda done, total: None
     recordings: dict[Path, Path | None] = field(
         default_factory=dict
     )  # each with its folder, if it came in one
     labels: list[Path] = field(default_factory=list)  # rosters too
     zips: list[Path] = field(default_factory=list)
     passed_over: list[Path] = field(default_factory=list)
+    other_signals: list[Path] = field(default_factory=list)
     forbidden: list[Path] = field(default_factory=list)
     _named: set[Path] = field(default_factory=set)
 
@@ -45,7 +49,8 @@ class Survey:
             raise InputError(
                 f"{path} holds more than {MOST_FILES:,} files. Give the folders with the EEG."
             )
-        for file in sorted(files, key=lambda file: natural_order(str(file))):
+        for done, file in enumerate(sorted(files, key=lambda file: natural_order(str(file)))):
+            self.progress(done, len(files))
             self._sort(file, named=False)
 
     def naming_folders(self) -> dict[Path, str]:
@@ -68,6 +73,8 @@ class Survey:
         must not lend its seizures to P1.
         """
         folder = labels.parent
+        if labels.name.endswith("events.tsv") and (heirs := self._heirs.get(labels)):
+            return folder, heirs
         if beside := [path for path in self.recordings if path.parent == folder]:
             return folder, beside
         if below := [path for path in self.recordings if path.is_relative_to(folder)]:
@@ -78,6 +85,14 @@ class Survey:
                     return parent, near
         return (folder if self.recordings else None), []
 
+    @cached_property
+    def _heirs(self) -> dict[Path | None, list[Path]]:
+        """For each BIDS file of events, the recordings that have none nearer to them."""
+        heirs = defaultdict(list)
+        for path in filter(bids.subject_of, self.recordings):
+            heirs[bids.side_file(path, "events")].append(path)
+        return heirs
+
     def _sort(self, path: Path, *, named: bool) -> None:
         name = path.name.lower()
         if named:
@@ -86,6 +101,8 @@ class Survey:
             self.forbidden.append(path)
         elif not path.is_file():
             self.recordings[path] = None
+        elif not named and bids.holds_other_signals(path):
+            self.other_signals += [] if path.suffix == ".json" else [path]
         elif looks_like_labels(path, path.name) or looks_like_roster(path):
             self.labels.append(path)
         elif is_zip(path):

@@ -242,7 +242,7 @@ class Catalog:
                 f"A seizure from {onset:g} s to {end:g} s does not fit {entry.name}. It must end "
                 f"after it starts, between 0 and {span:g} s ({elapsed(span)})."
             )
-        for seizure in entry.seizures:
+        for seizure in entry.marked_seizures:
             if seizure.onset < end and onset < seizure.end:
                 raise InputError(
                     f"{entry.name} has a seizure from {seizure.onset:g} s to {seizure.end:g} s "
@@ -250,6 +250,14 @@ class Catalog:
                 )
         with self.database.writing() as db:
             insert_marks(db, recording_id, [Mark(onset, end - onset, "Seizure", seizure=True)])
+
+    def mark(self, mark_id: int) -> tuple[Entry, Mark]:
+        with self.database.reading() as db:
+            row = db.execute("SELECT recording_id FROM marks WHERE id = ?", (mark_id,)).fetchone()
+        entry = self.entry(row[0]) if row else None
+        if entry is None:
+            raise InputError("That mark was removed meanwhile. Reload the page.")
+        return entry, next(mark for mark in entry.marks if mark.id == mark_id)
 
     def remove_mark(self, mark_id: int) -> None:
         with self.database.writing() as db:

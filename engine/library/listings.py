@@ -26,7 +26,7 @@ def recordings_table(held: Held) -> Table:
         lambda: (
             [
                 *(subject.name, subject.group, e.name, e.label, e.header.start),
-                *(e.header.duration_s, len(e.seizures), e.corrections.reviewed, e.simulated),
+                *(e.header.duration_s, len(e.marked_seizures), e.corrections.reviewed, e.simulated),
             ]
             for subject, e in held
         ),
@@ -85,7 +85,7 @@ def files_table(entries: Sequence[Entry]) -> Table:
                 *(entry.name, entry.label, "yes" if entry.simulated else "no"),
                 *(entry.header.duration_s, len(rates), len(entry.header.channels) - len(rates)),
                 rates[0] if len(set(rates)) == 1 else None,
-                len(entry.seizures) if entry.seizures_known else None,
+                len(entry.marked_seizures) if entry.seizures_known else None,
                 entry.file.sha256,
             ]
 

@@ -4,9 +4,13 @@ import json
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from ..annotations.seizures import OVERSHOOT_S
 from ..recordings.header import Channel, Header, Kind, Span
+
+# Raise it when files come to be read differently: the Library then offers to read them again.
+READING = 1
 
 JobState = Literal["running", "done", "cancelled", "failed"]
 
@@ -54,6 +58,11 @@ class StoredFile:
     answers: tuple[tuple[str, str], ...] = ()  # what the user said of it, such as its rate
 
 
+class DataSet(NamedTuple):
+    folder: str  # where it lay when it was added
+    title: str
+
+
 @dataclass(frozen=True)
 class Corrections:
     """What the user or a data set's side files know better than a recording's own header."""
@@ -66,6 +75,8 @@ class Corrections:
     reviewed: bool = False  # its seizures are all marked, even if there are none
     # Listed for recordings that the library lacks: onset from this one's start, and duration.
     unrecorded_seizures: tuple[tuple[float, float], ...] = ()
+    data_set: DataSet | None = None  # the BIDS data set that it came from
+    reading: int = 0  # the `READING` under which it was added
 
     def applied_to(self, header: Header) -> Header:
         channels = list(header.channels)
@@ -84,7 +95,8 @@ class Corrections:
         stored = json.loads(text)
         pairs = {name: tuple(map(tuple, stored[name])) for name in ("kinds", "unrecorded_seizures")}
         indices = {name: tuple(stored.get(name, ())) for name in ("bad", "good")}
-        return cls(**(stored | pairs | indices))
+        data_set = stored.get("data_set") and DataSet(*stored["data_set"])
+        return cls(**(stored | pairs | indices | {"data_set": data_set}))
 
 
 @dataclass(frozen=True)
@@ -102,13 +114,26 @@ class Entry:
     corrections: Corrections = Corrections()
 
     @property
-    def seizures(self) -> list[Mark]:
+    def marked_seizures(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.seizure]
+
+    @property
+    def seizures(self) -> list[Mark]:
+        """Those that a study may use."""
+        return [mark for mark in self.marked_seizures if not self.is_outlasted_by(mark)]
+
+    @property
+    def unsettled_seizures(self) -> list[Mark]:
+        """They start in the recording and end after it, which is most often a slip."""
+        return [mark for mark in self.marked_seizures if self.is_outlasted_by(mark)]
+
+    def is_outlasted_by(self, mark: Mark) -> bool:
+        return mark.onset < self.header.span_s < mark.end - OVERSHOOT_S
 
     @property
     def seizures_known(self) -> bool:
         """A recording without labels is not the same as one without a seizure."""
-        return bool(self.seizures) or self.corrections.reviewed
+        return bool(self.marked_seizures) or self.corrections.reviewed
 
 
 @dataclass(frozen=True)

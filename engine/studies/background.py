@@ -11,7 +11,7 @@ from ..compute.jobs import Job, Jobs
 from ..compute.workbench import Pending, Workbench
 from ..errors import InputError
 from ..library.records import Subject
-from .runner import MOST_STAGES, part_of
+from .runner import MOST_STAGES, conclusion, part_of
 from .study import Refusal, Study, StudyResult
 
 REMEMBERED = 128
@@ -55,7 +55,7 @@ class BackgroundStudies:
             waiting[:0] = jobs
             parts[:0] = [] if jobs else [part]
         result = None
-        conclude = partial(study.conclude, parts, refusals, self._bench)
+        conclude = partial(conclusion, self._bench, study, entries, parts, refusals)
         if not waiting:
             result, waiting = self._try((study, tuple(entries.items())), conclude, None)
         elif not study.pools_subjects:

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..annotations.stages import stages_among
 from ..features.table import FeatureTable
-from ..library.records import Entry
+from ..library.records import Entry, Subject
 from ..library.timeline import Timeline, make_timeline
 from ..settings import Settings, setting
+from ..wording import elapsed
 
 SEIZURE_STATES = ("interictal", "preictal", "ictal")
 NOWHERE = -1
@@ -102,16 +103,16 @@ def _episodes_of_track(
             clear &= (end <= low) | (high <= start)
         return clear
 
-    seizures = seizures_of(track)
+    seizures, avoided = seizures_of(track), seizure_time(track)
     if state == "ictal":
         yield from (within(*seizure) for seizure in seizures)
     elif state == "preictal":
         # A seizure's own aftermath starts at its onset, so it never touches the time before it.
-        clear = clear_of([(onset, offset + rules.postictal) for onset, offset in seizures])
+        clear = clear_of([(onset, offset + rules.postictal) for onset, offset in avoided])
         yield from (within(onset - rules.preictal, onset) & clear for onset, _ in seizures)
     elif state == "interictal":
         gap = rules.interictal_gap
-        clear = clear_of([(onset - gap, offset + gap) for onset, offset in seizures])
+        clear = clear_of([(onset - gap, offset + gap) for onset, offset in avoided])
         for entry, at in track:
             if entry.label.casefold() not in SEIZURE_STATES:
                 yield within(at, at + entry.header.span_s) & clear
@@ -130,6 +131,21 @@ def seizures_of(track: Sequence[tuple[Entry, float]]) -> list[tuple[float, float
     recorded = [(at, at + e.header.span_s) for e, at in track]
     listed = [s for s in listed if not any(low <= s[0] < high for low, high in recorded)]
     return merged(marked + listed)
+
+
+def seizure_time(track: Sequence[tuple[Entry, float]]) -> list[tuple[float, float]]:
+    """With the seizures whose end is unsettled: they are not used, but are no baseline either."""
+    unsettled = [(at + m.onset, at + m.end) for e, at in track for m in e.unsettled_seizures]
+    return merged(seizures_of(track) + unsettled)
+
+
+def unsettled_notes(subject: Subject, entries: Sequence[Entry]) -> list[str]:
+    return [
+        f"{subject.name}: the seizure at {elapsed(mark.onset)} ends after {entry.name} does, so it "
+        "is not used. Settle its end on the Library page, or correct its list and add that again."
+        for entry in entries
+        for mark in entry.unsettled_seizures
+    ]
 
 
 def merged(spans: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:

@@ -1,7 +1,7 @@
 """Runs a study on a library's subjects while the caller waits, as scripts do."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -13,6 +13,7 @@ from ..compute.workers import Workers
 from ..compute.workspace import Workspace
 from ..errors import InputError, SettingError
 from ..library.records import Entry, Subject
+from .episodes import unsettled_notes
 from .study import Cohort, Refusal, Study, StudyResult, SubjectFeatures
 
 Part = TypeVar("Part")
@@ -56,6 +57,18 @@ def part_of(
     return study.analyse(SubjectFeatures(subject, entries, plans, bench.tables(plans), bench))
 
 
+def conclusion(
+    bench: Workbench,
+    study: Study[Part],
+    cohort: Cohort,
+    parts: Sequence[Part],
+    refusals: Sequence[Refusal],
+) -> StudyResult:
+    result = study.conclude(parts, refusals, bench)
+    notes = [note for pair in cohort.items() for note in unsettled_notes(*pair)]
+    return replace(result, about_marks=tuple(notes)) if notes else result
+
+
 def run_study(
     library: Workspace,
     study: Study[Any],
@@ -79,7 +92,7 @@ def run_study(
     refusals = [Refusal(s, str(found[s.name])) for s in subjects if _failed(found[s.name])]
     parts = [found[s.name] for s in subjects if not _failed(found[s.name])]
     (result,) = _in_stages(
-        {study.name: partial(fitted.conclude, parts, refusals, bench)}, run
+        {study.name: partial(conclusion, bench, fitted, entries, parts, refusals)}, run
     ).values()
     library.cache.trim()
     if _failed(result):

@@ -17,7 +17,7 @@ from ..features.method import Method
 from ..features.signal_settings import AVERAGE, BIPOLAR
 from ..features.table import FeatureTable
 from ..library.records import Entry, Subject
-from ..recordings.labels import normalise
+from ..recordings.labels import keys_of
 from ..settings import PAPER, Settings, preset_setting, setting
 from ..stats.samples import mean_over
 from ..tables import Table, Tables
@@ -116,6 +116,7 @@ class StudyResult(ABC):
     settings: dict[str, Any]
     refusals: tuple[Refusal, ...]
     feature_methods: tuple[Method, ...] = ()  # as they were fitted to the data
+    about_marks: tuple[str, ...] = ()  # what the user must settle before it is used
 
     @property
     @abstractmethod
@@ -167,7 +168,7 @@ class StudyResult(ABC):
         return [*masking.left_out(self.masked()), *masking.uneven(self.masked())]
 
     def all_notes(self) -> list[str]:
-        return list(dict.fromkeys([*self.notes(), *self.cleaning_notes()]))
+        return list(dict.fromkeys([*self.about_marks, *self.notes(), *self.cleaning_notes()]))
 
     def cleaning_methods(self) -> list[str]:
         """For a methods paragraph."""
@@ -193,8 +194,9 @@ class StudyResult(ABC):
         head = {"study": self.study, "version": VERSION, "settings": self.settings}
         found = head | self.findings()
         if masked := self.masked():
-            messages = dict.fromkeys([*found.get("messages", ()), *self.cleaning_notes()])
-            found |= {"masked": masked, "messages": list(messages)}
+            found["masked"] = masked
+        if shared := [*self.about_marks, *self.cleaning_notes()]:
+            found["messages"] = list(dict.fromkeys([*found.get("messages", ()), *shared]))
         return {key: _strict(value) for key, value in found.items()}
 
 
@@ -214,7 +216,7 @@ def unlike_subjects(
             f"These recordings differ in rate ({listing(f'{r:g}' for r in rates)} Hz), which "
             "shifts the features. Compare at one rate only."
         )
-    if len({frozenset(map(normalise, each)) for each in channels}) > 1:
+    if len({frozenset(keys_of(list(each))) for each in channels}) > 1:
         cautions.append(
             "These subjects differ in their channels. Trust what changes within each subject, "
             "not the levels between subjects."

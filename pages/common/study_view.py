@@ -201,6 +201,8 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
         results = [] if nothing else view.draw(address, study, result)
         if result and results and not standing.jobs:
             results = [export_bar(subjects, result), *results, _cleaning_card(results, result)]
+        if result and results:
+            results = [*map(widgets.problem, result.about_marks), *results]
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

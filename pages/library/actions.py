@@ -1,6 +1,8 @@
 """The actions on jobs, subjects, recordings and seizures."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, get_args
 
 import dash_mantine_components as dmc
@@ -8,9 +10,11 @@ from dash import html
 
 from ...components import widgets
 from ...components.links import href
+from ...engine.annotations.seizures import hour_earlier
 from ...engine.errors import InputError
 from ...engine.intake.demo import add_demo
 from ...engine.library.history import History
+from ...engine.library.mark_edits import change_mark
 from ...engine.library.records import Entry
 from ...engine.library.who import Edit, checked_text
 from ...engine.recordings.given_unit import lacks_unit
@@ -265,6 +269,30 @@ def new_seizure(recording_id: int, values: Values) -> Dialog:
 def save_seizure(recording_id: int, values: Values) -> str:
     onset, end = parse_elapsed(values["onset"]), parse_elapsed(values["end"])
     services().library.catalog.add_seizure(recording_id, onset, end)
+    return RELOAD
+
+
+@action
+def ask_seizure_end(mark_id: int, values: Values) -> Dialog:
+    entry, mark = services().library.catalog.mark(mark_id)
+    span = entry.header.span_s
+    text = f"It starts at {elapsed(mark.onset)}, and {entry.name} ends at {elapsed(span)}. "
+    offered = ""
+    if entry.is_outlasted_by(mark):
+        earlier = hour_earlier(mark.onset, mark.duration, span)
+        offered = elapsed(earlier or math.floor(span * 10) / 10)
+        text += f"Its end was given as {elapsed(mark.end)}. "
+        text += "An hour earlier would fit." if earlier else "It may end with the recording."
+    fields = [html.P(text, className="muted"), field("end", "End", offered, **FOCUS)]
+    return Dialog("Settle the seizure's end", fields, "Save", "save-seizure-end", mark_id)
+
+
+@action
+def save_seizure_end(mark_id: int, values: Values) -> str:
+    catalog = services().library.catalog
+    entry, mark = catalog.mark(mark_id)
+    length = parse_elapsed(values["end"]) - mark.onset
+    change_mark(catalog, entry, mark, replace(mark, duration=length, source="user"))
     return RELOAD
 
 

@@ -16,13 +16,13 @@ from ...components.widgets import action_button, aria, data, link_button
 from ...engine.intake.demo import DEMOS
 from ...engine.intake.previews import preview
 from ...engine.intake.waiting import Waiting, WaitingList
-from ...engine.library.records import Entry, Subject
+from ...engine.library.records import Entry, Mark, Subject
 from ...engine.library.timeline import make_timeline
 from ...engine.wording import count, duration, elapsed, listing
 from ...routes.services import services
 from ..common.actions import RELOAD
 from ..common.page import Address, Page, Poll, Shell
-from . import who
+from . import rereading, who
 
 JOBS = "library-jobs"
 ENDED = "library-ended"
@@ -47,6 +47,7 @@ def layout(address: Address) -> Component:
         _drop_zone(subjects),
         html.Div(_jobs(), id=JOBS),
         dcc.Store(id=ENDED, data=ended),
+        rereading.offer(),
         *_waiting(),
         POLL.timer(every_ms=1000),
     ]
@@ -216,21 +217,7 @@ def _recording(entry: Entry) -> list[Any]:
     channels = f"{len(eeg)} EEG at {rates} Hz" if eeg else "no EEG"
     if others := len(header.channels) - len(eeg):
         channels += f", {others} other"
-    seizures: list[Component] = [
-        html.Span(
-            [
-                html.A(
-                    f"{elapsed(mark.onset)}, "
-                    f"{duration(mark.duration) if mark.duration else 'no end'}",
-                    href=viewer_href(entry.id, max(0, math.floor(mark.onset) - LEAD_S)),
-                    title=mark.text,
-                ),
-                action_button("Remove seizure", "ask-remove-seizure", mark.id, symbol="close"),
-            ],
-            className="seizure-chip",
-        )
-        for mark in entry.seizures
-    ]
+    seizures = [_seizure(entry, mark) for mark in entry.marked_seizures]
     if not seizures:
         none = "none, reviewed" if entry.corrections.reviewed else "no labels"
         seizures.append(html.Span(none, className="" if entry.corrections.reviewed else "muted"))
@@ -249,6 +236,21 @@ def _recording(entry: Entry) -> list[Any]:
         html.Div(seizures, className="row"),
         html.Div(buttons, className="row end"),
     ]
+
+
+def _seizure(entry: Entry, mark: Mark) -> Component:
+    unsettled = entry.is_outlasted_by(mark)
+    length = duration(mark.duration) if mark.duration else "no end"
+    link = html.A(
+        f"{elapsed(mark.onset)}, {'ends after the recording' if unsettled else length}",
+        href=viewer_href(entry.id, max(0, math.floor(mark.onset) - LEAD_S)),
+        title=mark.text,
+    )
+    settle = action_button("Settle its end", "ask-seizure-end", mark.id, style="link")
+    remove = action_button("Remove seizure", "ask-remove-seizure", mark.id, symbol="close")
+    return html.Span(
+        [link, settle if unsettled or not mark.duration else None, remove], className="seizure-chip"
+    )
 
 
 PAGE = Page("/", "Library", layout)

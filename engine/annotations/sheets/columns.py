@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ..cells import UNITS_S, plain
-from ..seizures import mentions_a_seizure
+from ..words import mentions_a_seizure
 
 
 def _each(meaning: str, words: str) -> dict[str, str]:

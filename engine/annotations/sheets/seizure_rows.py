@@ -6,9 +6,9 @@ from dataclasses import replace
 from .. import names
 from ..cells import number, plain
 from ..model import Row
-from ..rows import join_starts_and_ends, with_remark
-from ..seizures import mentions_a_seizure, names_a_seizure, names_an_end
+from ..rows import joined_by_words, with_remark
 from ..source import Source
+from ..words import mentions_a_seizure, names_a_seizure, words_of
 from .table_rows import Columns
 from .tables import Table
 
@@ -16,7 +16,7 @@ _FLAGS = {
     **dict.fromkeys(["yes", "y", "true", "1", "1.0", "x", "ja", "wahr", "oui", "vrai", "si"], True),
     **dict.fromkeys(["no", "n", "false", "0", "0.0", "nein", "falsch", "non", "faux"], False),
 }
-_DOUBTED = re.compile(r"\?|possib|probab|questionable|after|before|without|button|detect", re.I)
+_QUALIFIED = re.compile(r"after|before|without", re.I)
 _OTHER_EVENT = re.compile(r"arte?i?fact|bckg|background|^none$|^normal$|interictal", re.I)
 
 
@@ -59,12 +59,12 @@ def mark_seizures(source: Source, columns: Columns, rows: list[Row]) -> list[Row
         if cell:
             row = with_remark(row, f"{cell!r} is neither yes nor no, so the text decides.")
         marked.append(_by_text(row, meaning))
-    return marked if "seizure" in columns.index else join_starts_and_ends(marked)
+    return marked if "seizure" in columns.index else joined_by_words(source, marked)
 
 
 def _by_text(row: Row, meaning: str) -> Row:
     if mentions_a_seizure(row.text):
-        if not names_a_seizure(row.text) and _DOUBTED.search(row.text):
+        if not names_a_seizure(row.text) and _QUALIFIED.search(row.text):
             return with_remark(
                 row,
                 f"{row.text!r} is not counted as a seizure. "
@@ -97,7 +97,8 @@ def _meaning(source: Source, columns: Columns, rows: list[Row]) -> str:
         return "yes"
     coded = all(number(text) is not None for text in texts)
     unknown = any(not (mentions_a_seizure(text) or _OTHER_EVENT.search(text)) for text in texts)
-    unknown &= not any(map(names_an_end, texts))  # a log of moments, with remarks between them
+    # A log of moments has remarks between them.
+    unknown &= not any(words_of(text).role == "end" for text in texts)
     if "" not in texts and not coded and not (titled and unknown) and not (telling and headed):
         return "no"
     choices = {"yes": "all are seizures", "no": "only those whose label says so"}

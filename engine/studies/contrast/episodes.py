@@ -21,7 +21,7 @@ from ..episodes import (
     StateRules,
     episodes,
     has_state,
-    seizures_of,
+    seizure_time,
     states_on_offer,
 )
 
@@ -81,7 +81,7 @@ def _numbers(
         found = table.recording.copy()
         for track in timeline.tracks:
             for entry, at in track:
-                for onset, end in seizures_of(track):
+                for onset, end in seizure_time(track):
                     touches = (table.start < end - at) & (onset - at < table.end)
                     found[touches & (table.recording == entry.id)] = NOWHERE
         return found

@@ -124,7 +124,8 @@ def _are_whole_recordings(part: Measured, sides: Sides) -> bool:
     names = [name.casefold() for name in sides.names]
     around_seizures = {*SEIZURE_STATES, BEFORE_ONSET}.intersection(names)
     return all(
-        e.entry.label.casefold() == names[e.side] and not (around_seizures and e.entry.seizures)
+        e.entry.label.casefold() == names[e.side]
+        and not (around_seizures and e.entry.marked_seizures)
         for e in part.episodes
     )
 

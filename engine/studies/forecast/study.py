@@ -133,6 +133,8 @@ class Forecast(MethodStudy[SubjectOutput]):
         return fitting
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
+        if any(entry.unsettled_seizures for entry in entries):
+            raise InputError(f"{subject.name} has no forecast until every seizure has its end.")
         if not any(entry.seizures for entry in entries):
             raise InputError(
                 f"{subject.name} has no seizure marked. Mark them in the viewer, or import a list."

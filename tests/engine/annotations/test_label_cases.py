@@ -111,9 +111,11 @@ def test_a_summary_reviews_every_file_and_gives_clocks_within_a_day():
     assert file.clocks == (("chb91_01.edf", 86396), ("chb91_02.edf", 11), ("chb91_03.edf", 4050))
 
 
-@pytest.mark.parametrize("name", ["no_rows_events.tsv", "szcore_background_events.tsv"])
-def test_a_file_without_seizures_still_reviews_its_recording(name):
-    assert read_labels(MADE / name, companions(MADE, cases(MADE)[name])).reviewed == (0,)
+@pytest.mark.parametrize(
+    ("name", "reviewed"), [("no_rows_events.tsv", ()), ("szcore_background_events.tsv", (0,))]
+)
+def test_background_says_that_someone_looked_and_an_empty_list_does_not(name, reviewed):
+    assert read_labels(MADE / name, companions(MADE, cases(MADE)[name])).reviewed == reviewed
 
 
 @pytest.mark.parametrize("name", cases(MADE))

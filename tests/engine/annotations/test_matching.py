@@ -35,7 +35,7 @@ def owners(file):
     ],
 )
 def test_a_name_is_matched_despite_slips_but_not_to_a_neighbour(tmp_path, written, owner, said):
-    file = read_text(tmp_path, f"file,onset\n{written},5", named("PN06-1.edf", "PN10-4.5.6.edf"))
+    file = read_text(tmp_path, f"file,onset,end\n{written},5,9", named("PN06-1.edf", "PN10-4.5.6.edf"))
     assert (owners(file), bool(file.messages)) == ([owner], said)
 
 
@@ -44,7 +44,7 @@ def test_a_name_is_matched_despite_slips_but_not_to_a_neighbour(tmp_path, writte
     [
         ("chb01_03.edf.seizures", WFDB, "chb01_03.edf", "chb02_01.edf"),
         ("sub-a_run-1_events.tsv", EVENTS, "sub-a_run-1_ieeg.vhdr", "sub-b_run-1_eeg.edf"),
-        ("chb01_03_seizures.csv", "onset\n5", "chb01_03.edf", "chb01_04.edf"),
+        ("chb01_03_seizures.csv", "onset,end\n5,9", "chb01_03.edf", "chb01_04.edf"),
         (
             "a.csv_bi",
             "# bname = aaa_s001_t000\nchannel,start_time,stop_time,label\nTERM,1,2,seiz",
@@ -77,7 +77,7 @@ def test_dates_and_times_find_the_recording_that_was_running(tmp_path):
     text = "onset\n2024-02-03 00:00:00\n2024-02-01 23:31:00\n2024-03-01 12:00:00"
     file = read_text(tmp_path, text, nights)
     assert [(r.recording_id, r.onset) for r in file.rows] == [(1, 1800), (0, 60), (None, None)]
-    assert "line 4" in file.messages[0]
+    assert "line 4" in file.messages[-1]
 
 
 def test_rows_of_several_days_are_not_put_on_one_undated_recording(tmp_path):

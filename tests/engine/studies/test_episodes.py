@@ -3,11 +3,10 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from fractaleeg.engine.annotations.seizures import doubts, find_seizures, names_a_seizure
 from fractaleeg.engine.features.table import FeatureTable
 from fractaleeg.engine.library.records import Entry, Mark
 from fractaleeg.engine.library.timeline import make_timeline
-from fractaleeg.engine.recordings.header import Annotation, Header, Span
+from fractaleeg.engine.recordings.header import Header, Span
 from fractaleeg.engine.studies.episodes import NOWHERE, StateRules, episodes
 
 HOUR = 3600
@@ -68,32 +67,3 @@ def test_labels_and_adjoining_annotations_are_states():
     labelled = entry(2, 120, label="Ictal")
     assert windows_in("ictal", labelled) == [(2, 0)]
     assert windows_in("interictal", labelled) == []
-
-
-def test_only_a_seizure_is_taken_for_one():
-    assert all(map(names_a_seizure, ["SEIZURE", "Seizure, focal", "sz_foc_ia", "Sz1", "ictal"]))
-    assert all(
-        map(names_a_seizure, ["Seizure without aura", "Seizure, no clinical signs", "absence"])
-    )
-    denied = [
-        "no seizure",
-        "seizure-free",
-        "post-ictal",
-        "interictal",
-        "seizure?",
-        "size",
-        "Seizure-like artifact",
-        "no evidence of seizure",
-        "Szene",
-    ]
-    assert not any(map(names_a_seizure, denied))
-
-
-@pytest.mark.parametrize("length", [0, 0.004, 1])
-def test_onset_and_end_marks_make_one_seizure(length):
-    texts = {10: "Seizure onset", 30: "seizure spreads", 55: "Seizure end", 900: "Seizure"}
-    seizures, others = find_seizures(Annotation(t, length, text) for t, text in texts.items())
-    assert seizures == [Annotation(10, 45, "Seizure onset"), Annotation(900, length, "Seizure")]
-    assert doubts(seizures, others) == [
-        "The file gives no end for 1 seizure. Set it in the viewer."
-    ]
