@@ -1,7 +1,6 @@
 """Text from bytes, whichever way an editor or a spreadsheet saved it."""
 
 import codecs
-import re
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -11,7 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_CONTROL = [chr(code) for code in (*range(9), *range(14, 26), *range(27, 32))]
 _SAMPLE = 4096
 _ASSUMED = (
     "The text is not UTF-8, so it was read as Western European (Windows-1252). "
@@ -44,7 +43,7 @@ def _decode(data: bytes, *, final: bool) -> tuple[str, str]:
         note = _ASSUMED
     # Joined files have marks in their middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    if _CONTROL.search(text):
+    if any(code in text for code in _CONTROL):  # several times as fast as a pattern
         raise UnicodeError("The data are binary, not text.")
     return text, note
 

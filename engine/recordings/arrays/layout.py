@@ -8,14 +8,17 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from ..labels import side
 from .rates import choose
+from .stamps import DATE, STAMP
 
 COMMENT = ("#", "%", "//")
 MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"))
-STAMP = re.compile(
-    r"(?:(\d{4}-\d\d-\d\d)[T ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[+-]\d\d:?\d\d)?"
-)
+# Mind Monitor gives an event a row of its own, with the text in the last cell.
+MUSE_EVENT = re.compile(r'[,;|\t]"?/(?:muse/(?:elements/|event/)?|(?=Marker/))([^"]{0,200})"?$')
 
+_ISO_STAMP = re.compile(r"(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?")
+_SPLIT_DECIMALS = re.compile(r"(-?\d+(,\d+)?, )+-?\d+,\d+(, [\d:.,\- ]+)?")
 _CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")  # as spreadsheets write them
 _MOST_TITLE_LINES = 200
 _SAMPLE_LINES = 1000
@@ -23,6 +26,7 @@ _SAMPLE_CHARACTERS = 2**16  # of one line
 _FEWEST_SAMPLES = 64  # in a file that a folder search takes for a recording
 _LINE = re.compile(r"([^\r\n]*)(?:\r*\n|\r)|([^\r\n]+)")
 _TOKEN = re.compile(r"""[^\s,;|"']+""")
+_CELL = re.compile(r"""[^\s,;|"'][^\t,;|"']*""")
 _NUMBER = re.compile(r"[-+−]?(\d[\d.]*|\.\d+|inf)(e[-+−]?\d+)?", re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:([.,' \u00a0\u202f’])\d{3})(?:\1\d{3})*(?:[.,]\d+)?")
@@ -49,16 +53,16 @@ class Spelling:
             return re.split(r"[ \t]+", line.strip()) if not line.isascii() else line.split()
         if '"' not in line:
             return line.split(self.separator)
-        line = line if self.separator else line.strip()
+        line, delimiter = (line, self.separator[0]) if self.separator else (line.strip(), " ")
         try:
-            return next(csv.reader([line], delimiter=self.separator or " ", skipinitialspace=True))
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             return [line]
 
     def value(self, cell: str) -> float:
         """Raises ValueError for a cell that is neither a number nor missing."""
         cell = cell.strip().strip("'").replace("−", "-")
-        if cell.lower() in MISSING:
+        if cell.lower() in MISSING or cell == "-":  # a dash is PhysioNet's missing sample
             return math.nan
         if (match := _GROUPED.fullmatch(cell)) and (
             match[1] == self.grouping or match[1] not in ".,"
@@ -79,38 +83,91 @@ def is_comment(line: str) -> bool:
     return line.startswith(COMMENT) and not _CELL_ERROR.match(line)
 
 
+def count_rows(text: str, first: Line) -> int:
+    """The lines from `first` on that are neither empty nor comments, without reading each."""
+    end = "\n" if text.find("\n", first.position) >= 0 else "\r"
+    n_rows = text.count(end, first.position) + (not text.endswith(end))
+    for opening in (*COMMENT, end, "\r\n"):
+        if opening[0] in text:
+            n_rows -= text.count(end + opening, first.position)
+    return n_rows
+
+
 def find_numbers(text: str) -> tuple[list[Line], Line | None]:
     """The lines of text above the numbers, and the first line of numbers."""
-    above: list[Line] = []
+    top = []
+    first = None
     for line in islice(lines(text), _MOST_TITLE_LINES):
         if _is_numbers(line.text):
-            return above, line
+            first = line
+            break
         if _TOKEN.search(line.text):
-            above.append(line)
-    return above, None
+            top.append(line)
+    else:
+        # A title may begin with a date or a word too, so such rows must come three alike.
+        shapes = [_shape(line.text) for line in top]
+        alike = (n for n, shape in enumerate(shapes) if shape and shapes[n : n + 3] == [shape] * 3)
+        if (at := next(alike, None)) is not None:
+            return top[:at], top[at]
+    return top, first
+
+
+def _numeric(line: str, stamp: re.Pattern[str]) -> list[bool]:
+    line = _CELL_ERROR.sub("0", MUSE_EVENT.sub("", line[:_SAMPLE_CHARACTERS]))
+    tokens = _TOKEN.findall(stamp.sub("0", line) if ":" in line else line)
+    return [bool(_NUMBER.fullmatch(token)) or token.lower() in MISSING for token in tokens]
 
 
 def _is_numbers(line: str) -> bool:
     """Leniently, so that a row with a bad cell is reported and not passed over as a title."""
-    tokens = _TOKEN.findall(STAMP.sub("0", _CELL_ERROR.sub("0", line[:_SAMPLE_CHARACTERS])))
-    numeric = [bool(_NUMBER.fullmatch(token)) or token.lower() in MISSING for token in tokens]
-    return bool(tokens) and numeric[0] and 2 * sum(numeric) >= len(tokens)
+    numeric = _numeric(line, _ISO_STAMP)
+    return bool(numeric) and numeric[0] and 2 * sum(numeric) >= len(numeric)
+
+
+def _shape(line: str) -> tuple[bool, bool] | None:
+    """What rows that are mostly numbers have in common, whatever they begin with."""
+    numeric = _numeric(_without_stamps(line[:_SAMPLE_CHARACTERS]), STAMP)
+    if is_comment(line) or sum(numeric) < 2 or 2 * sum(numeric) <= len(numeric):
+        return None
+    return numeric[0], ":" in line
+
+
+def _without_stamps(line: str) -> str:
+    if ":" not in line:
+        return line
+    if (whole := STAMP.fullmatch(line)) and "," in whole[0]:  # whole seconds, then one sample
+        return "0,0.0"
+    return DATE.sub("0", STAMP.sub("0", line))
+
+
+def has_split_decimals(row: str) -> bool:
+    """As in "1, -2,50, 3,25", which OpenBCI's older program writes in much of Europe."""
+    row = row[:1000].strip()
+    return len(re.findall(r"\d,\d", row)) > 3 and _SPLIT_DECIMALS.fullmatch(row) is not None
 
 
 def find_spelling(
-    text: str, above: Sequence[Line], first: Line, name: str, answers: Mapping[str, str]
+    text: str,
+    above: Sequence[Line],
+    first: Line,
+    name: str,
+    answers: Mapping[str, str],
+    n_lines: int = _SAMPLE_LINES,
 ) -> Spelling:
+    if has_split_decimals(first.text) and (answers.get("comma") == "decimal" or ":" in first.text):
+        return Spelling(", ", ",")
+    is_row = _is_numbers if _is_numbers(first.text) else _shape
     rows = [
-        STAMP.sub("0", line.text[:_SAMPLE_CHARACTERS])
-        for line in islice(lines(text, first.position), _SAMPLE_LINES)
-        if _is_numbers(line.text)
+        _without_stamps(line.text[:_SAMPLE_CHARACTERS])
+        for line in islice(lines(text, first.position), n_lines)
+        if is_row(line.text)
     ]
     bare = [_QUOTED.sub("0", row).strip(" ") for row in rows]
     separator = next((s for s in ";|\t" if 2 * sum(s in row for row in bare) > len(bare)), None)
     if separator is None and _commas_part_columns(bare, above, name, answers):
         separator = ","
     cells = [cell.strip() for row in rows for cell in Spelling(separator, ".").cells(row)]
-    with_comma = [cell for cell in cells if "," in cell]
+    with_comma = [cell for cell in cells if "," in cell and not cell[0].isalpha()]
     if both := [cell for cell in with_comma if "." in cell]:
         is_comma = both[0].rindex(",") > both[0].rindex(".")
         return Spelling(separator, ",", ".") if is_comma else Spelling(separator, ".", ",")
@@ -168,9 +225,11 @@ def resembles_samples(beginning: str) -> bool:
         return False
     if re.search(r"onset|participant", heading) and not is_comment(heading):
         return False
+    names = [word.removeprefix("raw ").removeprefix("eeg.") for word in _CELL.findall(heading)]
+    is_eeg = "exg channel" in heading or sum(side(name) is not None for name in names[:99]) > 1
     body = "\n".join(
         line.text for line in lines(beginning, first.position) if not is_comment(line.text)
     )
-    tokens = _TOKEN.findall(STAMP.sub("0", body))
+    tokens = _TOKEN.findall(STAMP.sub("0", body) if ":" in body else body)
     n_numbers = sum(bool(_NUMBER.fullmatch(token)) or token.lower() in MISSING for token in tokens)
-    return n_numbers >= max(_FEWEST_SAMPLES, 0.95 * len(tokens))
+    return n_numbers >= max(_FEWEST_SAMPLES, (0.4 if is_eeg else 0.95) * len(tokens))

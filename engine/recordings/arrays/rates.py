@@ -6,17 +6,19 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError, Question
+from ...errors import Question
 from ..edf.header import MAX_RATE_HZ
 
 Runs = list[tuple[int, int]]  # where each unbroken stretch begins, and its length, in samples
 
-_SECONDS_PER = {
+_HEADED_UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
     **dict.fromkeys(("ms", "msec", "millisecond", "milliseconds"), 1e-3),
     **dict.fromkeys(("us", "µs", "μs", "microseconds"), 1e-6),
     "min": 60.0,
 }
+# Headings with these name no column of times: such a column is kept among the channels.
+SECONDS_PER = _HEADED_UNITS | {"ns": 1e-9}
 _TIME = re.compile(r"(elapsed)?(t|times?|timestamps?|zeit|temps|tiempo|tempo)")
 _INDEX = re.compile(r"(samples?|frame)(index|number|no)?|index|idx|n|unnamed:0")
 # A wider step is as likely to be in milliseconds, or a count of samples.
@@ -57,7 +59,7 @@ def time_unit(heading: str) -> str | None:
     # "times" is a plural, but "time (s)" has a unit.
     if _TIME.fullmatch(plain) and not re.search(r"[\W_]s\W*$", heading.lower()):
         return ""
-    for unit in _SECONDS_PER:
+    for unit in _HEADED_UNITS:
         stem = plain.removesuffix(unit)
         if stem != plain and (_TIME.fullmatch(stem.removesuffix("in")) or not stem):
             return unit
@@ -72,37 +74,34 @@ def rises_evenly(values: NDArray[np.float64]) -> bool:
     return bool(np.mean(steps > 0) > 0.25)
 
 
-def settle_unit(
-    times: NDArray[np.float64], unit: str | None, name: str, answers: Mapping[str, str]
-) -> str:
-    """The unit of `times`, or "signal" if the user says that they are none."""
-    if unit:
-        return unit
-    if unit is None:
-        return choose(
-            answers,
-            "time_unit",
-            _UNITS | {"signal": "a signal like the others"},
-            f"The first series of {name} only ever rises, as time does. Say what it holds.",
-        )
-    step = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
+def ask_of_rising_series(name: str, answers: Mapping[str, str]) -> str:
+    """Its unit, or "signal" if the user says that it holds no times."""
+    return choose(
+        answers,
+        "time_unit",
+        _UNITS | {"signal": "a signal like the others"},
+        f"The first series of {name} only ever rises, as time does. Say what it holds.",
+    )
+
+
+def settle_unit(step: float, name: str, answers: Mapping[str, str]) -> str:
+    """The unit of times that state none."""
     if not step > _WIDEST_PLAIN_STEP_S and "time_unit" not in answers:
         return "s"
     why = f"The times in {name} rise in steps of {step:g} and have no unit. Say what they are."
     return choose(answers, "time_unit", _UNITS, why)
 
 
-def timeline(times: NDArray[np.float64], unit: str, name: str) -> tuple[float | None, Runs]:
-    """The rate, unless `times` only count samples, and the stretches between their jumps."""
+def timeline(times: NDArray[np.float64], unit: str) -> tuple[float | None, Runs] | None:
+    """The rate, unless `times` only count samples, and the stretches between their jumps.
+
+    None if they do not rise evenly.
+    """
     steps = np.diff(times)
     if not len(steps):
         return None, [(0, len(times))]
-    if len(blank := np.flatnonzero(np.isnan(times))):
-        raise InputError(
-            f"Sample {blank[0] + 1:,} of {name} has no time. Fill it in, or remove that sample."
-        )
-    if len(bad := np.flatnonzero(~(np.isfinite(steps) & (steps > 0)))):
-        raise _irregular(name, int(bad[0]) + 1, times)
+    if not np.all(np.isfinite(steps) & (steps > 0)):
+        return None
     firsts = np.flatnonzero(steps > 1.6 * np.quantile(steps, 0.5, method="lower")) + 1
     if len(firsts) > max(2, len(steps) / 20):  # coarsely rounded times, and not gaps
         firsts = firsts[:0]
@@ -113,25 +112,18 @@ def timeline(times: NDArray[np.float64], unit: str, name: str) -> tuple[float | 
     due = np.repeat(times[firsts] - firsts * period, lengths) + np.arange(len(times)) * period
     errors = np.abs(times - due)
     if not errors.max() <= 0.75 * period:
-        raise _irregular(name, int(errors.argmax()), times)
+        return None
 
     rate = None
     if unit != "samples":
         # The roundest rate that the rounding of the times allows.
-        exact = 1 / period / _SECONDS_PER[unit]
+        exact = 1 / period / SECONDS_PER[unit]
         slack = exact * (1.5 * float(errors.max()) * len(firsts) / covered + 1e-9)
         rate = next((r for n in range(9) if abs((r := round(exact, n)) - exact) <= slack), exact)
-        period = 1 / (rate or exact) / _SECONDS_PER[unit]
+        period = 1 / (rate or exact) / SECONDS_PER[unit]
     runs, end = [], 0
     for first, length in zip(firsts, lengths.tolist(), strict=True):
         begin = max(round(min((times[first] - times[0]) / period, 2.0**62)), end)
         runs.append((begin, length))
         end = begin + length
     return rate, runs
-
-
-def _irregular(name: str, index: int, times: NDArray[np.float64]) -> InputError:
-    return InputError(
-        f"The times in {name} do not rise evenly: sample {index + 1:,} is at {times[index]:g}. "
-        "Resample the signals, or, if the times are only rounded, remove them and give the rate."
-    )

@@ -1,11 +1,9 @@
-"""Text, CSV and TSV files of numbers as recordings."""
+"""Text, CSV and TSV files of numbers as recordings, packed with gzip or not."""
 
+import gzip
 import math
-import re
-from array import array
+import zlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -13,22 +11,17 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...wording import count, listing
-from ..limits import too_large
+from ..edf.header import MAX_SIGNALS
+from ..labels import kind_of
+from ..limits import check_shape, too_large
 from ..recording import Recording
 from ..text import decode, decode_head
-from ..units import is_other_quantity, microvolts_per
-from .layout import (
-    STAMP,
-    Line,
-    Spelling,
-    find_numbers,
-    find_spelling,
-    is_comment,
-    lines,
-    worded_columns,
-)
+from .headings import counts_up, find_headings, stated_rate
+from .layout import Line, Spelling, count_rows, find_numbers, find_spelling, has_split_decimals
 from .rates import choose, time_unit
-from .table import Table, label_and_unit, to_recording
+from .rows import MAX_TEXT_VALUES, SAVE_BINARY, RowReader, Rows, cells_of, too_many_values
+from .stamps import Stamps
+from .table import Table, time_axis, to_recording
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".asc", ".txt.gz", ".csv.gz", ".tsv.gz")
 ANSWER_KEYS = (
@@ -40,231 +33,164 @@ ANSWER_KEYS = (
     "comma",
     "first_line",
     "blank_lines",
+    "dates",
 )
 MAX_TEXT_BYTES = 256 * 2**20
-MAX_TEXT_VALUES = 50_000_000
-MAX_LINE_CHARACTERS = 32 * 2**20
 
 _BEGINNING_BYTES = 2**17
-_DAY_S = 86_400
-_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
-_SAVE_BINARY = "Save it as .npy or EDF, or in shorter parts."
-_RATE = re.compile(
-    r"\b(?:sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|fs|srate|sfreq)\b(?: ?[(\[]hz[)\]])?"
-    r"[\s:=,;\"]+(\d+(?:\.\d+|,\d\d?)?)(?![.,]?\d) *(k?)(?:hz|(?=[\s,;\"]*$))",
-    re.IGNORECASE,
-)
-
-
-@dataclass
-class _Rows:
-    width: int
-    values: "array[float]" = field(default_factory=lambda: array("d"))
-    blanks: "array[int]" = field(default_factory=lambda: array("q"))  # rows above each blank line
-    first_blank: int = 0  # its line number
-    origin: datetime | None = None  # the first time stamp, in the year 1 if it has no date
+_GZIP = b"\x1f\x8b"
+_GLANCE_LINES = 8
+_MOST_CLOCKS = 8  # columns that are no channels
 
 
 def beginning(path: Path) -> str:
-    with path.open("rb") as file:
-        return decode_head(file.read(_BEGINNING_BYTES))
+    """Raises ValueError for a file that is no text."""
+    return decode_head(_unpacked(path, path.name, _BEGINNING_BYTES))
 
 
 def recognises(path: Path) -> bool:
     try:
         return find_numbers(beginning(path))[1] is not None
-    except UnicodeError:
+    except (UnicodeError, InputError):
         return False
 
 
 def read_text(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
-    if path.stat().st_size > MAX_TEXT_BYTES:
-        raise too_large(name, MAX_TEXT_BYTES, _SAVE_BINARY)
-    try:
-        text, note = decode(path.read_bytes())
-    except UnicodeError:
-        raise InputError(f"{name} begins as text but is damaged. Copy it again.") from None
+    text, note = _whole_text(path, name)
     above, first = find_numbers(text)
     if first is None:
         raise InputError(f"{name} holds no numbers. Export it again.")
+    _check_size(text, above, first, name, answers)
     spelling = find_spelling(text, above, first, name, answers)
-    width = len(_cells(first, spelling, name))
-    headings, n_titles = _headings(above, spelling, width, name)
+    headings, n_titles = find_headings(above, spelling, cells_of(first, spelling, name), name)
     messages = [note] if note and not "".join(headings).isascii() else []
     if n_titles:
         messages.append(f"Passed over above the numbers: {count(n_titles, 'line')} of text.")
-
     if n_empty := first.number - (above[-1].number if above else 0) - 1:
         messages.append(f"Time starts at the first number, after {count(n_empty, 'empty line')}.")
 
-    worded = worded_columns(text, first, spelling, width) if headings else []
-    rows = _read_rows(text, first, spelling, width, worded, name)
-    matrix = np.frombuffer(rows.values).reshape(-1, width)
+    order = "day-first" if "dd/mm" in "".join(headings) else answers.get("dates")
+    rows = RowReader(text, first, spelling, headings, name, order).read()
+    matrix = rows.matrix
+    messages += rows.messages
     if not headings and _has_numbered_columns(first, spelling, name, answers):
-        matrix, headings = matrix[1:], [""] * width
-    if rows.origin:
-        headings = ["time (s)", *(headings[1:] or [""] * (width - 1))]
-    if worded:
-        messages.append(
-            f"Columns of words were left out: {listing(headings[at] for at in worded)}."
-        )
-        matrix = np.delete(matrix, worded, axis=1)
-        headings = [heading for at, heading in enumerate(headings) if at not in worded]
-    is_timed = any(time_unit(heading) is not None for heading in headings)
+        matrix, headings = matrix[1:], [""] * rows.width
+    has_columns = bool(headings or rows.stamps or rows.worded)
+    headings = headings or [""] * rows.width
+    columns = [at for at in range(rows.width) if at not in rows.worded]
+    if rows.worded:
+        worded = listing(headings[at] or f"column {at + 1}" for at in rows.worded)
+        messages.append(f"Columns of words were left out: {worded}.")
+        matrix = matrix[:, columns]
+    check_shape(name, min(matrix.shape), max(matrix.shape))
+    is_timed = bool(rows.stamps) or any(time_unit(headings[at]) is not None for at in columns)
     matrix = _with_blank_lines(matrix, rows, name, answers, messages)
-    matrix, headings = _trimmed(matrix, headings, is_timed)
-    if n_missing := int(np.count_nonzero(~np.isfinite(matrix))):
-        messages.append(f"Left blank where the file has no number: {count(n_missing, 'sample')}.")
+    matrix, across = _trimmed(matrix, [headings[at] for at in columns], is_timed)
+    columns = columns[across]
 
     table = Table("text", (len(matrix), matrix.shape[1]), lambda r, c: matrix[r, c])
-    table.headings, table.messages = headings, messages
-    table.time_axis = 0 if headings else None
-    if stated := next(filter(None, (_RATE.search(line.text[:500]) for line in above)), None):
-        table.rate = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1)
-    if rows.origin:
-        table.start = rows.origin if rows.origin.year > 1 else None
-        table.start_clock = rows.origin.time()
+    table.messages, table.rate, table.events = messages, stated_rate(above), rows.events
+    table.title = "\n".join(line.text[:1000] for line in above)
+    if has_columns:
+        table.headings, table.time_axis = [headings[at] for at in columns], 0
+    table.stamped = [place for place, at in enumerate(columns) if at in rows.stamps]
+    _note_start(table, [s for at, s in rows.stamps.items() if "lapsed" not in headings[at]])
+    _note_missing(table, matrix)
+    if spelling.separator == "," and has_split_decimals(first.text):
+        table.doubt = (
+            "Its commas seem both to part the columns and to mark decimals, so every number is "
+            "split in two and none is taken as EEG. Add it again with --set comma=decimal."
+        )
     return to_recording(table, name, answers)
 
 
-def _cells(line: Line, spelling: Spelling, name: str) -> list[str]:
-    if len(line.text) > MAX_LINE_CHARACTERS:
-        raise InputError(
-            f"Line {line.number:,} of {name} has more than {MAX_LINE_CHARACTERS:,} characters. "
-            + _SAVE_BINARY
-        )
-    return spelling.cells(line.text)
+def _unpacked(path: Path, name: str, most: int) -> bytes:
+    with path.open("rb") as file:
+        is_packed = file.read(len(_GZIP)) == _GZIP
+        file.seek(0)
+        if not is_packed:
+            return file.read(min(most, path.stat().st_size))
+        try:
+            with gzip.GzipFile(fileobj=file) as unpacked:
+                return unpacked.read(most)
+        except (gzip.BadGzipFile, EOFError, zlib.error):
+            raise InputError(f"{name} is a damaged or cut gzip file. Copy it again.") from None
 
 
-def _headings(
-    above: Sequence[Line], spelling: Spelling, width: int, name: str
-) -> tuple[list[str], int]:
-    """The headings of the columns, if there are any, and how many other lines stand above."""
-
-    def cells(line: Line) -> list[str]:
-        text = line.text.lstrip("#% ") if is_comment(line.text) else line.text
-        text = text.translate(_WIDE_BRACKETS)
-        if spelling.separator is None:  # a unit in brackets belongs to the word before it
-            text = re.sub(r" (?=[(\[])", "", text)
-        found = [text] if width == 1 else _cells(line._replace(text=text), spelling, name)
-        found = [cell.strip().strip("\"'").strip() for cell in found]
-        return [*found, ""] if len(found) == width - 1 and spelling.separator else found
-
-    usable = [line for line in above if not _RATE.search(line.text[:500])]
-    usable = [line for line in usable if not is_comment(line.text)] or usable
-    if not usable:
-        return [], len(above)
-    last = cells(usable[-1])
-    if len(usable) > 1 and len(last) == width == len(names := cells(usable[-2])):
-        units = [cell.strip("()[]-–") for cell in last]
-        is_unit = [not unit or microvolts_per(unit) or is_other_quantity(unit) for unit in units]
-        if 2 * sum(map(bool, is_unit)) > width:
-            pairs = zip(names, units, strict=True)
-            return [f"{n} ({unit})" if unit else n for n, unit in pairs], len(above) - 2
-    is_sentence = width == 1 and len(label_and_unit(last[0])[0].split()) > 2
-    is_title = width > 1 and not any(last[1:])
-    if len(last) != width or is_sentence or is_title:
-        if not is_comment(usable[-1].text) and spelling.separator and sum(map(bool, last)) > 2:
-            raise InputError(
-                f"Line {usable[-1].number:,} of {name} has {count(len(last), 'heading')} for "
-                f"{count(width, 'column')}. Give each column one heading."
-            )
-        return [], len(above)
-    if not is_comment(usable[-1].text) and _is_faulty_row(last):
-        raise _bad_cell(name, usable[-1], 0, last[0])
-    return last, len(above) - 1
+def _whole_text(path: Path, name: str) -> tuple[str, str]:
+    if (
+        path.stat().st_size > MAX_TEXT_BYTES
+        or len(data := _unpacked(path, name, MAX_TEXT_BYTES + 1)) > MAX_TEXT_BYTES
+    ):
+        raise too_large(name, MAX_TEXT_BYTES, SAVE_BINARY)
+    try:
+        return decode(data)
+    except UnicodeError:
+        raise InputError(f"{name} begins as text but is damaged. Copy it again.") from None
 
 
-def _is_faulty_row(cells: Sequence[str]) -> bool:
-    """Whether supposed headings are samples, of which the first is mistyped."""
-    if len(cells) == 1:
-        return re.match(r"[-+]?\.?\d", cells[0]) is not None
-    if any(re.fullmatch(r"[-+]?\d+[.,]\d+", cell) for cell in cells):
-        return True
-    rest = [cell for cell in cells[1:] if cell]
-    return all(re.fullmatch(r"[-+]?[\d.,]+(e[-+]?\d+)?", cell) for cell in rest) and not _counts(
-        rest
-    )
-
-
-def _counts(cells: Sequence[str]) -> bool:
-    return any(list(cells) == [str(n + base) for n in range(len(cells))] for base in (0, 1))
+def _check_size(
+    text: str, above: Sequence[Line], first: Line, name: str, answers: Mapping[str, str]
+) -> None:
+    """Refuses by the first lines and the count of lines, before the numbers are parsed."""
+    unasked = {"comma": "columns" if answers.get("comma") == "columns" else "decimal"}
+    spelling = find_spelling(text, above, first, name, unasked, _GLANCE_LINES)
+    row = cells_of(first, spelling, name)
+    n_filled = len(row) - row.count("")
+    is_wide = n_filled > MAX_SIGNALS + _MOST_CLOCKS
+    if len(text) <= MAX_TEXT_VALUES and not is_wide:
+        return
+    n_rows = count_rows(text, first)
+    if (n_rows - 1) * len(row) > MAX_TEXT_VALUES:
+        raise too_many_values(name)
+    if is_wide:
+        check_shape(name, min(n_rows, n_filled), 1)
+        has_headings = find_headings(above, spelling, row, name)[0] or counts_up(row)
+        if not has_headings and time_axis((n_rows, n_filled), name, answers):
+            return
+        if not counts_up(row):
+            check_shape(name, n_filled, n_rows)
 
 
 def _has_numbered_columns(
     first: Line, spelling: Spelling, name: str, answers: Mapping[str, str]
 ) -> bool:
     cells = [cell for each in spelling.cells(first.text) if (cell := each.strip())]
-    if len(cells) < 2 or not _counts(cells):
+    if len(cells) < 2 or not counts_up(cells):
         return False
     choices = {"headings": "it numbers the columns", "samples": "it holds samples"}
     why = f"Line {first.number} of {name} counts up from {cells[0]}. Say what it is."
     return choose(answers, "first_line", choices, why) == "headings"
 
 
-def _read_rows(
-    text: str, first: Line, spelling: Spelling, width: int, worded: Sequence[int], name: str
-) -> _Rows:
-    rows = _Rows(width)
-    values, is_plain = rows.values, spelling.decimal == "." and not spelling.grouping
-    is_stamped = STAMP.fullmatch(spelling.cells(first.text)[0].strip()) is not None
-    for line in lines(text, first.position, first.number):
-        if len(values) + len(rows.blanks) > MAX_TEXT_VALUES:
-            raise InputError(f"{name} has more than {MAX_TEXT_VALUES:,} values. {_SAVE_BINARY}")
-        if not line.text.strip(" \u00a0" if spelling.separator == "\t" else None):
-            rows.blanks.append(len(values) // width)
-            rows.first_blank = rows.first_blank or line.number
-            continue
-        cells = _cells(line, spelling, name)
-        if is_plain and not is_stamped and len(cells) == width and "_" not in line.text:
-            try:
-                values.fromlist(list(map(float, cells)))
-                continue
-            except ValueError:
-                pass  # the careful way below tells missing values from faults
-        if is_comment(line.text):
-            continue
-        if len(cells) != width:
-            raise InputError(
-                f"Line {line.number:,} of {name} has {count(len(cells), 'value')}, but line "
-                f"{first.number:,} has {width:,}. Complete or remove that line."
-            )
-        for column in worded:
-            cells[column] = ""
-        for column, cell in enumerate(cells):
-            try:
-                is_stamp = is_stamped and column == 0 and cell.strip()
-                values.append(_seconds(cell, rows) if is_stamp else spelling.value(cell))
-            except (ValueError, OverflowError):
-                raise _bad_cell(name, line, column, cell) from None
-    return rows
+def _note_start(table: Table, columns: Sequence[Stamps]) -> None:
+    if not columns:
+        return
+    stamps = next((each for each in columns if each.start), columns[0])
+    table.start, table.start_clock = stamps.start, stamps.start_clock
+    if stamps.has_unclear_date:
+        table.messages.append(
+            "The date is left unknown, since its day or its month may come first. To settle it, "
+            "give --set dates=day-first or dates=month-first."
+        )
 
 
-def _seconds(cell: str, rows: _Rows) -> float:
-    """A time stamp, in seconds since the first."""
-    if not (match := STAMP.fullmatch(cell.strip())):
-        raise ValueError(cell)
-    day = date.fromisoformat(match[1]) if match[1] else date.min
-    stamp = datetime(day.year, day.month, day.day) + timedelta(
-        hours=int(match[2]), minutes=int(match[3]), seconds=float(match[4].replace(",", "."))
-    )
-    rows.origin = rows.origin or stamp
-    seconds = (stamp - rows.origin).total_seconds()
-    if not match[1] and rows.values and (back := rows.values[-rows.width] - seconds) > _DAY_S / 2:
-        seconds += round(back / _DAY_S) * _DAY_S  # past midnight
-    return seconds
-
-
-def _bad_cell(name: str, line: Line, column: int, cell: str) -> InputError:
-    return InputError(
-        f"Line {line.number:,} of {name} has {cell.strip()[:20]!r} in column {column + 1}, which "
-        "is no number as the others are written. Correct it, or write NaN if it is missing."
-    )
+def _note_missing(table: Table, matrix: NDArray[np.float64]) -> None:
+    """Markers and sensors that are slower than the EEG leave most of their cells empty."""
+    missing = np.count_nonzero(~np.isfinite(matrix), axis=0)
+    for at, heading in enumerate(table.headings):
+        is_slow = heading and 2 * missing[at] > len(matrix)
+        if is_slow and kind_of(heading, "uV", table.headings) in ("other", "trigger"):
+            missing[at] = 0
+    if n_missing := int(missing.sum()):
+        table.messages.append(
+            f"Left blank where the file has no number: {count(n_missing, 'sample')}."
+        )
 
 
 def _with_blank_lines(
     matrix: NDArray[np.float64],
-    rows: _Rows,
+    rows: Rows,
     name: str,
     answers: Mapping[str, str],
     messages: list[str],
@@ -289,13 +215,13 @@ def _with_blank_lines(
 
 def _trimmed(
     matrix: NDArray[np.float64], headings: list[str], is_timed: bool
-) -> tuple[NDArray[np.float64], list[str]]:
-    """Without the empty rows and columns that spreadsheets leave around a table."""
+) -> tuple[NDArray[np.float64], slice]:
+    """Without the empty rows and columns that spreadsheets leave, and which columns stay."""
     empty = np.isnan(matrix)
     if matrix.shape[1] == 1 or empty.all():
-        return matrix, headings
+        return matrix, slice(None)
     filled = np.flatnonzero(~empty.all(axis=1))
     used = np.flatnonzero(~empty.all(axis=0) | np.array([bool(h) for h in headings] or False))
     across = slice(used[0], used[-1] + 1)
     kept = matrix[filled] if is_timed and len(filled) < len(matrix) else matrix[: filled[-1] + 1]
-    return kept[:, across], headings[across]
+    return kept[:, across], across

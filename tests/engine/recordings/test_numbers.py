@@ -152,9 +152,13 @@ def test_times_that_jump_make_a_gap(text):
 
 
 @pytest.mark.parametrize("times", [[0, 2, 1, 3], [0, 1, 1, 2], np.arange(99) ** 1.2])
-def test_irregular_times_are_refused(text, times):
-    with pytest.raises(InputError, match="do not rise evenly"):
-        text("t [s],Fz\n" + "".join(f"{t},1\n" for t in times))
+def test_irregular_times_need_a_rate(text, times):
+    content = "t [s],Fz\n" + "".join(f"{t},1\n" for t in times)
+    with pytest.raises(Question, match="do not rise evenly"):
+        text(content, None)
+    recording = text(content, 100)
+    assert recording.rates_hz == [100]
+    assert "The times" in recording.header.messages[0]
 
 
 def test_stamps_give_the_start_and_a_comment_the_rate(text):
