@@ -32,11 +32,11 @@ def axis_title(change: Change) -> str:
 
 
 def _windows(unit: Unit, side: int, feature: str, channel: str = "") -> Floats:
-    """The values of one channel, or the mean of all."""
+    """The values of one channel, given by its key, or the mean of all."""
     table = unit.part.table
     values = table.values[unit.rows(side)]
     if channel:
-        return taken(values, unit.part, [Column(feature, normalise(channel))])[:, 0]
+        return taken(values, unit.part, [Column(feature, channel)])[:, 0]
     return mean_over(values[:, table.where([feature])], axis=1)
 
 
@@ -92,17 +92,18 @@ def spots(result: ContrastResult, change: Change) -> list[Spot]:
     """Each channel leads to the unit that is most typical of it."""
     assert result.units
     members = [unit for unit in result.units.members if unit.episodes[1]]
-    keys = [Column(change.feature, normalise(label)) for label in change.channels]
+    keys = [Column(change.feature, change.keys[label]) for label in change.channels]
     values = np.array([unit.at(keys) for unit in members])
     own = values[:, 1] - values[:, 0] if result.units.paired else values[:, 1]
     typical = np.nanargmin(np.abs(own - mean_over(own, axis=0)), axis=0) if keys else []
     return [
         Spot(
-            label,
+            # The key of a shaft's T3 keeps it off the scalp.
+            label if normalise(label) == change.keys[label] else change.keys[label],
             one.difference,
             passes(one),
             _figures(one),
-            _link(result, members[n], 1, change.feature, label),
+            _link(result, members[n], 1, change.feature, change.keys[label]),
         )
         for (label, one), n in zip(change.channels.items(), typical, strict=True)
     ]

@@ -16,7 +16,7 @@ from ..features.cleaning.rules import Findings, Rules, findings_of
 from ..library.files import open_file
 from ..library.records import Entry, Mark, StoredFile
 from ..recordings.header import Header
-from ..recordings.labels import bipolar, normalise
+from ..recordings.labels import bipolar, keys_of, normalise, shafts_of, with_keys
 from ..wording import listing
 from .cache import FeatureCache, cache_key, pack, unpack
 
@@ -42,9 +42,8 @@ def survey_of(cache: FeatureCache, entry: Entry) -> survey.Survey:
 def unjudged_findings(cache: FeatureCache, entry: Entry) -> Findings:
     """What the rules find, whatever the user has said of a channel."""
     indices = eeg_channels(entry.header)
-    return findings_of(
-        survey_of(cache, entry), indices, [entry.header.channels[n] for n in indices]
-    )
+    keyed = with_keys((entry.header.channels[n] for n in indices), shafts_of(entry.header.labels))
+    return findings_of(survey_of(cache, entry), indices, keyed)
 
 
 def findings_for(cache: FeatureCache, entry: Entry) -> Findings:
@@ -135,28 +134,27 @@ def edits_masks(mark: Mark) -> bool:
 
 
 def _edits(entry: Entry, channels: Sequence[int]) -> tuple[Edit, ...]:
-    labels = [entry.header.channels[index].label for index in channels]
-    known = {normalise(channel.label) for channel in entry.header.channels}
+    shafts, keys = shafts_of(entry.header.labels), keys_of(entry.header.labels)
+    known = set(keys)
     edits = []
     for mark in entry.marks:
         if edits_masks(mark):
-            places = [n for n, label in enumerate(labels) if _concerns(mark.channels, label, known)]
+            marked = [normalise(label, shafts) for label in mark.channels]
+            places = [n for n, at in enumerate(channels) if _concerns(marked, keys[at], known)]
             edits.append(
                 Edit(*touched_by(mark.onset, mark.end), tuple(places), takes_back(mark.text))
             )
     return tuple(sorted(edit for edit in edits if edit.places))
 
 
-def _concerns(marked: Sequence[str], label: str, recorded: set[str]) -> bool:
+def _concerns(marked: Sequence[str], key: str, recorded: set[str]) -> bool:
     """A mark on a row of another montage concerns the channels that share an electrode with it."""
 
     def electrodes(name: str) -> set[str]:
-        return set(bipolar(name) or normalise(name).split("-")[:1])
+        return set(bipolar(name) or name.split("-")[:1])
 
     return not marked or any(
-        normalise(name) == normalise(label)
-        if normalise(name) in recorded
-        else not electrodes(name).isdisjoint(electrodes(label))
+        name == key if name in recorded else not electrodes(name).isdisjoint(electrodes(key))
         for name in marked
     )
 

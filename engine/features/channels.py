@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..recordings.header import Header
-from ..recordings.labels import normalise
+from ..recordings.labels import Shafts, keys_of, normalise, shafts_of
 from ..wording import count, listing
 from .cleaning.rules import Findings
 from .dependence import Probe, closing_a_cycle, dependent_in_numbers
@@ -36,6 +36,15 @@ class Selection:
     remark: str = ""  # on that montage
     findings: Mapping[int, Findings] = field(default_factory=dict)  # by recording, for clean=auto
     usable: Usable = field(default_factory=Usable)  # for a method that fits the spectrum
+    shafts: Shafts = frozenset()
+
+    def key(self, label: str) -> str:
+        """By which a channel of these recordings is matched with others."""
+        return normalise(label, self.shafts)
+
+    @property
+    def keys(self) -> list[str]:
+        return [self.key(label) for label in self.labels]
 
     def only(self, labels: Collection[str]) -> "Selection":
         kept = [n for n, label in enumerate(self.labels) if label in labels]
@@ -55,7 +64,8 @@ class Selection:
 
     def in_montage(self, headers: Mapping[int, Header], montage: str) -> "Selection":
         id_, indices = next(iter(self.indices.items()))
-        found, remark = derivations([headers[id_].channels[index] for index in indices], montage)
+        channels = [headers[id_].channels[index] for index in indices]
+        found, remark = derivations(channels, montage, self.shafts)
         return replace(
             self, labels=tuple(found) or self.labels, pairs=tuple(found.values()), remark=remark
         )
@@ -85,9 +95,9 @@ class _Offer(NamedTuple):
 def _offer(header: Header) -> _Offer:
     eeg = [(i, channel) for i, channel in enumerate(header.channels) if channel.kind == "eeg"]
     rates = Counter(channel.sfreq for _, channel in eeg if channel.usable)
-    offer = _Offer({}, [])
+    offer, keys = _Offer({}, []), keys_of(header.labels)
     for index, channel in eeg:
-        key = normalise(channel.label)
+        key = keys[index]
         if channel.bad:
             offer.dropped.append(Dropped(channel.label, "is marked bad"))
         elif not channel.usable:
@@ -142,7 +152,8 @@ def select_channels(
         keys[:] = [key for key in keys if key not in gone]
 
     lacking = [key for key in label if any(key not in offer.by_key for offer in offers.values())]
-    explained = {normalise(item.label) for item in dropped}
+    shafts = Shafts().union(*(shafts_of(headers[id_].labels) for id_ in offers))
+    explained = {normalise(item.label, shafts) for item in dropped}
     drop([key for key in lacking if key not in explained], "is missing from some of the recordings")
     keys[:] = [key for key in keys if key not in lacking]
     probes = {id_: probe(id_, list(offer.by_key.values())) for id_, offer in offers.items()}
@@ -175,6 +186,7 @@ def select_channels(
         dropped=tuple(dropped),
         left_out=left_out,
         findings=findings or {},
+        shafts=shafts,
     ).in_montage(headers, montage)
     if not independent:
         return selection
@@ -189,7 +201,7 @@ def _independent(
     names: Mapping[int, str],
 ) -> Selection:
     """`probes` have the indices of the channels that they looked at."""
-    cycles = [selection.labels[n] for n in closing_a_cycle(selection.labels)]
+    cycles = [selection.labels[n] for n in closing_a_cycle(selection.keys)]
     selection = selection.without(cycles, "follows from the other bipolar channels")
     if selection.pairs and selection.pairs[0][1] == MEAN:
         selection = selection.without(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..recordings.header import Channel
-from ..recordings.labels import bipolar
+from ..recordings.labels import Shafts, bipolar
 from ..recordings.montages import form_montage
 from ..stats.samples import mean_over
 from .signal_settings import AVERAGE, RECORDED
@@ -20,7 +20,7 @@ FEWEST_AVERAGED = 3
 
 
 def derivations(
-    channels: Sequence[Channel], montage: str
+    channels: Sequence[Channel], montage: str, shafts: Shafts
 ) -> tuple[dict[str, tuple[int, int]], str]:
     """By label, or none where the channels stay as they are; and why, if that is a surprise.
 
@@ -39,9 +39,8 @@ def derivations(
             return {}, f"An average reference needs {FEWEST_AVERAGED} channels, {kept}"
         return {channel.label: (n, MEAN) for n, channel in enumerate(channels)}, ""
     for name in ("longitudinal", "neighbours"):
-        rows = [
-            r for r in form_montage(channels, name).rows if sorted(r.weights.values()) == [-1, 1]
-        ]
+        formed = form_montage(channels, name, shafts=shafts)
+        rows = [row for row in formed.rows if sorted(row.weights.values()) == [-1, 1]]
         if 2 * len({place for row in rows for place in row.weights}) >= len(channels):
             ends = [sorted(row.weights, key=row.weights.__getitem__) for row in rows]
             return {r.label: (plus, minus) for r, (minus, plus) in zip(rows, ends, strict=True)}, ""

@@ -54,6 +54,10 @@ class Header:
     messages: tuple[str, ...] = ()  # each repair that was needed to read the file
 
     @property
+    def labels(self) -> list[str]:
+        return [channel.label for channel in self.channels]
+
+    @property
     def duration_s(self) -> float:
         return sum(segment.duration for segment in self.segments)
 

@@ -1,14 +1,21 @@
-"""What a channel's label says: which electrodes, which side, which kind of signal."""
+"""What a channel's label says: which electrodes, which side, which kind of signal.
+
+Whether T3 is on the scalp or on a shaft follows from all the labels of its recording (`shafts_of`).
+`normalise` writes that into the channel's key, T7 or T_3, and the other functions read it there.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from .header import Kind
+from .header import Channel, Kind
+from .shafts import has_run, is_row, rows_that_are_shafts
 from .units import is_other_quantity, microvolts_per
 
 Side = Literal["left", "right", "midline"]
+Shafts = frozenset[str]  # those that are named like a row of scalp electrodes, such as T
 
 _NEW_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _ZERO_FOR_O = {"01": "O1", "02": "O2"}
@@ -54,9 +61,45 @@ _HOUSEKEEPING_LABEL = re.compile(
 )
 
 
-def normalise(label: str) -> str:
-    """The key by which channels are matched across recordings: "EEG T3-Ref" is "T7"."""
-    parts = _parts(label)
+def shafts_of(labels: Iterable[str]) -> Shafts:
+    """Give all the labels of a recording."""
+    return _shafts(tuple(labels))
+
+
+@lru_cache(maxsize=64)
+def _shafts(labels: tuple[str, ...]) -> Shafts:
+    names = [name for label in labels if not is_housekeeping(label) for name in _parts(label)]
+    contacts = [
+        (match[1], int(match[2]))
+        for name in names
+        if (match := _CONTACT.fullmatch(name))
+        and not (_INPUTS.fullmatch(match[1]) or _NUMBERED.fullmatch(name))
+    ]
+    return rows_that_are_shafts(contacts, (n for n in names if _SCALP.fullmatch(n) and "Z" in n))
+
+
+def keys_of(labels: Sequence[str]) -> list[str]:
+    """Of all the labels of a recording."""
+    shafts = shafts_of(labels)
+    return [normalise(label, shafts) for label in labels]
+
+
+def with_keys(channels: Iterable[Channel], shafts: Shafts) -> list[Channel]:
+    """With their keys for labels, where a label alone would mislead."""
+    return [replace(c, label=normalise(c.label, shafts)) if shafts else c for c in channels]
+
+
+def normalise(label: str, shafts: Shafts = frozenset()) -> str:
+    """The key by which channels are matched across recordings.
+
+    "EEG T3-Ref" is "T7", but "T_3" in a recording with a shaft T.
+    """
+    parts = [
+        f"{match[1]}_{match[2]}"
+        if (match := _CONTACT.fullmatch(part)) and match[1] in shafts
+        else part
+        for part in _parts(label)
+    ]
     # CHB-MIT writes O1 with a zero, in derivations and on its own.
     if label.strip() == "01" or any(_SCALP.fullmatch(part) or part == "CS2" for part in parts):
         parts = [_ZERO_FOR_O.get(part, part) for part in parts]
@@ -65,10 +108,15 @@ def normalise(label: str) -> str:
 
 def plain_label(label: str) -> str:
     """As a figure names it: "EEG FP1-Ref" and "Fp1." are Fp1. Old names such as T3 stay."""
-    parts = _parts(label)
+    parts = _parts(as_written(label))
     if not all(_SCALP.fullmatch(part) or part in EARS for part in parts):
-        return label.strip()
+        return as_written(label).strip()
     return "-".join(part.replace("FP", "Fp").replace("Z", "z") for part in parts)
+
+
+def as_written(key: str) -> str:
+    """Without the sign of a shaft: T_3 is T3."""
+    return re.sub(r"\b([A-Z]{1,2})_(?=\d)", lambda m: m[1] if is_row(m[1]) else m[0], key)
 
 
 def bipolar(label: str) -> tuple[str, str] | None:
@@ -162,8 +210,8 @@ def _company(labels: tuple[str, ...]) -> _Company:
     contacts = {(match[1], int(match[2])) for name in names if (match := _CONTACT.fullmatch(name))}
     runs = frozenset(
         stem
-        for stem, n in contacts
-        if {(stem, n + 1), (stem, n + 2)} <= contacts and not _INPUTS.fullmatch(stem)
+        for stem in {stem for stem, _ in contacts}
+        if has_run(n for own, n in contacts if own == stem) and not _INPUTS.fullmatch(stem)
     )
     unstated = [each for each, label in zip(parts, labels, strict=True) if not _stated_kind(label)]
     numbered = [_NUMBERED.fullmatch("-".join(each)) is not None for each in unstated]

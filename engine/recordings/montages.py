@@ -14,7 +14,8 @@ from itertools import pairwise
 from ..errors import InputError
 from ..wording import count, listing
 from .header import Channel
-from .labels import Side, bipolar, normalise, side
+from .labels import Shafts, Side, as_written, bipolar, normalise, shafts_of, side, with_keys
+from .shafts import has_run
 
 Weights = dict[int, float]  # by channel index
 Pair = tuple[str, str]
@@ -146,6 +147,8 @@ def _sum(terms: Iterable[tuple[float, Weights]]) -> Weights:
 
 
 def _spelt(name: str) -> str:
+    if (written := as_written(name)) != name:
+        return written
     return re.sub(r"(?<=^[A-Z])Z$|(?<=^[A-Z]{2})Z$", "z", name.replace("FP", "Fp"))
 
 
@@ -190,18 +193,17 @@ def _ears(electrodes: _Electrodes) -> Montage:
     return _pairs(electrodes, pairs, referential=True)
 
 
-def _neighbours(channels: Sequence[Channel]) -> Montage:
+def _neighbours(channels: Sequence[Channel], shafts: Shafts) -> Montage:
     """Each contact against the next of its shaft or grid. Labels are taken as they are written."""
     contacts: dict[tuple[str, float], dict[int, int]] = {}
     for index, channel in enumerate(channels):
         label = re.sub(r"(?i)^(EEG|POL) |-(REF|LE)$", "", channel.label.strip())
         if channel.kind == "eeg" and not bipolar(label) and (match := _CONTACT.fullmatch(label)):
             contacts.setdefault((match[1], channel.sfreq), {}).setdefault(int(match[2]), index)
-    # On the scalp F3 and F4 lie on opposite sides, so two in a row are no shaft yet.
     rows = [
         Derivation(f"{stem}{n}-{stem}{n + 1}", {shaft[n]: 1.0, shaft[n + 1]: -1.0})
         for (stem, _), shaft in contacts.items()
-        if any({n + 1, n + 2} <= shaft.keys() for n in shaft) and not _on_scalp(stem, channels)
+        if has_run(shaft) and not _on_scalp(stem, channels, shafts)
         for n in sorted(shaft)
         if n + 1 in shaft
     ]
@@ -209,9 +211,9 @@ def _neighbours(channels: Sequence[Channel]) -> Montage:
     return Montage(tuple(rows), "" if rows else why)
 
 
-def _on_scalp(stem: str, channels: Sequence[Channel]) -> bool:
+def _on_scalp(stem: str, channels: Sequence[Channel], shafts: Shafts) -> bool:
     scalp = any(side(channel.label) == "midline" for channel in channels)
-    return scalp and side(f"{stem}1") is not None
+    return scalp and side(normalise(f"{stem}1", shafts)) is not None
 
 
 MONTAGES = {
@@ -243,45 +245,50 @@ def parse_derivations(text: str) -> list[str]:
     return lines
 
 
-def _own(channels: Sequence[Channel], lines: Sequence[str]) -> Montage:
-    recorded = {normalise(c.label): index for index, c in reversed(list(enumerate(channels)))}
-    electrodes = _Electrodes(channels)
+def _own(keyed: Sequence[Channel], recorded: Sequence[Derivation], keys: Sequence[str]) -> Montage:
+    by_key = {normalise(c.label): row for c, row in zip(keyed[::-1], recorded[::-1], strict=True)}
+    electrodes = _Electrodes(keyed)
     rows: list[Derivation] = []
     pairs = []
-    for line in lines:
-        a, _, b = normalise(line).partition("-")
-        if (index := recorded.get(normalise(line))) is not None:
-            rows.append(_as_recorded(index, channels[index]))
+    for key in keys:
+        a, _, b = key.partition("-")
+        if key in by_key:
+            rows.append(by_key[key])
         else:
             pairs.append((a, b or _COMMON))
             rows += _pairs(electrodes, pairs[-1:], referential=b == AVERAGE).rows
     return Montage(tuple(rows), _pairs(electrodes, pairs).notice)
 
 
-def _as_recorded(index: int, channel: Channel) -> Derivation:
-    where = side(channel.label) if channel.kind == "eeg" else None
-    return Derivation(channel.label, {index: 1.0}, where)
-
-
-def form_montage(channels: Sequence[Channel], name: str, own: Sequence[str] = ()) -> Montage:
+def form_montage(
+    channels: Sequence[Channel], name: str, own: Sequence[str] = (), shafts: Shafts | None = None
+) -> Montage:
     """A montage of `MONTAGES`, or the user's `own` lines. Signals other than EEG follow it.
 
     If none of it can be formed, the channels show as recorded, and the notice says why.
+    `shafts` are needed where `channels` are only some of their recording's.
     """
-    recorded = tuple(_as_recorded(index, channel) for index, channel in enumerate(channels))
+    shafts = shafts_of(channel.label for channel in channels) if shafts is None else shafts
+    keyed = with_keys(channels, shafts)
+    recorded = tuple(
+        Derivation(channels[index].label, {index: 1.0}, side(c.label) if c.kind == "eeg" else None)
+        for index, c in enumerate(keyed)
+    )
     if name == "recorded":
         return Montage(recorded)
     if name == "neighbours":
-        formed = _neighbours(channels)
+        formed = _neighbours(channels, shafts)
+    elif name in _FORMERS:
+        formed = _FORMERS[name](_Electrodes(keyed))
     else:
-        formed = _FORMERS[name](_Electrodes(channels)) if name in _FORMERS else _own(channels, own)
+        formed = _own(keyed, recorded, [normalise(line, shafts) for line in own])
     if not formed.rows:
         why = formed.notice or "It needs EEG channels with electrode names."
         return Montage(recorded, f"Shown as recorded, not as {MONTAGES.get(name, name)}. {why}")
     used = {index for row in formed.rows for index in row.weights}
     others = [
         recorded[index]
-        for index, channel in enumerate(channels)
+        for index, channel in enumerate(keyed)
         if channel.kind != "eeg" and channel.usable and index not in used and not _is_ear(channel)
     ]
     return Montage((*formed.rows, *(others if name in MONTAGES else ())), formed.notice)

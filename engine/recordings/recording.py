@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..wording import listing
 from .header import Annotation, Header, Span
-from .labels import normalise
+from .labels import normalise, shafts_of
 
 if TYPE_CHECKING:
     from mne.io import BaseRaw
@@ -44,7 +44,7 @@ class Recording:
 
     @property
     def labels(self) -> list[str]:
-        return [channel.label for channel in self.header.channels]
+        return self.header.labels
 
     @property
     def rates_hz(self) -> list[float]:
@@ -91,9 +91,9 @@ class Recording:
     def _index_of(self, label: str) -> int:
         """As the file spells it, or else as it is commonly spelt: "fp1" finds "EEG Fp1-REF"."""
         found = [n for n, own in enumerate(self.labels) if own == label]
-        found = found or [
-            n for n, own in enumerate(self.labels) if normalise(own) == normalise(label)
-        ]
+        shafts = shafts_of(self.labels)
+        key = normalise(label, shafts)
+        found = found or [n for n, own in enumerate(self.labels) if normalise(own, shafts) == key]
         if not found:
             raise InputError(
                 f"{self.name} has no channel {label!r}. It has {listing(self.labels, most=40)}."

@@ -22,7 +22,6 @@ from ...features.windows import MOST_MASKED, cleaned
 from ...library.files import open_entry
 from ...library.records import Entry
 from ...recordings.header import Channel, Header
-from ...recordings.labels import normalise
 from ...wording import duration, listing
 from ..masks import KIND_WORDS
 
@@ -58,12 +57,12 @@ def window_at(header: Header, sfreq: float, n_times: int, t: float) -> tuple[int
 
 
 def _one_channel(selection: Selection, entry: Entry, channel: str) -> Selection:
-    keys = [normalise(label) for label in selection.labels]
-    if channel and normalise(channel) not in keys:
+    keys, key = selection.keys, selection.key(channel)
+    if channel and key not in keys:
         raise InputError(
             f"{entry.name} has no usable channel {channel}. It has {listing(selection.labels)}."
         )
-    return selection.only([selection.labels[keys.index(normalise(channel)) if channel else 0]])
+    return selection.only([selection.labels[keys.index(key) if channel else 0]])
 
 
 def signal_at(library: Workspace, entry: Entry, t: float, method: Method, channel: str) -> Signal:

@@ -18,7 +18,6 @@ from ...features.signal_settings import AUTO, NONE
 from ...features.spectra import welch
 from ...features.usable_band import Usable
 from ...library.records import Entry
-from ...recordings.labels import normalise
 from ...stats.samples import mean_over
 from ...wording import count, duration
 from .aperiodic import AperiodicReading, read_aperiodic
@@ -203,5 +202,5 @@ def second_window(
         low, high = (octave + round(math.log2(sfreq / first.sfreq)) for octave in looking.fit)
         low = max(low, min(1, looking.fit[0]))
         looking = replace(looking, fit=(low, max(high, low + 1)))
-    shared = normalise(first.channel) in map(normalise, selection.labels)
+    shared = selection.key(first.channel) in selection.keys
     return window_scaling(library, entry, t, method, looking, first.channel if shared else "")

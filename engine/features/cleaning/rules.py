@@ -27,7 +27,7 @@ MOST_OFF = 5.0  # times the usual size, either way
 MOST_BAD_SHARE = 1 / 3  # beyond it the rule does not suit the montage
 MOST_BEHIND = 7  # channels that a blink is compared with
 
-_POLE, _NEAR_POLE = re.compile(r"FP"), re.compile(r"AF")
+_POLE, _NEAR_POLE = re.compile(r"FP(?!_)"), re.compile(r"AF(?!_)")
 _FRONTAL, _BEHIND = re.compile(r"(FP|AF|F)(Z|\d+)$"), re.compile(r"(C|CP|P|PO|O|TP)(Z|\d+)$")
 
 
@@ -53,6 +53,7 @@ class Findings:
 
 
 def findings_of(survey: Survey, indices: Sequence[int], channels: Sequence[Channel]) -> Findings:
+    """`channels` come through `with_keys`, so that a shaft's contacts are not taken for scalp."""
     sfreq = channels[0].sfreq
     lowpass = min((channel.lowpass for channel in channels if channel.lowpass), default=None)
     top, lines = usable_top(survey.spectrum, sfreq / 2, lowpass), tuple(survey.lines_hz.tolist())

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...recordings.labels import normalise
+from ...recordings.labels import keys_of
 from ...stats.samples import mean_over, z_scores
 
 Floats = NDArray[np.float64]
@@ -23,14 +23,14 @@ def first_component(values: Floats) -> tuple[Floats, Floats]:
 
 def shared_channels(subjects: Sequence[Sequence[str]]) -> list[str]:
     """Normalised."""
-    keys = [[normalise(label) for label in labels] for labels in subjects]
+    keys = [keys_of(labels) for labels in subjects]
     return [key for key in keys[0] if all(key in own for own in keys)]
 
 
 def on_channels(values: Floats, labels: Sequence[str], shared: Sequence[str]) -> Floats:
     """Or their mean, if none is shared. A gap is bridged in time, or else from the others."""
     mean = mean_over(values, axis=1)
-    keys = [normalise(label) for label in labels]
+    keys = keys_of(labels)
     columns = [values[:, keys.index(key)] for key in shared] or [mean]
     return np.transpose([_bridged(x if np.isfinite(x).any() else mean) for x in columns])
 

@@ -22,6 +22,7 @@ class Change:
     overall: Difference  # corrected over its family of features
     channels: dict[str, Difference]  # by label, corrected over the channels
     values: Floats  # units × sides
+    keys: dict[str, str]  # of the channels, by label
 
     @property
     def words(self) -> str:
@@ -50,7 +51,7 @@ def changes_of(units: Units, channels: tuple[str, ...], seed: int) -> dict[str, 
     for part in dict.fromkeys(unit.part for unit in units.members):
         for key, column in zip(part.keys, part.table.columns, strict=True):
             labels.setdefault(key.channel, column.channel)
-    found = {}
+    found, key_of = {}, {label: key for key, label in labels.items()}
     for family in (SCALE_FREE, CONTROL):
         means = np.array([[unit.mean(name) for name in family] for unit in units.members])
         overall = _tested(units, means.swapaxes(1, 2), seed)
@@ -65,7 +66,7 @@ def changes_of(units: Units, channels: tuple[str, ...], seed: int) -> dict[str, 
                 for key, one in zip(keys, each, strict=True)
                 if not np.isnan(one.difference)
             }
-            found[name] = Change(name, overall[place], by_label, means[:, place])
+            found[name] = Change(name, overall[place], by_label, means[:, place], key_of)
     return found
 
 

@@ -17,7 +17,7 @@ from ...features.octaves import band_below, centre_hz, octaves_of
 from ...features.signal_settings import AVERAGE
 from ...features.usable_band import LEAST_RATIO, Usable, past_usable
 from ...library.records import Entry, Subject
-from ...recordings.labels import normalise, plain_label
+from ...recordings.labels import plain_label
 from ...wording import count, listing
 from ..episodes import StateRules
 from ..study import Cohort
@@ -44,7 +44,7 @@ class Design:
 
 def among(selection: Selection, channels: Collection[str]) -> Selection:
     """With those normalised channels alone, if there are any."""
-    labels = [label for label in selection.labels if normalise(label) in channels]
+    labels = [label for label in selection.labels if selection.key(label) in channels]
     return selection.only(labels) if channels else selection
 
 
@@ -142,7 +142,7 @@ class Designer:
     def _share_channels(self) -> tuple[str, ...]:
         """A channel that is flat or bad in one subject costs that subject alone."""
         labels = {
-            subject: {normalise(x): x for x in _offered(found)}
+            subject: {found.key(x): x for x in _offered(found)}
             for subject, found in self.selections.items()
         }
         if not labels:
@@ -246,7 +246,7 @@ class Designer:
             except InputError as error:
                 self._leave_out([subject], str(error))
             else:
-                found.append(set(map(normalise, among(selection, channels).labels)))
+                found.append(set(among(selection, channels).keys))
         return found
 
     def _eigen_channels(

@@ -14,7 +14,7 @@ from ...features.method import Column
 from ...features.quality import Flag
 from ...features.table import FeatureTable, flagged_note
 from ...library.records import Entry, Subject
-from ...recordings.labels import normalise
+from ...recordings.labels import Shafts, normalise
 from ...stats.samples import mean_over, median_over
 from ..episodes import NOWHERE, StateRules
 from ..study import SubjectFeatures
@@ -36,6 +36,7 @@ class Measured:
     n_windows: tuple[int, int]  # by side, usable or not
     notes: tuple[str, ...]
     sources: tuple[Windows, ...]
+    shafts: Shafts = frozenset()
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -44,7 +45,7 @@ class Measured:
     @cached_property
     def keys(self) -> list[Column]:
         """The table's columns, as they match between subjects."""
-        return [Column(c.feature, normalise(c.channel)) for c in self.table.columns]
+        return [Column(c.feature, normalise(c.channel, self.shafts)) for c in self.table.columns]
 
     @cached_property
     def _medians(self) -> dict[Episode, Floats]:
@@ -142,6 +143,7 @@ class Measurer:
             n_windows=(int(np.sum(side_of == 0)), int(np.sum(side_of == 1))),
             notes=tuple(self._notes(data.plans)),
             sources=tuple(sources),
+            shafts=self.selection.shafts,
         )
 
     def _joined(self, panel: FeatureTable, others: Sequence[FeatureTable]) -> FeatureTable:

@@ -18,7 +18,7 @@ from ...features.method import Method
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.signal_settings import AUTO, NONE
 from ...library.records import Entry
-from ...recordings.labels import normalise
+from ...recordings.labels import keys_of, normalise, shafts_of
 from ...wording import listing
 from ..values import Masked, masked_by_state
 from .clock import Clock
@@ -39,10 +39,11 @@ class Source:
 
     def indices(self, entry: Entry) -> tuple[int, ...] | None:
         found: dict[str, int] = {}
+        shafts = shafts_of(entry.header.labels)
         for index, channel in enumerate(entry.header.channels):
             if channel.usable and not channel.bad and channel.sfreq == self.sfreq:
-                found.setdefault(normalise(channel.label), index)
-        keys = list(map(normalise, self.recorded))
+                found.setdefault(normalise(channel.label, shafts), index)
+        keys = [normalise(label, shafts) for label in self.recorded]
         return tuple(found[key] for key in keys) if set(keys) <= set(found) else None
 
 
@@ -55,8 +56,7 @@ class Observer:
         self.entries = [_narrowed(entry, only) for entry, _ in clock.track]
         self.findings = bench.findings(self.entries) if clean == AUTO else {}
         self.notes: list[str] = []
-        known = {normalise(c.label) for entry in self.entries for c in entry.header.channels}
-        if unknown := [label for label in only or () if normalise(label) not in known]:
+        if unknown := [name for name in only or () if not any(_has(e, name) for e in self.entries)]:
             raise InputError(
                 f"There is no channel {listing(unknown, joiner='or')}. Correct the setting "
                 "channels, or leave it empty."
@@ -138,12 +138,17 @@ def side_by_side(series: Sequence[Series]) -> Series:
     return Series(end, values, series[0].window)
 
 
+def _has(entry: Entry, label: str) -> bool:
+    return normalise(label, shafts_of(entry.header.labels)) in keys_of(entry.header.labels)
+
+
 def _narrowed(entry: Entry, only: Sequence[str] | None) -> Entry:
     if not only:
         return entry
-    keys = set(map(normalise, only))
+    shafts = shafts_of(entry.header.labels)
+    keys = {normalise(label, shafts) for label in only}
     channels = tuple(
-        replace(channel, kind="eeg" if normalise(channel.label) in keys else "other")
+        replace(channel, kind="eeg" if normalise(channel.label, shafts) in keys else "other")
         for channel in entry.header.channels
     )
     return replace(entry, header=replace(entry.header, channels=channels))
