@@ -17,9 +17,10 @@ from .edf import header as edf_header
 from .edf import reader as edf
 from .given_unit import with_unit
 from .recording import Recording
-from .vendors import fif
+from .vendors import egi, fif, foreign, gdf, neuroscan
 from .vendors import parts as vendor_parts
 from .vendors.brainvision import read_brainvision
+from .vendors.curry import read_curry
 from .vendors.eeglab import read_eeglab
 from .vendors.nicolet import read_nicolet
 from .vendors.nihon import read_nihon
@@ -29,21 +30,19 @@ from .vendors.raw import read_raw
 if TYPE_CHECKING:
     from mne.io import BaseRaw
 
-_TEXT_SUFFIXES = (".txt", ".csv", ".tsv", ".asc")
-NUMBER_SUFFIXES = (*_TEXT_SUFFIXES, ".npy", ".mat")
+NUMBER_SUFFIXES = (*text.SUFFIXES, ".npy", ".mat")
 # The lower-case endings that are worth trying when a folder is searched.
-SUFFIXES = (*edf.SUFFIXES, *vendor_parts.SUFFIXES, *fif.SUFFIXES, *NUMBER_SUFFIXES)
-
-ANSWER_KEYS = (
-    "rate",
-    "unit",
-    "time_axis",
-    "time_unit",
-    "variable",
-    "comma",
-    "first_line",
-    "blank_lines",
+SUFFIXES = (
+    *edf.SUFFIXES,
+    *vendor_parts.SUFFIXES,
+    *fif.SUFFIXES,
+    *gdf.SUFFIXES,
+    *neuroscan.SUFFIXES,
+    *egi.SUFFIXES,
+    *NUMBER_SUFFIXES,
 )
+
+ANSWER_KEYS = tuple(dict.fromkeys(("rate", "unit", *text.ANSWER_KEYS, *neuroscan.ANSWER_KEYS)))
 
 _HEAD_BYTES = 256
 _RATE_TOLERANCE = 1e-4
@@ -53,6 +52,9 @@ _BY_MAIN_SUFFIX: dict[str, Callable[[Path, str], Recording]] = {
     ".eeg": read_nihon,
     ".lay": read_persyst,
     ".data": read_nicolet,
+    ".cdt": read_curry,
+    ".dap": read_curry,
+    ".bin": egi.read_mff,
 }
 
 
@@ -108,7 +110,7 @@ def open_recording(
 ) -> Recording:
     """Like `read`. An answer that no reader knows may be meant for a file of labels."""
     if isinstance(source, str | os.PathLike):
-        path = Path(source)
+        path = _opened_by(Path(source))
         recording = _read_file(path, name or path.name or str(path), answers)
     elif "mne" in sys.modules and isinstance(source, sys.modules["mne"].io.BaseRaw):
         recording = read_raw(source, name or "The MNE recording")
@@ -128,6 +130,7 @@ def open_recording(
 
 def parts(path: Path) -> tuple[Path, ...]:
     """The existing files of the recording that `path` belongs to, its main file first."""
+    path = _opened_by(path)
     try:
         head = _head(path, path.name)
         if fif.recognises(head, path):
@@ -135,6 +138,25 @@ def parts(path: Path) -> tuple[Path, ...]:
         return vendor_parts.parts(path)
     except (OSError, EOFError, ValueError):
         return (path,)
+
+
+def foreign_format(path: Path) -> str | None:
+    """The refusal of a file or folder in a format that is known but not read, else None."""
+    try:
+        if path.is_dir():
+            return None if _opened_by(path) != path else foreign.refusal(path, b"", path.name)
+        head = _head(path, path.name)
+        if vendor_parts.main_file(path) or _by_head(path, head):
+            return None
+        return foreign.refusal(path, head, path.name)
+    except (OSError, ValueError):
+        return None
+
+
+def _opened_by(path: Path) -> Path:
+    """An .mff folder is one recording."""
+    inner = path / vendor_parts.MFF_MAIN
+    return inner if path.suffix.lower() == ".mff" and os.path.isfile(inner) else path  # noqa: PTH113
 
 
 def looks_like_numbers(path: Path) -> bool:
@@ -165,34 +187,43 @@ def _read_file(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
 
 
 def _by_content(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
-    head, suffix = _head(path, name), path.suffix.lower()
+    head = _head(path, name)
     # Bare samples can begin with any bytes, so a header beside them is looked for first.
     if main := vendor_parts.main_file(path):
         shown = main.name if name == path.name else name
         return _BY_MAIN_SUFFIX[main.suffix.lower()](main, shown)
-    # Columns of numbers can begin as EDF does, with a zero and spaces.
-    if edf_header.recognises(head) and not (suffix in _TEXT_SUFFIXES and _has_line_end(head)):
-        return edf.read_edf(path, name)
-    if fif.recognises(head, path):
-        return fif.read_fif(path, name)
-    if npy.recognises(head):
-        return npy.read_npy(path, name, answers)
-    if mat.recognises(head):
-        return mat.read_mat(path, name, answers)
-    if text.recognises(path):
+    if reader := _by_head(path, head):
+        return reader(path, name, answers)
+    if refusal := foreign.refusal(path, head, name):
+        raise InputError(refusal)
+    if path.suffix.lower() not in vendor_parts.CURRY_SIDES and text.recognises(path):
         return text.read_text(path, name, answers)
     if missing := vendor_parts.missing_main(path):
         raise vendor_parts.missing(name, missing)
-    if suffix == ".e":
-        raise InputError(
-            f"{name} is in Nicolet's own .e format, which cannot be read. "
-            "Export the recording as EDF from the Nicolet software."
-        )
     raise InputError(
-        f"{name} is not an EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, "
-        "NumPy or MATLAB file, nor a table of numbers. "
+        f"{name} is not an EDF, BDF, GDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, "
+        "Nicolet, Neuroscan, Curry, EGI, NumPy or MATLAB file, nor a table of numbers. "
         "Unpack it if it is compressed, or export the recording as EDF."
     )
+
+
+def _by_head(path: Path, head: bytes) -> Callable[[Path, str, Mapping[str, str]], Recording] | None:
+    """The reader of a binary format that is one file."""
+    # Columns of numbers can begin as EDF does, with a zero and spaces.
+    is_text = path.suffix.lower() in text.SUFFIXES and _has_line_end(head)
+    if edf_header.recognises(head) and not is_text:
+        return lambda path, name, _: edf.read_edf(path, name)
+    if gdf.recognises(head):
+        return lambda path, name, _: gdf.read_gdf(path, name)
+    if fif.recognises(head, path):
+        return lambda path, name, _: fif.read_fif(path, name)
+    if npy.recognises(head):
+        return npy.read_npy
+    if mat.recognises(head):
+        return mat.read_mat
+    if egi.recognises(head, path):
+        return lambda path, name, _: egi.read_egi(path, name)
+    return neuroscan.read_neuroscan if neuroscan.recognises(head, path) else None
 
 
 def _has_line_end(head: bytes) -> bool:
@@ -205,7 +236,8 @@ def _head(path: Path, name: str) -> bytes:
     except ValueError:  # a name that no file can have
         raise FileNotFoundError from None
     if stat.S_ISDIR(mode):
-        raise InputError(f"{name} is a folder. Choose one of the recordings in it.")
+        refusal = foreign.refusal(path, b"", name) if path.suffix.lower() != ".mff" else None
+        raise InputError(refusal or f"{name} is a folder. Choose one of the recordings in it.")
     if not stat.S_ISREG(mode):  # opening a pipe would wait for ever
         raise InputError(f"{name} is not an ordinary file. Save the recording to disk first.")
     with path.open("rb") as file:

@@ -49,9 +49,9 @@ def read_brainvision(path: Path, name: str) -> Recording:
         check_rate(name, sfreq)
         labels, units, gains = _channels(header, n_channels, name)
         whole_numbers = _check_size(settings, data, n_channels, name, messages)
-        with staged({"r.vhdr": _plain_header(settings, n_channels), "r.eeg": data}) as folder:
-            raw = mne.io.read_raw_brainvision(folder / "r.vhdr")
-        raw.filenames = [data.absolute()]
+        with staged({"r.vhdr": _plain_header(settings, n_channels)}) as folder:
+            in_place = {"data_fname": data.absolute()}
+            raw = mne.io.read_raw_brainvision(folder / "r.vhdr", overrides=in_place)
 
         marks, dates = _markers(markers, sfreq)
         start = dates.get(0)

@@ -14,7 +14,7 @@ from ..limits import check_rate, check_shape
 from ..mne_calls import opening
 from ..recording import Recording
 from .parts import missing, sibling
-from .raw import CUT, Contents, Run, assemble, described, split, staged, stated_kind
+from .raw import CUT, Contents, Run, assemble, described, epoched, split, staged, stated_kind
 
 _BOUNDARIES = ("boundary", "-99")  # the second where event types are numbers
 
@@ -28,10 +28,7 @@ def read_eeglab(path: Path, name: str) -> Recording:
         eeg = read_mat(path)
         eeg = eeg.get("EEG", eeg)
         if int(eeg.get("trials", 1)) > 1:
-            raise InputError(
-                f"{name} is cut into {int(eeg['trials']):,} epochs, but a continuous recording is "
-                "needed. Open the dataset from before the epochs were extracted."
-            )
+            raise epoched(name, int(eeg["trials"]))
         n, n_times, sfreq = int(eeg["nbchan"]), int(eeg["pnts"]), float(eeg["srate"])
         check_shape(name, n, n_times)
         check_rate(name, sfreq)
@@ -50,10 +47,12 @@ def read_eeglab(path: Path, name: str) -> Recording:
         elif np.shape(stored) not in ((n, n_times), (n * n_times,)):
             raise ValueError("The samples have not the declared shape.")
         del stored
-        with staged({"r.set": path, "r.fdt": ""}) as folder:
-            raw = mne.io.read_raw_eeglab(folder / "r.set", preload=data is None)
         if data:
+            with staged({"r.set": path.read_bytes(), "r.fdt": ""}) as folder:
+                raw = mne.io.read_raw_eeglab(folder / "r.set")
             raw.filenames = [data.absolute()]
+        else:
+            raw = mne.io.read_raw_eeglab(path, preload=True)
 
         labels = [str(each) for each in _column(eeg.get("chanlocs"), "labels")] or raw.ch_names
         channels = [

@@ -9,7 +9,7 @@ from ..limits import check_rate, check_shape
 from ..mne_calls import opening
 from ..recording import Recording
 from .parts import fields, missing, sections, sibling
-from .raw import CUT, Contents, Run, assemble, described, staged, unsupported
+from .raw import BEYOND, CUT, Contents, Run, assemble, described, staged, unsupported
 
 
 def read_nicolet(path: Path, name: str) -> Recording:
@@ -45,7 +45,7 @@ def read_nicolet(path: Path, name: str) -> Recording:
         if present < declared:
             contents.messages.append(CUT)
         elif present > declared:
-            contents.messages.append("Samples beyond those that the header declares were left out.")
+            contents.messages.append(BEYOND)
         return assemble(contents, name)
 
 

@@ -1,20 +1,21 @@
 """Nihon Kohden recordings: samples in .EEG, labels in .21E, events in .LOG, a date in .PNT."""
 
+import struct
 from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from ..edf.header import western
 from ..header import Annotation
 from ..limits import check_rate
 from ..mne_calls import JOINS, opening
 from ..recording import Recording
-from .parts import fields, sections, sibling
-from .raw import CUT, Contents, Run, assemble, described, marks_of, staged, unsupported
+from .parts import MAX_HEADER_BYTES, fields, sections, sibling
+from .raw import CUT, Contents, Run, assemble, described, field_text, marks_of, staged, unsupported
 
 _N_CONTROL_BLOCKS, _CONTROL_BLOCK, _EXTENSION = 0x91, 0x92, 0x3EE
 _PNT_DATE = 0x40
+_USUAL_CONTROL, _FIRST_BLOCK = 0x400, 0x17FE
 _WITHOUT = {
     ".21e": "channels have the amplifier's default names, which may be wrong",
     ".log": "the recording has no annotations",
@@ -27,6 +28,8 @@ class _Block(NamedTuple):
     inputs: bytes  # the amplifier's code for each channel
     n_declared: int
     n_present: int
+    address: int
+    header: bytes
 
 
 def read_nihon(path: Path, name: str) -> Recording:
@@ -39,10 +42,16 @@ def read_nihon(path: Path, name: str) -> Recording:
     with opening(name, "Nihon Kohden") as mne:
         blocks = _blocks(path, name)
         # MNE is not shown the .21E file: it calibrates by name, and errs where a name recurs.
-        files = {"r.EEG": path} | ({"r.LOG": log} if (log := sides[".log"]) else {})
+        files = {"r.EEG": _without_samples(path, blocks)}
+        if log := sides[".log"]:
+            with log.open("rb") as file:
+                files["r.LOG"] = file.read(MAX_HEADER_BYTES)
         with staged(files) as folder:
             raw = mne.io.read_raw_nihon(folder / "r.EEG", encoding="latin-1")
         raw.filenames = [path.absolute()]
+        listed = raw._raw_extras[0]["header"]["controlblocks"][0]["datablocks"]
+        for entry, block in zip(listed, blocks, strict=True):
+            entry["address"] = block.address
         sfreq, n = float(raw.info["sfreq"]), len(raw.ch_names)
         check_rate(name, sfreq)
 
@@ -88,8 +97,22 @@ def _blocks(path: Path, name: str) -> list[_Block]:
             n_declared, room = tenths * sfreq // 10, max(size - file.tell(), 0) // (2 * n + 2)
             file.seek(address + 20)
             start = _date(file.read(6).hex(), "%y%m%d%H%M%S")  # binary-coded decimal
-            blocks.append(_Block(start, inputs, n_declared, min(n_declared, room)))
+            file.seek(address)
+            header = file.read(39 + 10 * n)
+            blocks.append(_Block(start, inputs, n_declared, min(n_declared, room), address, header))
     return blocks
+
+
+def _without_samples(path: Path, blocks: Sequence[_Block]) -> bytes:
+    """The file's beginning, and then the blocks' headers one after another."""
+    with path.open("rb") as file:
+        content = bytearray(file.read(_FIRST_BLOCK))
+    struct.pack_into("<I", content, _CONTROL_BLOCK, _USUAL_CONTROL)
+    content[_USUAL_CONTROL + 17] = len(blocks)
+    for index, block in enumerate(blocks):
+        struct.pack_into("<I", content, _USUAL_CONTROL + 18 + 20 * index, len(content))
+        content += block.header
+    return bytes(content)
 
 
 def _integer(file: BinaryIO, position: int, n_bytes: int) -> int:
@@ -105,11 +128,7 @@ def _labels(path: Path | None, inputs: bytes, defaults: Sequence[str]) -> list[s
 
 
 def _text(latin: str) -> str:
-    raw = latin.replace("\0", "").encode("latin-1").strip()
-    try:
-        return raw.decode()
-    except UnicodeError:
-        return western(raw)
+    return field_text(latin.replace("\0", "").encode("latin-1"))
 
 
 def _registered(path: Path | None) -> datetime | None:

@@ -11,11 +11,22 @@ MAX_HEADER_BYTES = 32 * 2**20  # of a text header or a marker file
 
 _NIHON_SIDES = (".pnt", ".21e", ".log")
 _NIHON = re.compile(rb"(EEG|QI|DAE)-\d{3,4}[A-Z]? +V\d\d\.\d\d")
+CURRY_SIDES = (".dpa", ".dpo", ".rs3", ".cef", ".ceo")
+CURRY_EVENTS = (".cdt.cef", ".cdt.ceo", ".cef", ".ceo", ".dat.cef", ".dat.ceo")
+# An .mff folder is opened by its first file of samples. subject.xml names the patient: no part.
+MFF_MAIN = "signal1.bin"
+_MFF_ENDINGS = (".xml", ".bin", ".txt", ".rtf", ".plist")
+_MFF_PART = re.compile(
+    r"signal\d+\.bin|(info\d*|epochs|sensorLayout|coordinates|pnsSet|categories|Events.*)\.xml"
+)
 # The endings that the main file may have, by the ending of another part.
 _MAINS = {
     ".eeg": (".vhdr",),
     ".vmrk": (".vhdr",),
-    ".dat": (".lay", ".vhdr"),
+    ".dat": (".lay", ".vhdr", ".dap"),
+    ".rs3": (".dap",),
+    **dict.fromkeys((".dpa", ".dpo"), (".cdt",)),
+    **dict.fromkeys((".cef", ".ceo"), (".cdt", ".dap")),
     ".fdt": (".set",),
     ".head": (".data",),
     **dict.fromkeys(_NIHON_SIDES, (".eeg",)),
@@ -28,9 +39,15 @@ _NAMED = {
     ),
     ".lay": (("fileinfo", "file", (".dat",)),),
 }
-_SAME_STEM = {".set": (".fdt",), ".data": (".head",), ".eeg": _NIHON_SIDES}
+_SAME_STEM = {
+    ".set": (".fdt",),
+    ".data": (".head",),
+    ".eeg": _NIHON_SIDES,
+    ".cdt": (".cdt.dpa", ".cdt.dpo", *CURRY_EVENTS),
+    ".dap": (".dat", ".rs3", *CURRY_EVENTS),
+}
 
-SUFFIXES = tuple(dict.fromkeys((*_NAMED, *_SAME_STEM, *_MAINS)))
+SUFFIXES = tuple(dict.fromkeys((*_NAMED, *_SAME_STEM, *_MAINS, MFF_MAIN)))
 
 Sections = dict[str, list[str]]
 
@@ -43,12 +60,14 @@ def parts(path: Path) -> tuple[Path, ...]:
 def main_file(path: Path) -> Path | None:
     """The file by which the recording that `path` belongs to is opened, if it has several."""
     suffix = path.suffix.lower()
+    if main := _mff_main(path):
+        return main
     if _is_main(path):
         return path
     endings = _MAINS.get(suffix, ())
-    candidates = [found for ending in endings if (found := sibling(path, ending))]
-    if any(ending in _NAMED for ending in endings):  # these may name a file of another stem
-        others = (each for each in _neighbours(path) if each.suffix.lower() in endings)
+    candidates = [found for ending in endings if (found := sibling(_unstacked(path), ending))]
+    if named := _NAMED.keys() & endings:  # these may name a file of another stem
+        others = (each for each in _neighbours(path) if each.suffix.lower() in named)
         candidates += others
     return next((each for each in candidates if _is_main(each) and _owns(each, path)), None)
 
@@ -57,7 +76,22 @@ def missing_main(path: Path) -> str:
     """What the main file would be called if `path` is a lone part, else nothing."""
     suffix = path.suffix.lower()
     endings = (".EEG",) if suffix in _NIHON_SIDES else _MAINS.get(suffix, ())
-    return listing((path.stem + ending for ending in endings), joiner="or")
+    return listing((_unstacked(path).stem + ending for ending in endings), joiner="or")
+
+
+def _unstacked(path: Path) -> Path:
+    """Curry adds a second ending to the first: x.cdt.dpa."""
+    stacked = PureWindowsPath(path.stem).suffix.lower() in (".cdt", ".dat")
+    return path.with_suffix("") if stacked and path.suffix.lower() in CURRY_SIDES else path
+
+
+def _mff_main(path: Path) -> Path | None:
+    """Whatever lies in an .mff folder belongs to it. Elsewhere only its own files do."""
+    inside = path.absolute().parent.suffix.lower() == ".mff" and path.suffix in _MFF_ENDINGS
+    if not (inside or _MFF_PART.fullmatch(path.name)):
+        return None
+    main = path.with_name(MFF_MAIN)
+    return main if main.is_file() and (inside or path.with_name("info.xml").is_file()) else None
 
 
 def missing(name: str, companion: str) -> InputError:
@@ -87,8 +121,7 @@ def named_part(main: Path, header: Sections, key: str, name: str, messages: list
     return found
 
 
-def sections(path: Path) -> Sections:
-    """The lines under each [heading], by lower-case heading. Lines above any are under ""."""
+def header_text(path: Path) -> str:
     with path.open("rb") as file:
         data = file.read(MAX_HEADER_BYTES + 1)
     if len(data) > MAX_HEADER_BYTES:
@@ -97,12 +130,18 @@ def sections(path: Path) -> Sections:
             "marker file may have. Export the recording in shorter parts."
         )
     try:
-        text = decode(data.rstrip(b"\0"))[0]
+        # Older BrainVision files write a comma as the byte 1, and say so in a comment.
+        data = data.rstrip(b"\0")
+        return decode(data if b"\0" in data else data.replace(b"\x01", rb"\1"))[0]
     except UnicodeError:
         raise InputError(f"{path.name} should be text, but is not. Copy it again.") from None
+
+
+def sections(path: Path) -> Sections:
+    """The lines under each [heading], by lower-case heading. Lines above any are under ""."""
     found: Sections = {}
     lines = found.setdefault("", [])
-    for line in map(str.strip, re.split(r"[\r\n]+", text)):
+    for line in map(str.strip, re.split(r"[\r\n]+", header_text(path))):
         if line.startswith("[") and line.endswith("]"):
             lines = found.setdefault(line[1:-1].lower(), [])
         elif line and not line.startswith(";"):
@@ -133,6 +172,8 @@ def _owns(main: Path, part: Path) -> bool:
 
 def _others(main: Path) -> list[Path]:
     suffix = main.suffix.lower()
+    if main.name == MFF_MAIN:
+        return [e for e in _neighbours(main) if e != main and _MFF_PART.fullmatch(e.name)]
     if suffix in _SAME_STEM:
         found = [sibling(main, ending) for ending in _SAME_STEM[suffix]]
     else:

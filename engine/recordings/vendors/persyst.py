@@ -12,15 +12,14 @@ from ..limits import check_rate, check_shape
 from ..mne_calls import opening
 from ..recording import Recording
 from .parts import Sections, fields, named_part, sections
-from .raw import CUT, Contents, assemble, described, split, staged, unsupported
+from .raw import CUT, Contents, assemble, described, split, unsupported
+from .records import stored_records
 
 _SAMPLE_BYTES = {"0": 2, "7": 4}
 _DATES = ("%m/%d/%Y", "%Y.%m.%d", "%Y/%m/%d", "%Y-%m-%d", "%d-%m-%Y")
 _DAY_S = 86_400
 # Samples are stamped now and then by the computer's clock, which drifts from the amplifier's.
 _JITTER_S, _DRIFT = 0.05, 2e-4
-# MNE fails without these fields. None of them goes any further.
-_NOBODY = "[Patient]\nSex=\nHand=\nBirthDate=01/01/00\nTestDate=01/01/2000\nTestTime=00:00:00\n"
 
 
 def read_persyst(path: Path, name: str) -> Recording:
@@ -41,13 +40,7 @@ def read_persyst(path: Path, name: str) -> Recording:
         n_times, spare = divmod(data.stat().st_size, n * _SAMPLE_BYTES[info["datatype"]])
         check_shape(name, n, n_times)
         check_rate(name, sfreq)
-        plain = (
-            f"[FileInfo]\nFile=r.dat\nSamplingRate={sfreq}\nCalibration=1\nWaveformCount={n}\n"
-            f"DataType={info['datatype']}\n{_NOBODY}[ChannelMap]\n"
-        ) + "".join(f"{number}={number}\n" for number in range(1, n + 1))
-        with staged({"r.lay": plain, "r.dat": data}) as folder:
-            raw = mne.io.read_raw_persyst(folder / "r.lay")
-        raw.filenames = [data.absolute()]
+        raw = stored_records(mne, data, f"i{_SAMPLE_BYTES[info['datatype']]}", [0] * n, n_times)
 
         step, marks = float(info["calibration"]), _comments(header)
         if spare:
@@ -57,7 +50,7 @@ def read_persyst(path: Path, name: str) -> Recording:
         channels = described(_labels(header, n, name), ["µV"] * n, sfreq, [step] * n)
         runs = split(n_times, _onsets(header, sfreq))
         start, clock = _start(fields(header, "patient"))
-        gains = [step * 1e6] * n
+        gains = [step] * n
         return assemble(
             Contents("Persyst", raw, channels, gains, runs, marks, start, clock, messages), name
         )

@@ -1,7 +1,6 @@
 """From an MNE Raw to a recording."""
 
 import math
-import shutil
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,7 +16,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ...wording import count, listing
 from ..edf.annotations import MAX_ANNOTATIONS
-from ..edf.header import EXPORT_AGAIN
+from ..edf.header import EXPORT_AGAIN, western
 from ..header import Annotation, Channel, Header, Kind, Span
 from ..labels import kind_of
 from ..limits import FileState, check_extent, check_shape
@@ -26,6 +25,8 @@ from ..recording import Recording
 from ..units import microvolts_per
 
 CUT = "The data file is cut short, so the recording ends with its last complete sample."
+BEYOND = "Samples beyond those that the header declares were left out."
+EVENTS_LOST = "The table of events is missing or damaged, so the recording has no annotations."
 
 _BREAKS = (*JOINS, "boundary", "New Segment/")
 _FIFF_VOLT = 107
@@ -62,26 +63,32 @@ class Contents:
 
 
 @contextmanager
-def staged(files: Mapping[str, Path | str]) -> Iterator[Path]:
-    """A passing folder of links and texts, so that MNE sees only what has been checked."""
-    with TemporaryDirectory() as temporary:
+def staged(files: Mapping[str, bytes | str]) -> Iterator[Path]:
+    """A passing folder of headers, so that MNE sees only what has been checked.
+
+    Samples never go there, as a link or a copy: the Raw is pointed at them afterwards.
+    """
+    with TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
         folder = Path(temporary)
         for name, content in files.items():
-            if isinstance(content, str):
-                (folder / name).write_text(content, encoding="utf-8")
-            else:
-                _link(folder / name, content.resolve())
+            (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         yield folder
 
 
-def _link(link: Path, target: Path) -> None:
+def field_text(field: bytes) -> str:
+    """A text of fixed width, which ends at its first zero."""
+    text = field.partition(b"\0")[0].strip()
     try:
-        link.symlink_to(target)
-    except OSError:  # Windows reserves symbolic links for administrators
-        try:
-            link.hardlink_to(target)
-        except OSError:
-            shutil.copyfile(target, link)
+        return text.decode()
+    except UnicodeError:
+        return western(text)
+
+
+def epoched(name: str, n_epochs: int) -> InputError:
+    return InputError(
+        f"{name} is cut into {n_epochs:,} epochs, but a continuous recording is needed. "
+        "Open the dataset from before the epochs were extracted."
+    )
 
 
 def unsupported(name: str, what: str) -> InputError:
@@ -155,6 +162,7 @@ def contents_of(raw: Any, format: str, n_times: int) -> Contents:
                 stated_kind(label, mne_type, labels),
                 in_microvolts=volts,
                 lowpass=lowpass if 0 < lowpass < sfreq / 2 else None,
+                bad=label in raw.info["bads"],
             )
         )
     marks = marks_of(raw)
@@ -166,7 +174,6 @@ def contents_of(raw: Any, format: str, n_times: int) -> Contents:
         )
     else:
         start = None
-    bads = raw.info["bads"]
     return Contents(
         format,
         raw,
@@ -175,7 +182,6 @@ def contents_of(raw: Any, format: str, n_times: int) -> Contents:
         runs,
         [mark for mark in marks if mark.text not in (SKIP, *_BREAKS)],
         start,
-        messages=[f"Channels marked as bad were kept: {listing(bads)}."] if bads else [],
     )
 
 
@@ -229,6 +235,8 @@ def assemble(contents: Contents, name: str) -> Recording:
             )
     if n_lost := len(contents.marks) - len(annotations):
         messages.append(f"Left out for lack of a time: {count(n_lost, 'annotation')}.")
+    if bad := [each.label for each in channels if each.bad]:
+        messages.append(f"Marked as bad in the file, so left out of the features: {listing(bad)}.")
     if unknown := [
         each.label for each in channels if each.kind == "eeg" and not each.in_microvolts
     ]:
