@@ -33,12 +33,15 @@ def marks_as_csv(entry: Entry) -> bytes:
 
 
 def marks_as_tsv(entry: Entry) -> bytes:
-    """BIDS events with SzCORE's columns, and the exact text in a column of our own."""
+    """BIDS events with SzCORE's columns, and the exact text in a column of our own.
+
+    SzCORE knows only seizures and background, so any other mark is background there.
+    """
     span = _number(entry.header.span_s)
     head = ["onset", "duration", "eventType", "confidence", "channels", "dateTime"]
     rows = [
         [
-            *(_number(mark.onset), _number(mark.duration), "sz" if mark.seizure else "n/a", "n/a"),
+            *(_number(mark.onset), _number(mark.duration), "sz" if mark.seizure else "bckg", "n/a"),
             *(spreadsheet_text(",".join(mark.channels)) or "n/a", "n/a", span),
             spreadsheet_text(mark.text) or "n/a",
         ]
