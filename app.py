@@ -5,6 +5,7 @@ Imports stand inside the functions, because as a script this file has no package
 
 import importlib
 import importlib.util
+import mimetypes
 import os
 import signal
 import subprocess
@@ -23,8 +24,17 @@ if TYPE_CHECKING:
     from .routes.services import Services
 
 ROOT = Path(__file__).resolve().parent
+NEEDED = ("dash_mantine_components", "numba", "edfio", "defusedxml", "mffpy")
 USUAL_PORT = 8050
 LARGEST_REQUEST = 16 * 2**20  # uploads come in pieces of half that
+# Windows' registry may call a script plain text, which a browser then refuses to run.
+MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".json": "application/json",
+    ".ico": "image/x-icon",
+}
 
 
 def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
@@ -35,6 +45,8 @@ def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
     from .routes.blueprints import install
 
     access = access or Access()
+    for ending, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
     _dash_renderer._set_react_version("19.2.4")  # Mantine draws a blank page under React 18
     app = Dash(
         "fractaleeg",
@@ -96,7 +108,9 @@ def serve(
             )
         if browser and not access.password:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+        # Windows sends SIGBREAK for Ctrl+Break, and when the console is closed.
+        for stop in (signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
+            signal.signal(stop, lambda *_: sys.exit())
         server.run()
 
 
@@ -113,6 +127,7 @@ def _become_the_package() -> None:
 if not __package__:
     _become_the_package()
     if __name__ == "__main__":
-        if not all(map(importlib.util.find_spec, ["dash_mantine_components", "numba", "edfio"])):
+        if not all(map(importlib.util.find_spec, NEEDED)):
+            signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl+C is for the child to handle
             sys.exit(subprocess.call([sys.executable, ROOT / "scripts/start.py", *sys.argv[1:]]))
         sys.exit(importlib.import_module("fractaleeg.cli").main())

@@ -1,8 +1,11 @@
 """The command line. Each command imports what it needs, so that ``--help`` answers at once."""
 
 import argparse
+import codecs
+import io
 import json
 import sys
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -18,9 +21,18 @@ if TYPE_CHECKING:
     from .engine.compute.workspace import Workspace
 
 DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+_IN_ASCII = {
+    **dict.fromkeys("−–—", "-"),
+    **dict.fromkeys("‘’", "'"),
+    **dict.fromkeys("“”", '"'),
+    **dict.fromkeys("µμ", "u"),
+    **{"×": "x", "±": "+/-", "≤": "<=", "≥": ">=", "≈": "~", "→": "->", "·": ".", "²": "^2"},
+    **{"α": "alpha", "Δ": "Delta ", "ζ": "zeta", "λ": "lambda", "ρ": "rho", "τ": "tau"},
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _survive_narrow_output()
     parser = _parser()
     args = parser.parse_args(argv)
     try:
@@ -35,6 +47,25 @@ def main(argv: Sequence[str] | None = None) -> int:
         _say("Stopped. What was computed is kept: the same command goes on from there.")
         return INTERRUPTED
     return status
+
+
+def _survive_narrow_output() -> None:
+    """Redirected output is cp1252 on Windows and ASCII in the C locale: neither has a minus."""
+    codecs.register_error("fractaleeg", _spelled_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="fractaleeg")
+
+
+def _spelled_out(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    letter = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    # Such a sign as ≠ must not lose its stroke.
+    plain = plain if letter.isalnum() or letter.isspace() or letter == "…" else ""
+    escaped = letter.encode("ascii", "backslashreplace").decode()
+    return _IN_ASCII.get(letter) or plain or escaped, error.start + 1
 
 
 def _parser() -> argparse.ArgumentParser:

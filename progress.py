@@ -11,7 +11,10 @@ def progress_bar(
     title: str, unit: str, *, after_s: float = 0
 ) -> Iterator[Callable[[int, int], None]]:
     """On stderr, which a notebook shows too. Work that ends within `after_s` shows none."""
-    with tqdm(desc=title, unit=unit, unit_scale=unit == "B", total=0, delay=after_s) as bar:
+    # Left to itself, tqdm learns from a quick stage to skip all the steps of a slow one.
+    with tqdm(
+        desc=title, unit=unit, unit_scale=unit == "B", total=0, delay=after_s, miniters=0
+    ) as bar:
 
         def show(done: int, total: int) -> None:
             bar.total = total

@@ -1,6 +1,5 @@
 """Keeps the server to those who may use it, and its pages to this server."""
 
-import os
 import socket
 from functools import partial
 from urllib.parse import urlsplit
@@ -26,7 +25,7 @@ def listen(host: str, port: int, *, or_any: bool) -> socket.socket:
     except OSError as error:
         if or_any:
             return listen(host, 0, or_any=False)
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        cause = str(error.strerror or error).partition(" (while attempting")[0]
         raise InputError(
             f"Port {port} on {host} cannot be used ({cause}). Choose another --port or --host."
         ) from error

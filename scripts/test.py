@@ -18,7 +18,7 @@ def install_chromium(python: Path) -> None:
         return
     root = hasattr(os, "geteuid") and os.geteuid() == 0
     release = Path("/etc/os-release")
-    if root and release.exists() and "ID=debian" in release.read_text().split():
+    if root and release.exists() and "ID=debian" in release.read_text("utf-8").split():
         quiet = os.environ | {"DEBIAN_FRONTEND": "noninteractive"}
         subprocess.run(["apt-get", "update", "-qq"], check=True)
         subprocess.run(["apt-get", "install", "-y", "-qq", "chromium"], check=True, env=quiet)

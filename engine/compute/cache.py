@@ -90,6 +90,7 @@ class FeatureCache:
             return opened[1]
         with FileLock(self.folder.with_name(f"{self.folder.name}.lock")):
             if afresh or self._inode() < 0:
+                self.close()  # Windows deletes no open file
                 shutil.rmtree(self.folder, ignore_errors=True)
             disk = diskcache.Cache(
                 self.folder,
@@ -109,7 +110,8 @@ class FeatureCache:
                 if getattr(error, "sqlite_errorcode", 0) & 0xFF not in _DAMAGE:
                     raise
                 log.warning("The cache was damaged, so its features will be computed again.")
-                return step(self._open(afresh=True))
+            # Only here is the error gone, and with it a half-opened index that it kept open.
+            return step(self._open(afresh=True))
         except (OSError, sqlite3.DatabaseError) as error:
             raise InputError(
                 f"The cache in {self.folder} could not be used ({error}). Check that its disk has "
@@ -142,7 +144,7 @@ class FeatureCache:
     def limit(self) -> int | None:
         """In bytes."""
         try:
-            return int(self._limit_file.read_text()) or None
+            return int(self._limit_file.read_text("ascii")) or None
         except (OSError, ValueError):
             return None
 
@@ -150,7 +152,7 @@ class FeatureCache:
         """0 is no limit."""
         limit = round(1e9 * _LIMIT.parse(gigabytes))
         try:
-            self._limit_file.write_text(f"{limit}\n")
+            self._limit_file.write_text(f"{limit}\n", "ascii")
         except OSError as error:
             raise InputError(
                 f"{self._limit_file} could not be written ({error.strerror}). Clear the cache."
@@ -167,6 +169,8 @@ class FeatureCache:
         self.close()
         shutil.rmtree(self.folder, ignore_errors=True)
         self._opened = None
+        if self._inode() >= 0:  # Windows keeps an index that another thread or process has open
+            self._using(lambda disk: disk.clear(retry=True))
 
     def summary(self) -> str:
         limit = f"its limit is {byte_size(most)}" if (most := self.limit) else "it has no limit"

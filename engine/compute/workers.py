@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_limits
 from .work import Work
 
 MOST_BY_DEFAULT = 8
+MOST_ON_WINDOWS = 61  # processes in a pool
 THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 APP = Path(__file__).resolve().parents[2] / "app.py"
 
@@ -87,7 +88,8 @@ class Local:
         if self.in_process:
             return ThreadPoolExecutor(self.size)
         # Spawned, because a fork aborts once numba has started threads.
-        return ProcessPoolExecutor(self.size, mp_context=_Context(), initializer=_prepare_process)
+        size = min(self.size, MOST_ON_WINDOWS) if sys.platform == "win32" else self.size
+        return ProcessPoolExecutor(size, mp_context=_Context(), initializer=_prepare_process)
 
     def check(self, chunks: Iterable[Work]) -> None:
         pass  # they see what this process sees

@@ -6,6 +6,7 @@ import shutil
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -14,7 +15,7 @@ from ..errors import InputError
 from ..library.library import Library
 from ..wording import byte_size
 from .waiting import WaitingList
-from .zips import safe_relative
+from .zips import cause_of, safe_relative
 
 KEEP_UNFINISHED_S = 7 * 24 * 3600
 SPARE_BYTES = 200 * 2**20
@@ -34,7 +35,8 @@ class Uploads:
         in_use = {item.batch for item in WaitingList(library).listed()}
         for left in library.incoming.iterdir():
             if left.name not in in_use and time.time() - left.stat().st_mtime > KEEP_UNFINISHED_S:
-                shutil.rmtree(left) if left.is_dir() else left.unlink()
+                with suppress(OSError):  # Windows deletes no file that a program has open
+                    shutil.rmtree(left) if left.is_dir() else left.unlink()
 
     def _part(self, upload_id: str) -> Path:
         part = self.library.incoming / f"{upload_id}.part"
@@ -87,12 +89,20 @@ class Uploads:
         for upload_id, name in files.items():
             part, relative = self._part(upload_id), safe_relative(name)
             target = folder / relative
-            if target.exists():
-                raise InputError(f"Two of the files are called {name}. Drop them one at a time.")
-            with part.open("rb+") as file:
-                os.fsync(file.fileno())
-            target.parent.mkdir(parents=True, exist_ok=True)
-            part.replace(target)
+            try:
+                if target.exists():
+                    raise InputError(
+                        f"Two of the files are called {name}. Drop them one at a time."
+                    )
+                with part.open("rb+") as file:
+                    os.fsync(file.fileno())
+                target.parent.mkdir(parents=True, exist_ok=True)
+                part.replace(target)
+            except OSError as error:
+                raise InputError(
+                    f"{name} could not be stored ({cause_of(error)}). Drop it again, or use it "
+                    "where it lies with `fractaleeg add`."
+                ) from error
             dropped.append(folder / relative.parts[0])
         return list(dict.fromkeys(dropped))
 

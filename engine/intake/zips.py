@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import stat
+import sys
 import unicodedata
 import zipfile
 import zlib
@@ -28,6 +29,7 @@ SPARE_BYTES = 200 * 10**6
 # number that tells equal names apart, and for the folder above.
 _MAX_NAME_BYTES = 240
 _MAX_PATH_BYTES = 600
+_WINDOWS_PATH = 248  # letters of a folder's path, unless long paths are turned on
 _DEVICE = re.compile(r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 _PIECE_BYTES = 2**20
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
@@ -54,6 +56,14 @@ def safe_relative(name: str) -> PurePosixPath:
             break
         kept.append(part)
     return PurePosixPath(*reversed(kept or ["unnamed"]))
+
+
+def cause_of(error: OSError) -> str:
+    """Windows says of a path that is too long only that it cannot be found."""
+    longest = max(len(str(path)) for path in (error.filename, error.filename2))
+    if sys.platform == "win32" and longest >= _WINDOWS_PATH:
+        return "its path is too long for Windows, unless long paths are turned on"
+    return str(error.strerror)
 
 
 def _safe_name(text: str) -> str:
@@ -172,7 +182,7 @@ class _Unpacking:
             except OSError as error:
                 if error.errno in (errno.ENOSPC, errno.EDQUOT):
                     raise
-                obstacle = f"is left out ({error.strerror}). Unpack it yourself and add it."
+                obstacle = f"is left out ({cause_of(error)}). Unpack it yourself and add it."
             else:
                 if target.name != relative.name:
                     self.notes.append(

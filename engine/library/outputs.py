@@ -1,7 +1,7 @@
 """Files that the user asks for. Each is written whole or not at all, and never over a recording."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -26,11 +26,15 @@ def drafted(out: Path) -> Iterator[Path]:
         yield draft
         draft.replace(out)
     except OSError as error:
+        way_out = "Give a place with room."
+        if isinstance(error, PermissionError):  # as on Windows, while Excel shows the old one
+            way_out = "Close it if another program has it open, or give another place."
         raise InputError(
-            f"{out} could not be written ({error.strerror or error}). Give a place with room."
+            f"{out} could not be written ({error.strerror or error}). {way_out}"
         ) from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def check_folder(folder: Path) -> None:

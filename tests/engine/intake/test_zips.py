@@ -193,3 +193,21 @@ def test_an_altered_zip_gives_true_contents_or_our_own_error():
         with tempfile.TemporaryDirectory() as folder, suppress(InputError):
             for data in unpacked(Path(folder), content)[1].values():
                 assert data in (b"x" * 99, zipped(("c", b"x" * 99)))
+
+
+@given(
+    st.lists(st.tuples(st.text(max_size=12), st.binary(max_size=30)), max_size=4),
+    st.integers(0, 400),
+    st.integers(0, 40),
+    st.binary(max_size=8),
+)
+@pytest.mark.filterwarnings("ignore:Duplicate name")
+def test_any_members_with_any_splice_unpack_inside_or_give_our_own_error(members, at, cut, put):
+    whole = zipped(*((f"a{name}", data) for name, data in members))
+    with tempfile.TemporaryDirectory() as temporary, suppress(InputError):
+        path, folder = Path(temporary, "a.zip"), Path(temporary, "out")
+        path.write_bytes(whole[:at] + put + whole[at + cut :])
+        unpack(path, folder, name="a.zip")
+        assert set(Path(temporary).iterdir()) == {path, folder}
+        held = {file.read_bytes() for file in folder.rglob("*") if file.is_file()}
+        assert held <= {data for _, data in members}
