@@ -4,6 +4,7 @@ import argparse
 import codecs
 import io
 import json
+import os
 import sys
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
@@ -46,6 +47,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("Stopped. What was computed is kept: the same command goes on from there.")
         return INTERRUPTED
+    except BrokenPipeError:  # whoever read the output has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return REFUSED
     return status
 
 
@@ -331,7 +335,8 @@ def _features(args: argparse.Namespace) -> int:
 
 def _study(args: argparse.Namespace) -> int:
     from .api import Result
-    from .engine.library.outputs import check_folder, check_output, save_tables
+    from .engine.intake.zips import safe_relative
+    from .engine.library.outputs import check_folder, check_output, save_files, save_tables
     from .engine.studies.registry import study_named
     from .engine.studies.runner import run_study
 
@@ -350,6 +355,7 @@ def _study(args: argparse.Namespace) -> int:
     print(json.dumps(result.to_dict(), allow_nan=False) if args.json else result.text())
     if args.tables:
         save_tables(result.tables.declared, args.tables, recordings)
+        save_files({safe_relative(n).name: x for n, x in result.files().items()}, args.tables)
     if args.report:
         Result(run).save_report(args.report)
     return REFUSED if result.empty else DONE

@@ -67,6 +67,11 @@ def viewer_href(recording_id: int, t: float = 0, values: Mapping[str, Any] | Non
     return href("/viewer", place | _for_view(values or {}))
 
 
+def candidate_href(recording_id: int, onset: float) -> str:
+    """The Viewer, with its list of candidates open on this one."""
+    return href("/viewer", {"recording": int(recording_id), "candidate": round(float(onset), 1)})
+
+
 def viewer_hrefs(
     recording_ids: ArrayLike, times: ArrayLike, values: Mapping[str, Any]
 ) -> list[str]:

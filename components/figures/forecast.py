@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import expit
 
 from ...engine.features.methods.forecasting import POWER_BANDS_HZ
-from ...engine.studies.forecast import chance, spans
+from ...engine.stats import spans
+from ...engine.studies.forecast import chance
 from ...engine.studies.forecast.clock import LONG_GAP_S, Clock
 from ...engine.studies.forecast.cumulants import LEVEL, Contrast
 from ...engine.studies.forecast.minutes import STEP_S

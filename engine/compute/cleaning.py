@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..annotations.artefacts import names_an_artefact, takes_back
+from ..annotations.artefacts import takes_back
 from ..errors import InputError
 from ..features.cleaning import masks, survey
 from ..features.cleaning.cells import BLOCK, CELL_S, Kinds, touched_by
 from ..features.cleaning.cleaning import Cleaning, Edit
 from ..features.cleaning.rules import Findings, Rules, findings_of
 from ..library.files import open_file
-from ..library.records import Entry, Mark, StoredFile
+from ..library.records import ARTEFACT, Entry, Mark, StoredFile
 from ..recordings.header import Header
 from ..recordings.labels import bipolar, keys_of, normalise, shafts_of, with_keys
 from ..wording import listing
@@ -130,7 +130,7 @@ class Cleaner:
 
 
 def edits_masks(mark: Mark) -> bool:
-    return not mark.seizure and (takes_back(mark.text) or names_an_artefact(mark.text))
+    return not mark.seizure and (takes_back(mark.text) or mark.type == ARTEFACT)
 
 
 def _edits(entry: Entry, channels: Sequence[int]) -> tuple[Edit, ...]:

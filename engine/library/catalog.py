@@ -283,24 +283,25 @@ def free_name(name: str, taken: Container[str]) -> str:
 
 def read_marks(db: sqlite3.Connection, recording_id: int) -> tuple[Mark, ...]:
     rows = db.execute(
-        "SELECT onset, duration, text, seizure, source, id, channels FROM marks "
+        "SELECT onset, duration, text, seizure, source, id, channels, kind FROM marks "
         "WHERE recording_id = ? ORDER BY onset, id",
         (recording_id,),
     )
     return tuple(
-        Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5], tuple(json.loads(m[6]))) for m in rows
+        Mark(m[0], m[1], m[2], bool(m[3]), m[4], m[5], tuple(json.loads(m[6])), m[7]) for m in rows
     )
 
 
 def insert_marks(db: sqlite3.Connection, recording_id: int, marks: Iterable[Mark]) -> None:
     db.executemany(
-        "INSERT INTO marks (recording_id, onset, duration, text, seizure, source, channels) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?)",
-        [
-            (recording_id, m.onset, m.duration, m.text, m.seizure, m.source, json.dumps(m.channels))
-            for m in marks
-        ],
+        "INSERT INTO marks (recording_id, onset, duration, text, seizure, source, channels, kind) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        [(recording_id, *mark_columns(mark)) for mark in marks],
     )
+
+
+def mark_columns(m: Mark) -> tuple[object, ...]:
+    return m.onset, m.duration, m.text, m.seizure, m.source, json.dumps(m.channels), m.kind
 
 
 def correct(db: sqlite3.Connection, recording_id: int, **changes: Any) -> None:

@@ -61,6 +61,7 @@ MIGRATIONS = (
         file TEXT NOT NULL
     )
     """,
+    "ALTER TABLE marks ADD COLUMN kind TEXT NOT NULL DEFAULT ''",
 )
 
 

@@ -1,6 +1,5 @@
 """Adding, changing and deleting marks, safely against another tab."""
 
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..wording import elapsed
-from .catalog import Catalog, insert_marks, read_marks
+from .catalog import Catalog, insert_marks, mark_columns, read_marks
 from .records import Entry, Mark
 
 LONGEST_TEXT = 1000
@@ -28,6 +27,7 @@ def mark_from(values: Mapping[str, Any]) -> Mark:
             source=str(values.get("source", "user")),
             id=int(values.get("id", 0)),
             channels=tuple(map(str, values.get("channels", ()))),
+            kind=str(values.get("kind", "")),
         )
     except (KeyError, TypeError, ValueError, OverflowError):
         raise InputError("A mark needs an onset, a duration and a text.") from None
@@ -69,11 +69,8 @@ def change_mark(catalog: Catalog, entry: Entry, before: Mark | None, after: Mark
             else:
                 db.execute(
                     "UPDATE marks SET onset = ?, duration = ?, text = ?, seizure = ?, source = ?, "
-                    "channels = ? WHERE id = ?",
-                    (
-                        *(after.onset, after.duration, after.text, after.seizure, after.source),
-                        *(json.dumps(after.channels), before.id),
-                    ),
+                    "channels = ?, kind = ? WHERE id = ?",
+                    (*mark_columns(after), before.id),
                 )
             return before.id
         insert_marks(db, entry.id, [after] if after else [])

@@ -2,9 +2,10 @@
 
 import csv
 import io
+from collections.abc import Sequence
 
 from ..wording import spreadsheet_text
-from .records import Entry
+from .records import Entry, Mark
 
 
 def _number(seconds: float) -> str:
@@ -33,6 +34,10 @@ def marks_as_csv(entry: Entry) -> bytes:
 
 
 def marks_as_tsv(entry: Entry) -> bytes:
+    return events_as_tsv(entry, entry.marks, complete=entry.corrections.reviewed)
+
+
+def events_as_tsv(entry: Entry, marks: Sequence[Mark], *, complete: bool) -> bytes:
     """BIDS events with SzCORE's columns, and the exact text in a column of our own.
 
     SzCORE knows only seizures and background, so any other mark is background there.
@@ -45,9 +50,9 @@ def marks_as_tsv(entry: Entry) -> bytes:
             *(spreadsheet_text(",".join(mark.channels)) or "n/a", "n/a", span),
             spreadsheet_text(mark.text) or "n/a",
         ]
-        for mark in entry.marks
+        for mark in marks
     ]
-    if not rows and entry.corrections.reviewed:
+    if not rows and complete:
         rows = [[_number(0), span, "bckg", "n/a", "n/a", "n/a", span, "n/a"]]
     return _table([[*head, "recordingDuration", "label"], *rows], "\t")
 

@@ -60,3 +60,9 @@ def save_tables(tables: Mapping[str, Table], folder: Path, inputs: Sequence[Path
             for field in write_csv(table, out):
                 title = f"{field.group}: {field.title}" if field.group else field.title
                 described.append([name, field.name, title, field.unit])
+
+
+def save_files(files: Mapping[str, bytes], folder: Path) -> None:
+    for name, content in files.items():
+        with drafted(folder / name) as draft:
+            draft.write_bytes(content)

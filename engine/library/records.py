@@ -1,16 +1,23 @@
 """The things that the catalog holds."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime, time
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from ..annotations.artefacts import names_an_artefact
 from ..annotations.seizures import OVERSHOOT_S
 from ..recordings.header import Channel, Header, Kind, Span
 
 # Raise it when files come to be read differently: the Library then offers to read them again.
 READING = 1
+
+# Types of mark. Any other word is a type of the user's own.
+SEIZURE, SPIKE, ARTEFACT, NOTE = "seizure", "spike", "artefact", "note"
+# Someone has read that stretch, or has looked at that candidate and found no seizure.
+REVIEWED, REJECTED = "reviewed", "rejected"
 
 JobState = Literal["running", "done", "cancelled", "failed"]
 
@@ -41,10 +48,22 @@ class Mark:
     source: str = "user"  # or "recording" for the file's own annotations, or "import"
     id: int = 0
     channels: tuple[str, ...] = ()  # labels; none means all
+    kind: str = ""  # the type that the user chose, if any
 
     @property
     def end(self) -> float:
         return self.onset + self.duration
+
+    @property
+    def type(self) -> str:
+        """As it was chosen, or else as the words say. Only `seizure` makes a seizure."""
+        if self.seizure:
+            return SEIZURE
+        if self.kind not in ("", SEIZURE):
+            return self.kind
+        if names_an_artefact(self.text):
+            return ARTEFACT
+        return SPIKE if re.search(r"(?i)spike|sharp wave|\b(spsw|ied)s?\b", self.text) else NOTE
 
 
 @dataclass(frozen=True)

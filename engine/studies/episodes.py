@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from ..annotations.stages import stages_among
 from ..features.table import FeatureTable
-from ..library.records import Entry, Subject
+from ..library.records import REJECTED, REVIEWED, Entry, Subject
 from ..library.timeline import Timeline, make_timeline
 from ..settings import Settings, setting
+from ..stats.spans import SLACK_S
 from ..wording import elapsed
 
 SEIZURE_STATES = ("interictal", "preictal", "ictal")
 NOWHERE = -1
-SLACK_S = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,8 @@ class StateRules(Settings):
 def states_on_offer(entries: Sequence[Entry]) -> list[str]:
     """The seizure states, then every recording label and the text of every lasting annotation."""
     texts = {entry.label for entry in entries}
-    texts |= {m.text for entry in entries for m in entry.marks if m.duration > 0}
+    marks = (m for entry in entries for m in entry.marks if m.kind not in (REVIEWED, REJECTED))
+    texts |= {mark.text for mark in marks if mark.duration > 0}
     others = {text.strip().casefold(): text.strip() for text in sorted(texts) if text.strip()}
     return [*SEIZURE_STATES, *(others[key] for key in others if key not in SEIZURE_STATES)]
 

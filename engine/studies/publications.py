@@ -18,5 +18,10 @@ FRANCA = (
     "França LGS (2020). Scaling properties and heterogeneous dynamics of epileptic activity. "
     "PhD thesis, University College London."
 )
+DAN = (
+    "Dan J, Pale U, Amirshahi A, et al. (2024). SzCORE: Seizure Community Open-Source Research "
+    "Evaluation framework for the validation of electroencephalography-based automated seizure "
+    "detection algorithms. Epilepsia. doi:10.1111/epi.18113."
+)
 # For a compare study with another method than its own.
 SOURCES = {"wavelet_leaders": GADHOUMI, "stationplot": PRATIHER, "chhabra_jensen": FRANCA}

@@ -8,6 +8,7 @@ from .classify.study import Classify
 from .clusters.study import Clusters
 from .compare.study import Compare
 from .contrast.study import Contrast
+from .find.study import Find
 from .forecast.study import Forecast
 from .longterm.study import LongTerm
 from .redundancy.study import Redundancy
@@ -21,6 +22,7 @@ STUDIES: dict[str, type[Study[Any]]] = {
     for study in (
         Contrast,
         Compare,
+        Find,
         Clusters,
         Forecast,
         Classify,

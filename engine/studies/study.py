@@ -135,6 +135,10 @@ class StudyResult(ABC):
     def sources(self) -> Sequence[Windows]:
         """The windows that the figures are drawn from."""
 
+    def files(self) -> dict[str, bytes]:
+        """What ``--tables`` writes besides the tables, by name."""
+        return {}
+
     def summaries(self) -> dict[Subject, Summary]:
         """By default, the median over a state's windows."""
         return medians_by_subject(self.sources())

@@ -20,8 +20,9 @@ from ...features.table import flagged_note
 from ...library.records import Entry, Mark, Subject
 from ...settings import setting
 from ...stats.samples import mean_over
+from ...stats.spans import SLACK_S
 from ...wording import count, elapsed, listing
-from ..episodes import NOWHERE, SLACK_S, merged
+from ..episodes import NOWHERE, merged
 from ..method_study import FeatureStudy, feature_setting
 from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..episodes import NOWHERE, SLACK_S
+from ...stats.spans import SLACK_S
+from ..episodes import NOWHERE
 
 # Shorter stretches of one recording share their drift, whatever the setting `block` asks for.
 SHORTEST_BLOCK_S = 3600.0

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import bdtrc
 
 from ...stats.permutations import p_of_draws
+from ...stats.spans import Floats, common, holding, passed_by, shares, time_at, total
 from .scores import Score, Watch
-from .spans import Floats, common, holding, passed_by, shares, time_at, total
 
 NEARBY_S = 7200.0
 N_SHIFTS = 999

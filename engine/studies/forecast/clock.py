@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from ...library.records import Entry
 from ...library.timeline import DAY_S, make_timeline
+from ...stats.spans import Floats, common, union
 from ...wording import listing
 from ..episodes import seizures_of
-from .spans import Floats, common, union
 
 LONG_GAP_S = 180.0  # shorter pauses, such as those between two files, break nothing
 SHORTEST_PIECE_S = 1.0

@@ -9,9 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..episodes import SLACK_S
+from ...stats.spans import SLACK_S, Floats
 from .minutes import MINUTE_S, STEP_S, Series
-from .spans import Floats
 
 EPOCH_S = 300.0
 LEVEL = 0.01

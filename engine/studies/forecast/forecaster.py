@@ -12,6 +12,7 @@ from ...features.method import Method
 from ...features.methods.forecasting import EnergyEntropy, PowerBands
 from ...library.records import Subject
 from ...stats import discriminant
+from ...stats.spans import Floats, common, union, without
 from ..values import Masked
 from .clock import Clock
 from .cumulants import Contrast, contrast
@@ -20,7 +21,6 @@ from .models import Model, kind_of, models, screening, similarity_at
 from .observer import EIGEN, Observer, Source, side_by_side
 from .protocols import Split
 from .sets import SETS
-from .spans import Floats, common, union, without
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..episodes import SLACK_S
-from .spans import Floats
+from ...stats.spans import SLACK_S, Floats
 
 MINUTE_S, STEP_S = 60.0, 15.0
 

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from ...compute.work import Calculation
 from ...estimators.state_similarity import Disk, reference_disk, similarity
 from ...stats import discriminant
+from ...stats.spans import Floats
 from .minutes import Series, stamps_in
 from .protocols import Split
 from .sets import SETS, FeatureSet
-from .spans import Floats
 
 VERSION = 1
 N_CHANNELS = 3

@@ -19,11 +19,11 @@ from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.signal_settings import AUTO, NONE
 from ...library.records import Entry
 from ...recordings.labels import keys_of, normalise, shafts_of
+from ...stats.spans import Floats
 from ...wording import listing
 from ..values import Masked, masked_by_state
 from .clock import Clock
 from .minutes import STEP_S, Series
-from .spans import Floats
 
 EIGEN = EigenWavelet(window=STEP_S)
 

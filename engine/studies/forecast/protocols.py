@@ -6,9 +6,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...stats.samples import evenly
+from ...stats.spans import Floats, shares, without
 from ...wording import count, duration
 from .clock import Clock
-from .spans import Floats, shares, without
 
 FEWEST_EPOCHS = 2  # of each state, so that one can be left out
 MOST_INTERICTAL = 5

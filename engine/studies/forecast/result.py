@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...features.methods.forecasting import POWER_BANDS_HZ
+from ...stats.spans import Floats, total
 from ...tables import (
     Table,
 )
@@ -17,7 +18,6 @@ from ..values import Windows
 from . import tables
 from .cumulants import Contrast
 from .sets import OUR_READING, SETS, TABLE_RATE
-from .spans import Floats, total
 from .trials import Rules, SubjectForecast
 
 RATES = tuple(field.name for field in tables.RATES)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ...stats.spans import Floats, common, holding, outside, shares, total, union, without
 from .clock import LONG_GAP_S, Clock
 from .minutes import STEP_S
-from .spans import Floats, common, holding, outside, shares, total, union, without
 
 IN_A_ROW = 5
 HOUR_S = 3600.0

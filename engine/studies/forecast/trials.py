@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...library.records import Subject
+from ...stats.spans import total
 from ...wording import count, duration, p_value
 from ..study import Outcome
 from . import chance
 from .forecaster import SubjectOutput
 from .scores import Score, Watch, score, watch
 from .sets import CONTROL
-from .spans import total
 
 PERSISTENCES_S = tuple(300.0 * n for n in range(1, 13))
 TOO_SHORT = "The test span is too short for the third test, with shifted seizures."

@@ -51,6 +51,7 @@ FORECAST = {"preictal": 360, "lead_gap": 600, "interictal_gap": 400, "interictal
 CASES = {
     "contrast": (partial(labelled, ["@a", "007"], 20), {}),
     "compare": (seizures, {"window": 5, "states": ("interictal", "ictal"), "repeats": 5}),
+    "find": (two_kinds, {}),
     "clusters": (two_kinds, {"n_clusters": 2, "surrogates": 19}),
     "forecast": (hours, {**FORECAST, "persistence": 300, "sets": ("FS1", "band_power")}),
     "classify": (partial(labelled, ["@a", "007"] * 4, 10), {"repeats": 3, "shuffles": 19}),
@@ -140,7 +141,7 @@ def test_the_command_writes_every_table_whole_and_text_stays_text(studied, run, 
     case, folder = studied(name), tmp_path / "new" / "tables"
     settings = [f"--set={key}={as_text(value)}" for key, value in case.settings.items()]
     assert run("study", name, *settings, "--library", case.library, "--tables", folder)[0] == 0
-    assert {path.stem for path in folder.iterdir()} == {*case.result.tables, "columns"}
+    assert {path.stem for path in folder.glob("*.csv")} == {*case.result.tables, "columns"}
     described = pd.read_csv(folder / "columns.csv")
     for key, table in case.result.tables.items():
         with (folder / f"{key}.csv").open(encoding="utf-8-sig", newline="") as file:
@@ -209,5 +210,6 @@ def test_every_study_of_recordings_runs_cleaned_and_in_another_montage(studied, 
     )
     assert not found.refusals, found.notes()
     assert (found.settings["clean"], found.settings["montage"]) == ("auto", "average")
-    assert any(note.startswith("Cleaning left out") for note in found.to_dict()["messages"])
+    said = any(note.startswith("Cleaning left out") for note in found.to_dict()["messages"])
+    assert said == (name != "find")  # which masks no muscle
     assert found.figures and len(found.tables["values"])

@@ -8,8 +8,8 @@ from imagining import entry
 from scipy import stats
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
-from fractaleeg.engine.stats import discriminant
-from fractaleeg.engine.studies.forecast import chance, spans
+from fractaleeg.engine.stats import discriminant, spans
+from fractaleeg.engine.studies.forecast import chance
 from fractaleeg.engine.studies.forecast.clock import make_clock
 from fractaleeg.engine.studies.forecast.minutes import Series, stamps_in
 from fractaleeg.engine.studies.forecast.result import at_rate

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..episodes import SLACK_S
-
 Floats = NDArray[np.float64]
+
+SLACK_S = 1e-6
 
 
 def union(spans: ArrayLike, *, bridge: float = SLACK_S) -> Floats:
@@ -38,6 +38,12 @@ def holding(spans: Floats, times: ArrayLike) -> NDArray[np.intp]:
     """The row with start <= time < end, or -1."""
     passed = np.searchsorted(spans.ravel(), np.asarray(times), "right")
     return np.where(passed % 2, passed // 2, -1)
+
+
+def touching(spans: Floats, starts: ArrayLike, ends: ArrayLike) -> NDArray[np.bool_]:
+    """Whether each stretch shares any time with the spans."""
+    following = np.searchsorted(spans[:, 1], np.asarray(starts), "right")
+    return np.asarray(np.append(spans[:, 0], np.inf)[following] < np.asarray(ends))
 
 
 def total(spans: Floats) -> float:

@@ -1,0 +1,1 @@
+"""The study `find`: stretches for a person to review as seizures."""
