@@ -213,6 +213,8 @@ def _company(labels: tuple[str, ...]) -> _Company:
         for stem in {stem for stem, _ in contacts}
         if has_run(n for own, n in contacts if own == stem) and not _INPUTS.fullmatch(stem)
     )
+    if runs and ("ACC", 4) in contacts:  # a shaft in the anterior cingulate, not three axes
+        runs |= {"ACC"}
     unstated = [each for each, label in zip(parts, labels, strict=True) if not _stated_kind(label)]
     numbered = [_NUMBERED.fullmatch("-".join(each)) is not None for each in unstated]
     return _Company(

@@ -182,7 +182,9 @@ def _inputs(inputs: Mapping[Subject, Sequence[Entry]]) -> Component:
             entry.name,
             duration(entry.header.duration_s),
             entry.label,
-            ", ".join(f"{elapsed(mark.onset)}–{elapsed(mark.end)}" for mark in entry.marked_seizures),
+            ", ".join(
+                f"{elapsed(mark.onset)}–{elapsed(mark.end)}" for mark in entry.marked_seizures
+            ),
             len(entry.marks) - len(entry.marked_seizures),
             html.Code(entry.file.sha256),
         ]

@@ -5,8 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from .rates import SECONDS_PER
+
 Series = NDArray[np.float64]
 
+CLOCK_UNITS = ("s", "ms", "us", "ns")
 COUNTER, CLOCK = "a counter", "times"
 CONSTANT, STEPS, SPARSE = "one value throughout", "slow steps", "few or no values"
 MOTION = "an accelerometer, by size and place"
@@ -32,9 +35,8 @@ def unix_unit(times: Series) -> str | None:
     """The unit in which `times` count from 1970, if they are of that size."""
     finite = times[np.isfinite(times)]
     middle = float(np.median(finite)) if len(finite) else 0.0
-    per_second = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
     low, high = _UNIX_SECONDS
-    return next((unit for unit, n in per_second.items() if low < middle / n < high), None)
+    return next((unit for unit in CLOCK_UNITS if low < middle * SECONDS_PER[unit] < high), None)
 
 
 def contents(excerpts: Series, rate: float | None) -> list[str | None]:
@@ -62,8 +64,9 @@ def _rising(x: Series, steps: Series, rate: float | None) -> str | None:
         return None
     typical = float(np.median(steps)) or float(np.mean(steps))
     if unit := unix_unit(x[:, :_FEWEST_SAMPLES]):
-        first, last = np.nanmedian(x.ravel()[:3]), np.nanmedian(x.ravel()[-3:])
-        is_brief = np.median(np.abs(steps)) < {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}[unit]
+        finite = x[np.isfinite(x)]
+        first, last = np.median(finite[:3]), np.median(finite[-3:])
+        is_brief = np.median(np.abs(steps)) * SECONDS_PER[unit] < 1
         if is_brief and last > first and n_falls <= len(rises):
             return CLOCK
     if n_falls > len(rises) / 4:

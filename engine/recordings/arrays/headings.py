@@ -63,7 +63,8 @@ def find_headings(
             pairs = zip(names, units, strict=True)
             return [f"{n} ({unit})" if unit else n for n, unit in pairs], len(above) - 2
     is_plain = not is_comment(usable[-1].text) and spelling.separator and sum(map(bool, last)) > 2
-    if is_plain and len(last) > width and all(map(NOTES.fullmatch, last[width:])):
+    beyond = [heading for heading in last[width - (not row[-1].strip()) :] if heading]
+    if is_plain and len(last) > width and beyond and all(map(NOTES.fullmatch, beyond)):
         return last, len(above) - 1
     is_sentence = width == 1 and len(label_and_unit(last[0])[0].split()) > 2
     is_title = width > 1 and not any(last[1:])

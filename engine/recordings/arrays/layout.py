@@ -9,13 +9,13 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..labels import side
-from .rates import choose
+from .rates import choose, time_unit
 from .stamps import DATE, STAMP
 
 COMMENT = ("#", "%", "//")
 MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"))
-# Mind Monitor gives an event a row of its own, with the text in the last cell.
-MUSE_EVENT = re.compile(r'[,;|\t]"?/(?:muse/(?:elements/|event/)?|(?=Marker/))([^"]{0,200})"?$')
+# Mind Monitor gives an event a row of its own, which holds only the time and this.
+MUSE_EVENT = re.compile(r'/(?:muse/(?:elements/|event/)?|(?=Marker/))([^",;|\t]*)')
 
 _ISO_STAMP = re.compile(r"(?:\d{4}-\d\d-\d\d[T ])?\d\d?:\d\d:\d\d(?:[.,]\d+)?(?:Z|[+-]\d\d:?\d\d)?")
 _SPLIT_DECIMALS = re.compile(r"(-?\d+(,\d+)?, )+-?\d+,\d+(, [\d:.,\- ]+)?")
@@ -216,17 +216,23 @@ def _commas_part_columns(
     return choose(answers, "comma", choices, why) == "columns"
 
 
+def _names_a_channel(name: str) -> bool:
+    electrode = name.removeprefix("raw ").removeprefix("eeg.")
+    return bool(side(electrode) or re.fullmatch(r"(exg |eeg ?)?(ch|chan|channel|eeg) ?\d+", name))
+
+
 def resembles_samples(beginning: str) -> bool:
     above, first = find_numbers(beginning)
     if first is None:
         return False
     heading = above[-1].text.lower().replace("_", " ") if above else ""
-    if not is_comment(heading) and len(set(_NOT_SIGNALS.findall(heading))) > 1:
+    names = [name.strip() for name in _CELL.findall(heading[:2000])]
+    is_eeg = sum(map(_names_a_channel, names)) > 1
+    is_timed_eeg = is_eeg and any(time_unit(name) is not None for name in names)
+    if not is_comment(heading) and not is_timed_eeg and len(set(_NOT_SIGNALS.findall(heading))) > 1:
         return False
     if re.search(r"onset|participant", heading) and not is_comment(heading):
         return False
-    names = [word.removeprefix("raw ").removeprefix("eeg.") for word in _CELL.findall(heading)]
-    is_eeg = "exg channel" in heading or sum(side(name) is not None for name in names[:99]) > 1
     body = "\n".join(
         line.text for line in lines(beginning, first.position) if not is_comment(line.text)
     )

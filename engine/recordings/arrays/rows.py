@@ -64,6 +64,19 @@ def bad_cell(name: str, line: Line, column: int, cell: str) -> InputError:
     )
 
 
+def _fewest_cells(headings: Sequence[str], first: Sequence[str]) -> int:
+    """A row may leave out the notes at its end."""
+    fewest = len(headings)
+    for at in range(len(headings) - 1, 0, -1):
+        if _NUMBER_LIKE.match(first[at] if at < len(first) else ""):
+            break
+        if NOTES.fullmatch(headings[at]):
+            fewest = at
+        elif headings[at]:
+            break
+    return min(fewest, len(first))
+
+
 class RowReader:
     def __init__(
         self,
@@ -78,11 +91,7 @@ class RowReader:
         cells = [bare(cell) for cell in spelling.cells(first.text)]
         self.headings = list(headings) or [""] * len(cells)
         self.rows = rows = Rows(len(self.headings))
-        self.fewest = rows.width  # cells of a whole row
-        while self.fewest > 1 and NOTES.fullmatch(self.headings[self.fewest - 1]):
-            if _NUMBER_LIKE.match("".join(cells[self.fewest - 1 : self.fewest])):
-                break
-            self.fewest -= 1
+        self.fewest = _fewest_cells(self.headings, cells)
         rows.stamps = {
             at: Stamps(date_order) for at, c in enumerate(cells) if ":" in c and STAMP.fullmatch(c)
         }
@@ -124,8 +133,9 @@ class RowReader:
 
     def _add(self, line: Line, cells: list[str]) -> None:
         rows = self.rows
-        if (event := MUSE_EVENT.search(line.text)) and not "".join(cells[1:-1]).strip():
-            rows.events.append((len(rows.values) // rows.width, event[1].strip()))
+        event = MUSE_EVENT.search(line.text)
+        if event and sum(bool(_NUMBER_LIKE.match(bare(cell))) for cell in cells) <= 1:
+            rows.events.append((len(rows.values) // rows.width, event[1].strip()[:200]))
             return
         is_last = line.position + len(line.text) >= self.end and line is not self.first
         is_whole = self.fewest <= len(cells) <= rows.width

@@ -128,7 +128,7 @@ def to_recording(table: Table, name: str, answers: Mapping[str, str]) -> Recordi
             "taken as EEG. In Mind Monitor, set the recording interval to Constant."
         )
 
-    channels = _channels(table, series, headings, held, layout, sfreq, "unit" in answers)
+    channels = _channels(table, series, headings, held, layout, sfreq)
     gains = [microvolts_per(channel.unit) or 1.0 for channel in channels]
     clock = table.start.time() if table.start else table.start_clock
     header = Header(table.format, channels, segments, table.start, clock, tuple(table.messages))
@@ -242,7 +242,6 @@ def _channels(
     held: Sequence[str | None],
     layout: Layout | None,
     sfreq: float,
-    is_unit_given: bool,
 ) -> tuple[Channel, ...]:
     pairs = [label_and_unit(headings[at]) for at in series]
     labels = [label or f"Ch{at + 1}" for at, (label, _) in enumerate(pairs)]
@@ -252,7 +251,7 @@ def _channels(
     if table.doubt:
         kinds, notes = ["other"] * len(series), [table.doubt]
     table.messages += notes
-    if layout and not is_unit_given:
+    if layout:
         units = [unit or ("uV" if k == "eeg" else "") for unit, k in zip(units, kinds, strict=True)]
     channels = tuple(
         Channel(label, unit, sfreq, kind, bool(microvolts_per(unit)))

@@ -143,13 +143,14 @@ def _check_size(
     n_rows = count_rows(text, first)
     if (n_rows - 1) * len(row) > MAX_TEXT_VALUES:
         raise too_many_values(name)
-    if is_wide:
-        check_shape(name, min(n_rows, n_filled), 1)
-        has_headings = find_headings(above, spelling, row, name)[0] or counts_up(row)
-        if not has_headings and time_axis((n_rows, n_filled), name, answers):
-            return
-        if not counts_up(row):
-            check_shape(name, n_filled, n_rows)
+    if not is_wide:
+        return
+    rows_may_be_channels = (
+        n_rows <= MAX_SIGNALS and not find_headings(above, spelling, row, name)[0]
+    )
+    if rows_may_be_channels and (counts_up(row) or time_axis((n_rows, n_filled), name, answers)):
+        return
+    check_shape(name, n_filled, n_rows)
 
 
 def _has_numbered_columns(

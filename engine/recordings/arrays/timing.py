@@ -11,7 +11,7 @@ from ...errors import Question
 from ...wording import count
 from ..edf.header import MAX_SPAN_S
 from ..edf.timeline import MAX_GAPS
-from .contents import Series, unix_unit
+from .contents import CLOCK_UNITS, Series, unix_unit
 from .rates import SECONDS_PER, Runs, given_rate, needed_rate, settle_unit, timeline
 from .wobble import lost_by_counter, nominal_rate, pace
 
@@ -95,7 +95,7 @@ class Timing:
         if "time_unit" not in self.answers:
             if unit := unix_unit(clock.times):
                 return unit
-            for unit in ("s", "ms", "us"):
+            for unit in CLOCK_UNITS:
                 if self.known and abs(period * SECONDS_PER[unit] * self.known - 1) < _NEAR:
                     return unit
         return settle_unit(period, self.name, self.answers)
@@ -106,9 +106,9 @@ class Timing:
         found, rate = pace(clock.times, lost), self.known
         measured = None
         if found and rate:  # of the units, the one that agrees best
-            units = [clock.unit] if clock.unit else ["s", "ms", "us", "ns"]
+            units = [clock.unit] if clock.unit else CLOCK_UNITS
             rates = [1 / found.period / SECONDS_PER[unit] for unit in units]
-            measured = min(rates, key=lambda each: abs(np.log(each / rate)))
+            measured = rates[np.abs(np.log(np.divide(rates, rate))).argmin()]
         elif found and (unit := self._unit(clock, found.period)) != "samples":
             measured = 1 / found.period / SECONDS_PER[unit]
             rate = nominal_rate(measured, found.error)

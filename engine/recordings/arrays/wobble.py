@@ -71,7 +71,7 @@ def pace(times: Series, lost: NDArray[np.int64]) -> Pace | None:
         begin = max(since, at + 1 - window, *(resets[resets < at][-1:] + 1))
         if (shift := after[at] - late[begin : at + 1].min()) > least:
             lost[rows[at + 1] - 1] += round(min(shift, 2.0**40))
-            breaks.append(since := at + 1)
+            breaks.append(since := int(at) + 1)
 
     # One slope through all the stretches between breaks.
     stretch = np.searchsorted(np.sort(breaks), np.arange(len(rows)), side="right")

@@ -5,7 +5,7 @@ import struct
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -80,11 +80,6 @@ def read_mff(path: Path, name: str) -> Recording:
     if name == path.name and folder.suffix.lower() == ".mff":
         name = folder.name
     with opening(name, "EGI MFF"):
-        from mffpy.mffdir import MFFDirBase
-        from mne.io.egi.egimff import RawMff
-
-        MFFDirBase._extensions = (".mff", ".mfz", ".MFF", "")  # else it refuses a library's folder
-
         # Each is parsed here first, since MNE's parser would expand entities.
         trees = {each.name: _tree(each) for each in parts(path) if each.suffix == ".xml"}
         for needed in ("info.xml", "info1.xml", "epochs.xml", "sensorLayout.xml"):
@@ -97,7 +92,7 @@ def read_mff(path: Path, name: str) -> Recording:
         per_second = 1e9 if re.search(r"\.\d{9}", stamp) else 1e6
         _check_size(path, trees["epochs.xml"], per_second, name)
 
-        raw = RawMff(folder, exclude=[])
+        raw = _raw_mff(folder)
         sfreq = raw.info["sfreq"]
         # MNE begins a pause half a sample early, and drops the events' lengths and labels.
         pauses = raw.annotations[raw.annotations.description == SKIP]
@@ -110,6 +105,16 @@ def read_mff(path: Path, name: str) -> Recording:
         events = (event for track in tracks for event in track.iterfind("{*}event"))
         contents.marks = [_mark(event, start, per_second) for event in events]
         return assemble(contents, name)
+
+
+def _raw_mff(folder: Path) -> Any:
+    import mffpy
+    from mne.io.egi.egimff import RawMff
+
+    # mffpy would refuse a library's folder for its name, and print into our JSON at each read.
+    mffpy.mffdir.MFFDirBase._extensions = (".mff", ".mfz", ".MFF", "")
+    mffpy.reader.print = lambda *_, **__: None
+    return RawMff(folder, exclude=[])
 
 
 def _local(universal: datetime, stamp: datetime) -> datetime:

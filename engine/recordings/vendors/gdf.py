@@ -17,11 +17,12 @@ from ..mne_calls import opening
 from ..recording import Recording
 from ..units import microvolts_per
 from .raw import CUT, EVENTS_LOST, Contents, assemble, described, field_text, split, unsupported
-from .records import SAMPLE_TYPES, stored_records
+from .records import stored_records
 
 SUFFIXES = (".gdf",)
 
 _BLOCK = 256
+_SAMPLE_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 16: "f4", 17: "f8"}
 _VOLTS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}  # the codes of ISO 11073
 _END, _NEW_SEGMENT = 0x8000, 0x7FFE
 _STAGES = {0x410 + n: f"Sleep stage {stage}" for n, stage in enumerate("W1234R")}
@@ -60,9 +61,9 @@ def read_gdf(path: Path, name: str) -> Recording:
         texts = _event_texts(file.read(min(fixed.n_bytes - file.tell(), 2**24)))
         if len(set(signals["per_record"])) > 1:
             raise unsupported(name, "is a GDF file with channels at several rates")
-        if len(set(signals["type"])) > 1 or signals["type"][0] not in SAMPLE_TYPES:
+        if len(set(signals["type"])) > 1 or signals["type"][0] not in _SAMPLE_TYPES:
             raise unsupported(name, "is a GDF file with samples of a rare type, or of several")
-        per_record, kind = signals["per_record"][0], SAMPLE_TYPES[signals["type"][0]]
+        per_record, kind = signals["per_record"][0], _SAMPLE_TYPES[signals["type"][0]]
         sfreq = round(per_record / fixed.record_s, 9)
         check_rate(name, sfreq)
         record_bytes = n * per_record * np.dtype(kind).itemsize

@@ -1,16 +1,31 @@
-"""Samples that lie in records of one size, read where they are."""
+"""Samples that lie in records of one size, as an MNE Raw that reads them where they are."""
 
-import struct
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .raw import staged
 
-# GDF's codes for the types of samples.
-SAMPLE_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 16: "f4", 17: "f8"}
+class _Records(NamedTuple):
+    path: Path
+    sample_type: str
+    offset: int
+    shape: tuple[int, int, int]  # records, channels, and samples of a channel in a record
+    zeros: NDArray[np.float64]
+
+    def read(self, rows: Any, first: int, count: int) -> NDArray[np.float64]:
+        stored = np.memmap(self.path, f"<{self.sample_type}", "r", self.offset, self.shape)
+        record, skipped = divmod(first, self.shape[2])
+        if skipped + count <= self.shape[2]:  # one record may be the whole file
+            block = stored[record, rows, skipped : skipped + count]
+        else:
+            records = stored[record : -(-(first + count) // self.shape[2])]
+            block = np.array(records).transpose(1, 0, 2)[rows]
+            block = block.reshape(len(block), -1)[:, skipped : skipped + count]
+        values: NDArray[np.float64] = np.asarray(block) - self.zeros[rows, None]
+        return values
 
 
 def stored_records(
@@ -25,26 +40,13 @@ def stored_records(
 ) -> Any:
     """A Raw of the stored values less each channel's zero, from byte `offset` on.
 
-    A record holds `per_record` little-endian samples of each channel in turn. That is GDF's
-    layout, so MNE is shown a plain GDF header. Its readers of the vendors' own headers guess at
-    widths and units, and some load the whole file.
+    A record holds `per_record` little-endian samples of each channel in turn. MNE's own readers
+    of such files guess at widths and units, or load the whole file, or need it beside its header.
     """
-    n = len(zeros)
-    code = next(code for code, known in SAMPLE_TYPES.items() if known == sample_type)
-    fixed = bytearray(b"GDF 2.20".ljust(256, b"\0"))
-    struct.pack_into("<H", fixed, 184, n + 1)
-    struct.pack_into("<qIIH", fixed, 236, n_records, 1, 1, n)
-    digital = np.array(zeros, "<f8")
-    fields = [
-        b"".join(str(number).encode().ljust(16) for number in range(n)),
-        bytes(88 * n),
-        np.array([np.zeros(n), np.ones(n), digital, digital + 1], "<f8").tobytes(),
-        bytes(80 * n),
-        np.repeat([per_record, code], n).astype("<i4").tobytes(),
-        bytes(32 * n),
-    ]
-    with staged({"r.gdf": bytes(fixed) + b"".join(fields)}) as folder:
-        raw = mne.io.read_raw_gdf(folder / "r.gdf", stim_channel=None)
-    raw.filenames = [path.absolute()]
-    raw._raw_extras[0]["data_offset"] = offset
+    from ..mne_export import RecordingRaw  # which loads MNE
+
+    shape = (n_records, len(zeros), per_record)
+    records = _Records(path.absolute(), sample_type, offset, shape, np.array(zeros, float))
+    raw = RecordingRaw(mne.create_info(len(zeros), 1.0), n_records * per_record, records.read)
+    raw.filenames = [records.path]
     return raw

@@ -35,7 +35,9 @@ def owners(file):
     ],
 )
 def test_a_name_is_matched_despite_slips_but_not_to_a_neighbour(tmp_path, written, owner, said):
-    file = read_text(tmp_path, f"file,onset,end\n{written},5,9", named("PN06-1.edf", "PN10-4.5.6.edf"))
+    file = read_text(
+        tmp_path, f"file,onset,end\n{written},5,9", named("PN06-1.edf", "PN10-4.5.6.edf")
+    )
     assert (owners(file), bool(file.messages)) == ([owner], said)
 
 

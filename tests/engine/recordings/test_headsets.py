@@ -98,6 +98,15 @@ def test_odd_eeg_is_not_set_aside(opened, what):
     assert eeg_of(opened([AT % 256, *EEG[:3], STILL_EEG[what]], rate=250)) == [1, 2, 3, 4]
 
 
+def test_openbcis_own_sample_reads_as_numpy_reads_it(shared):
+    (path,) = (shared / "data/openbci").glob("*.txt")
+    recording = read(path)
+    expected = np.loadtxt(path, delimiter=",", skiprows=5, usecols=range(1, 9)).T
+    assert_array_equal(stored(recording), expected)
+    assert (recording.rates_hz[0], recording.gaps) == (250, ())
+    assert recording.header.channels[0].in_microvolts
+
+
 def test_a_dead_channel_with_an_electrodes_name_stays_eeg(opened):
     for names in ("Fp1,Fp2,Cz", "LA1,LA2,LA3"):
         assert eeg_of(opened([*EEG[:2], 0 * AT], [names], 250)) == [0, 1, 2]

@@ -86,7 +86,7 @@ def test_beside_scalp_electrodes_a_label_tells_the_kind(expected, labels):
     "labels",
     [
         [f"{bundle}{n}" for bundle in "ABCDEFGH" for n in range(1, 33)],
-        [f"{shaft}{n}" for shaft in ("LOC", "HR", "M", "X") for n in range(1, 9)],
+        [f"{shaft}{n}" for shaft in ("LOC", "HR", "M", "X", "ACC") for n in range(1, 9)],
         ["A1-A2", "A2-A3", "A3-A4"],
         ["1", "2", "3"],
         ["01", "02"],
