@@ -5,7 +5,13 @@ import threading
 import time
 from collections import Counter, deque
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import (
+    BrokenExecutor,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+)
 from dataclasses import dataclass, field
 from functools import partial
 from queue import SimpleQueue
@@ -15,9 +21,10 @@ from ..errors import InputError
 from ..library.records import JobState
 from .cache import FeatureCache
 from .work import Batch, Dependent, Work, needs_of, perform
-from .workers import Workers
+from .workers import Workers, kill
 
 ATTEMPTS = 3
+GRACE_S = 1.0  # for work that nobody wants any more. Starting workers anew takes about as long
 
 log = logging.getLogger(__name__)
 
@@ -59,7 +66,7 @@ class Scheduler:
         self._workers = workers
         self._executor: Executor | None = None
         self._tasks: list[Task] = []
-        self._running: set[str] = set()
+        self._running: dict[str, tuple[Work, Future[bytes]]] = {}
         self._last_busy = time.monotonic()
         self._deaths: Counter[str] = Counter()
         self._inbox: SimpleQueue[Callable[[], None] | None] = SimpleQueue()
@@ -76,6 +83,9 @@ class Scheduler:
     def cancel(self, task: Task) -> None:
         self._inbox.put(partial(self._end, task, "cancelled"))
         task.ended.wait()
+        later = threading.Timer(GRACE_S, self._inbox.put, [self._drop_unwanted])
+        later.daemon = True
+        later.start()
 
     @property
     def idle_s(self) -> float:
@@ -85,8 +95,25 @@ class Scheduler:
         """Stop. Tasks do not end: what they cached is there for the next start."""
         self._inbox.put(None)
         self._thread.join()
-        if self._executor:
-            self._executor.shutdown(cancel_futures=True)
+        if self._running and isinstance(self._executor, ProcessPoolExecutor):
+            kill(self._executor)
+        elif self._executor:
+            # A thread cannot be stopped, so it is left to end its step alone.
+            busy = self._running and isinstance(self._executor, ThreadPoolExecutor)
+            self._executor.shutdown(wait=not busy, cancel_futures=True)
+
+    def _drop_unwanted(self) -> None:
+        """A pool can only be ended whole, so work that is still wanted starts again."""
+        chunks = [chunk for chunk, future in self._running.values() if not future.done()]
+        wanted = [[task for task in self._tasks if task.waits_for(chunk)] for chunk in chunks]
+        if all(wanted) or not isinstance(self._executor, ProcessPoolExecutor):
+            return
+        kill(self._executor)
+        self._executor = None
+        for chunk, tasks in zip(chunks, wanted, strict=True):
+            del self._running[chunk.key]
+            for task in tasks:
+                task.queue.appendleft(chunk)
 
     def _serve(self) -> None:
         while message := self._inbox.get():
@@ -144,18 +171,20 @@ class Scheduler:
 
     def _dispatch(self, chunk: Work, ready: Work) -> None:
         executor = self._executor = self._executor or self._workers.executor()
-        self._running.add(chunk.key)
         try:
             future = executor.submit(perform, ready)
         except BrokenExecutor as error:
             future = Future()
             future.set_exception(error)
+        self._running[chunk.key] = chunk, future
         future.add_done_callback(
             lambda done: self._inbox.put(partial(self._collect, chunk, executor, done))
         )
 
     def _collect(self, chunk: Work, executor: Executor, future: Future[bytes]) -> None:
-        self._running.remove(chunk.key)
+        if self._running.get(chunk.key, (None, None))[1] is not future:
+            return  # its worker was ended
+        del self._running[chunk.key]
         waiting = [task for task in self._tasks if task.waits_for(chunk)]
         try:
             self.cache.put(chunk.key, future.result())

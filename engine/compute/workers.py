@@ -8,6 +8,7 @@ import threading
 from collections.abc import Iterable
 from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
+from multiprocessing.connection import wait
 from multiprocessing.context import SpawnContext, SpawnProcess
 from pathlib import Path
 from types import ModuleType
@@ -93,3 +94,14 @@ class Local:
 
     def check(self, chunks: Iterable[Work]) -> None:
         pass  # they see what this process sees
+
+
+def kill(pool: ProcessPoolExecutor) -> None:
+    """End its workers in the middle of their work. Python has a public way only from 3.14 on."""
+    processes, results = list(pool._processes.values()), pool._result_queue
+    for process in processes:
+        process.kill()
+    for process in processes:
+        wait([process.sentinel])
+    results._writer.close()  # type: ignore[attr-defined]  # else half a result is awaited for ever
+    pool.shutdown()
