@@ -172,6 +172,8 @@ class Intake:
                 f"Passed over {count(len(signals), 'file')} of EMG, ECG or other signals that are "
                 f"not EEG: {listing(signals, most=4)}."
             )
+        told = self.report.notes if survey.recordings else self.report.problems
+        told += survey.foreign.values()
         if others := survey.passed_over + survey.zips[len(archives) :]:
             self.report.notes.append(
                 f"Passed over {count(len(others), 'file')} with neither EEG nor labels: "

@@ -12,7 +12,13 @@ from pathlib import Path
 from ..annotations.readers import SUFFIXES as LABEL_SUFFIXES
 from ..annotations.readers import looks_like_labels, looks_like_roster
 from ..errors import InputError
-from ..recordings.readers import NUMBER_SUFFIXES, SUFFIXES, looks_like_numbers, parts
+from ..recordings.readers import (
+    NUMBER_SUFFIXES,
+    SUFFIXES,
+    foreign_format,
+    looks_like_numbers,
+    parts,
+)
 from ..wording import natural_order
 from . import bids
 from .zips import is_zip
@@ -36,6 +42,8 @@ class Survey:
     zips: list[Path] = field(default_factory=list)
     passed_over: list[Path] = field(default_factory=list)
     other_signals: list[Path] = field(default_factory=list)
+    # By the cause: the refusal of the first file in a format that is not read.
+    foreign: dict[str, str] = field(default_factory=dict)
     forbidden: list[Path] = field(default_factory=list)
     _named: set[Path] = field(default_factory=set)
 
@@ -111,6 +119,8 @@ class Survey:
             self.recordings.setdefault(parts(path)[0], None if named else path.parent)
         elif not named:
             self.passed_over.append(path)
+            if refusal := foreign_format(path):
+                self.foreign.setdefault(refusal.removeprefix(path.name), refusal)
         elif name.endswith(LABEL_SUFFIXES) and not name.endswith((".edf", ".txt")):
             self.labels.append(path)
         else:

@@ -57,7 +57,13 @@ def open_file(file: StoredFile, name: str) -> Recording:
 
 def open_entry(entry: Entry) -> Recording:
     """Like `open_file`, with the user's corrections to the header."""
-    return replace(open_file(entry.file, entry.name), header=entry.header)
+    recording = open_file(entry.file, entry.name)
+    if len(recording.header.channels) != len(entry.header.channels):
+        raise InputError(
+            f"{entry.name} now reads with other channels than when it was added, since the "
+            "reading of its format was corrected. Add the file again: your marks are kept."
+        )
+    return replace(recording, header=entry.header)
 
 
 @lru_cache(maxsize=16)

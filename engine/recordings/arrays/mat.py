@@ -14,6 +14,7 @@ from ..recording import Recording
 from ..units import microvolts_per
 from .mat_checks import is_hdf5
 from .mat_fieldtrip import CELLS, is_about_trials, raw_structs, read_raw
+from .mat_seizures import seizure_times, with_seizures
 from .mat_variables import Array, Cells, Variables, read_variables, scope_of, word_of
 from .rates import choose, given_rate, time_unit
 from .table import MAX_TIMED_SAMPLES, Table, as_matrix, to_recording
@@ -47,11 +48,15 @@ def variables_of(path: Path, name: str) -> dict[str, NDArray[np.float64] | list[
 
     A struct's fields are named as in MATLAB: info.fs.
     """
+    return _listed(read_variables(path, name, lambda key: True), _MOST_LISTED)
+
+
+def _listed(variables: Variables, most: int) -> dict[str, NDArray[np.float64] | list[str]]:
     found: dict[str, NDArray[np.float64] | list[str]] = {}
-    for key, value in read_variables(path, name, lambda key: True).items():
-        if isinstance(value, list) and len(value) <= _MOST_LISTED:
+    for key, value in variables.items():
+        if isinstance(value, list) and len(value) <= most:
             found[key] = value
-        elif isinstance(value, Array) and len(value.shape) <= 2 and value.size <= _MOST_LISTED:
+        elif isinstance(value, Array) and len(value.shape) <= 2 and value.size <= most:
             found[key] = value.values().reshape(value.shape)
     return found
 
@@ -77,6 +82,12 @@ def read_mat(path: Path, name: str, answers: Mapping[str, str]) -> Recording:
     variables = read_variables(
         path, name, lambda key: word_of(key) in CELLS or _LABELS.fullmatch(word_of(key))
     )
+    recording = _read_samples(variables, name, answers)
+    times = seizure_times(_listed(variables, _FEWEST_SAMPLES))
+    return with_seizures(recording, times) if times else recording
+
+
+def _read_samples(variables: Variables, name: str, answers: Mapping[str, str]) -> Recording:
     arrays = {
         key: value
         for key, value in variables.items()

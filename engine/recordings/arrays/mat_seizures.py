@@ -3,10 +3,15 @@
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ...wording import count, listing
+from ..header import Annotation
+from ..recording import Recording
 
 _SEIZURE = re.compile(r"seiz|(?<![a-z])sz|(?<!inter)(?<!pre)(?<!post)ictal")
 _ROLES = {
@@ -50,6 +55,28 @@ def seizure_times(variables: Mapping[str, object]) -> SeizureTimes | None:
         return None
     in_samples = bool(_IN_SAMPLES.search(used[0].lower()))
     return SeizureTimes(used, onsets.tolist(), ends.tolist(), in_samples)
+
+
+def with_seizures(recording: Recording, times: SeizureTimes) -> Recording:
+    """Times that stand beside the samples. Those that do not plainly fit them are only named."""
+    if not times.onsets:
+        return recording
+    per_second = max(recording.rates_hz) if times.in_samples else 1.0
+    spans = [
+        (a / per_second, b / per_second) for a, b in zip(times.onsets, times.ends, strict=False)
+    ]
+    names, marks = listing(times.variables), list(recording.annotations)
+    if spans and all(0 <= a < b <= recording.header.span_s + 1 for a, b in spans):
+        marks += [Annotation(a, b - a, "Seizure") for a, b in spans]
+        unit = "samples" if times.in_samples else "seconds"
+        message = f"{count(len(spans), 'seizure')} from {names}, taken in {unit}."
+    else:
+        message = (
+            f"No seizure was marked from {names}, which are not onsets and ends in seconds within "
+            "the recording. Mark them in the Viewer, or add them as a sheet."
+        )
+    header = replace(recording.header, messages=(*recording.header.messages, message))
+    return replace(recording, header=header, annotations=tuple(marks))
 
 
 def _is_pairs(value: NDArray[np.float64]) -> bool:

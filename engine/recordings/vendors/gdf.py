@@ -165,7 +165,7 @@ def _events(file: BinaryIO, version: float, sfreq: float, size: int) -> list[_Ev
         return []
     mode, three_bytes = head[0], int.from_bytes(head[1:4], "little")
     if version < 1.94:
-        rate, n = three_bytes, struct.unpack("<I", head[4:])[0]
+        rate, n = float(three_bytes), struct.unpack("<I", head[4:])[0]
     else:
         rate, n = struct.unpack("<f", head[4:])[0], three_bytes
     if n and (mode not in (1, 3, 5, 7) or 6 * n > size):

@@ -291,6 +291,14 @@ def test_formats_are_also_known_by_a_folder_or_a_neighbour(tmp_path):
     assert foreign_format(tmp_path) is None
 
 
+def test_a_folder_of_a_format_that_is_not_read_names_it_once(tmp_path, run):
+    (folder := tmp_path / "lab").mkdir()
+    for name in ("a.xdf", "b.xdf"):
+        (folder / name).write_bytes(b"XDF:" + bytes(99))
+    status, _, said = run("add", folder)
+    assert (status, said.count("XDF format")) == (1, 1)
+
+
 def test_a_readable_file_is_read_whatever_its_ending(tmp_path):
     path = gdf(tmp_path).rename(tmp_path / "night.trc")
     assert (foreign_format(path), read(path).labels) == (None, LABELS)

@@ -228,3 +228,17 @@ FIELDS = st.sampled_from([*raw(), "data", "Fs", "eeg_fs", "unit", "chanunit"])
 def test_odd_fields_give_a_result_or_an_input_error(folder, save, odd, lacking):
     save(folder / "odd.mat", {"data": raw((0, 8), (10, 18), without=lacking, **odd)})
     use(folder / "odd.mat")
+
+
+@pytest.mark.parametrize(
+    ("times", "marked", "said"),
+    [
+        ({"sz_start": 1.5, "sz_end": 4.0}, [(1.5, 2.5)], "in seconds"),
+        ({"seizure_samples": [[200, 400], [800, 1000]]}, [(1, 1), (4, 1)], "in samples"),
+        ({"sz_start": 300.0, "sz_end": 800.0}, [], "No seizure was marked from sz_start"),
+    ],
+)
+def test_seizure_times_beside_the_samples_are_marked_or_named(opened, times, marked, said):
+    recording = opened({"eeg": X, "fs": 200.0, **{k: np.array(v, float) for k, v in times.items()}})
+    assert [(mark.onset, mark.duration) for mark in recording.annotations] == marked
+    assert said in " ".join(recording.header.messages)
