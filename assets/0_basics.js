@@ -57,7 +57,7 @@ window.fe = {
   /** The colours of the canvases, in the light or the dark scheme. */
   palette() {
     const dark = document.documentElement.dataset.mantineColorScheme === "dark";
-    const shared = { seizure: dark ? "240,130,50" : "213,94,0", mark: dark ? "60,200,155" : "0,140,100", gap: "128,136,150" };
+    const shared = { candidate: dark ? "240,200,60" : "170,125,0", gap: "128,136,150" };
     return dark
       ? { ...shared, paper: "#1c2129", ink: "#d5dbe5", muted: "#98a2b3", grid: "#333b48", left: "#7db4f7", right: "#f79768", accent: "#8da2fb" }
       : { ...shared, paper: "#ffffff", ink: "#2b3440", muted: "#5c6675", grid: "#dfe3ea", left: "#1357a6", right: "#c2410c", accent: "#3b5bdb" };

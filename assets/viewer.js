@@ -45,7 +45,7 @@ fe.viewer = (() => {
       this.panes = all(".pane").map((root, n) => new fe.Pane(this, view.recordings[n], root));
       this.pane = this.panes[0];
       Object.assign(this, { marks: new fe.Marks(this), channels: new fe.Channels(this) });
-      Object.assign(this, { unusual: new fe.Unusual(this), exports: new fe.Exports(this), findings: new fe.Findings(this) });
+      Object.assign(this, { candidates: new fe.Candidates(this), exports: new fe.Exports(this), findings: new fe.Findings(this) });
       this.timeField = fe.element("input", { className: "field", "aria-label": "Go to a time" });
       this.timeField.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && this.typedTime(key === "Enter"));
       this.timeField.onfocus = () => this.timeField.select();
@@ -57,6 +57,9 @@ fe.viewer = (() => {
     begin() {
       this.showTab("marks");
       this.marks.load();
+      const onset = parseFloat(new URLSearchParams(location.search).get("candidate"));
+      if (onset >= 0) this.candidates.openAt(onset);
+      fe.address.note({ candidate: null });
     }
 
     close() {
@@ -93,7 +96,7 @@ fe.viewer = (() => {
         pane.overview.load();
       }
       if ("speed" in changes && this.playing) this.play(true);
-      if ("clock" in changes) for (const panel of [this.marks, this.unusual, this.exports]) panel.render();
+      if ("clock" in changes) for (const panel of [this.marks, this.candidates, this.exports]) panel.render();
       this.channels.render();
       this.note();
     }
@@ -137,6 +140,7 @@ fe.viewer = (() => {
       if (pane === this.pane) return;
       this.pane = pane;
       for (const panel of [this.marks, this.channels, this.exports]) panel.render();
+      pane.overview.load();
       this.overviewChanged();
       this.refresh();
     }
@@ -145,7 +149,7 @@ fe.viewer = (() => {
       this.tab = tab;
       for (const panel of all("[data-panel]")) panel.hidden = panel.dataset.panel !== tab;
       for (const pane of this.panes) pane.overview.load();
-      for (const panel of [this.channels, this.unusual, this.exports]) panel.render();
+      for (const panel of [this.channels, this.candidates, this.exports]) panel.render();
       this.refresh();
     }
 
@@ -169,6 +173,7 @@ fe.viewer = (() => {
       const pressed = { play: this.playing, beside: this.panes.length > 1, lock: settings.lock, overview: settings.overview, shade: settings.shade, artefact: this.tool === "artefact" };
       for (const [name, on] of Object.entries(pressed)) control(name)?.setAttribute("aria-pressed", Boolean(on));
       for (const each of this.panes) each.root.classList.toggle("active", each === pane && this.panes.length > 1);
+      this.marks.palette.render();
       this.root.classList.toggle("no-overview", !settings.overview);
       if (document.activeElement !== this.timeField) this.timeField.value = pane.write(pane.start);
       text(this.length, `of ${pane.write(pane.facts.span)}`);
@@ -193,7 +198,7 @@ fe.viewer = (() => {
         status.dataset.job = `${action}${job?.id}`;
       }
       Object.assign(status.firstChild, { textContent: words, title: words });
-      this.unusual.render();
+      this.candidates.render();
     }
 
     play(on) {
@@ -211,7 +216,7 @@ fe.viewer = (() => {
       fe.address.go(fe.address.changed(changes));
     }
 
-    run(command) {
+    run(command, key) {
       const { pane, settings } = this;
       const page = (share) => () => this.goTo(pane.start + share * settings.seconds);
       const toggle = (name) => () => this.set({ [name]: +!settings[name] });
@@ -231,7 +236,9 @@ fe.viewer = (() => {
         ...{ polarity: toggle("flip"), clock: toggle("clock"), lock: toggle("lock"), overview: toggle("overview") },
         ...{ nextRecording: recording(pane.facts.next), previousRecording: recording(pane.facts.previous) },
         ...{ nextMark: () => this.marks.step(1), previousMark: () => this.marks.step(-1), undo: () => this.marks.undo(), remove: () => this.marks.edit(null) },
-        ...{ nextUnusual: () => this.unusual.step(1), previousUnusual: () => this.unusual.step(-1) },
+        ...{ nextCandidate: () => this.candidates.step(1), previousCandidate: () => this.candidates.step(-1) },
+        ...{ accept: () => this.candidates.decide(true), reject: () => this.candidates.decide(false) },
+        ...{ type: () => this.marks.palette.choose(this.marks.palette.offered[key - 1]), unchoose: () => this.marks.choose(null) },
         goTo: () => this.timeField.focus(),
         play: () => this.play(!this.playing),
         tool: () => this.useTool(this.tool === "mark" ? "measure" : "mark"),
@@ -281,7 +288,7 @@ fe.viewer = (() => {
     const pressesAControl = event.key === " " && event.target.matches("button, summary, input");
     if (!command || pressesAControl || (one("#viewer-help").open && command !== "help")) return;
     event.preventDefault();
-    session.run(command);
+    session.run(command, event.key);
   });
 
   document.addEventListener("click", (event) => {
@@ -305,7 +312,7 @@ fe.viewer = (() => {
   });
 
   window.addEventListener("focus", () => session?.open && session.marks.load());
-  new MutationObserver(() => session?.open && session.panes.forEach((pane) => pane.paint())).observe(document.documentElement, {
+  new MutationObserver(() => session?.open && (session.panes.forEach((pane) => pane.paint()), session.marks.render())).observe(document.documentElement, {
     attributeFilter: ["data-mantine-color-scheme"],
   });
 

@@ -2,25 +2,22 @@
 "use strict";
 
 fe.MarkEditor = class MarkEditor {
-  static OTHER_LABELS = ["Spike", "Sharp wave", "Artefact", "Not an artefact", "Eyes open", "Eyes closed"];
+  static LABELS = ["Sharp wave", "Not an artefact", "Eyes open", "Eyes closed"];
 
   constructor(marks) {
     Object.assign(this, { marks, session: marks.session });
     this.labels = fe.element("datalist", { id: "mark-labels" });
     this.next = this.form("New marks", {
-      text: ["Label of new marks", (text) => (this.next.inputs.seizure.checked = this.meaning(text) ?? false)],
-      seizure: ["New marks are seizures"],
+      text: ["Label of new marks"],
       some: ["Mark only the rows dragged over"],
     });
-    this.next.inputs.text.value = "Seizure";
-    this.next.inputs.seizure.checked = true;
+    this.next.inputs.text.placeholder = "as their type";
     const split = (text) => text.split(",").map((label) => label.trim()).filter(Boolean);
     this.chosen = this.form("Chosen mark", {
-      text: ["Label", (text) => this.rename(text)],
+      text: ["Label", (text) => this.change(() => ({ text }))],
       onset: ["Onset", (text) => this.retime(text, (t, mark) => [t, mark.onset + mark.duration])],
       end: ["End", (text) => this.retime(text, (t, mark) => [mark.onset, t])],
       channels: ["Channels", (text) => this.change(() => ({ channels: split(text) }))],
-      seizure: ["Counts as a seizure", (seizure) => this.change(() => ({ seizure }))],
     });
     this.chosen.inputs.channels.placeholder = "all";
     document.getElementById("mark-editor").replaceChildren(this.next.root, this.chosen.root, this.labels);
@@ -29,31 +26,21 @@ fe.MarkEditor = class MarkEditor {
   form(title, fields) {
     const inputs = {};
     const labelled = Object.entries(fields).map(([name, [label, apply]]) => {
-      const type = ["seizure", "some"].includes(name) ? "checkbox" : "text";
+      const type = name === "some" ? "checkbox" : "text";
       const input = (inputs[name] = fe.element("input", { type, autocomplete: "off", className: type === "text" ? "field" : "" }));
       if (name === "text") input.setAttribute("list", "mark-labels");
       input.oninput = () => (input.typed = true);
       input.onchange = () => {
         input.typed = false;
-        apply?.(type === "text" ? input.value : input.checked);
+        apply?.(input.value);
       };
       return fe.element("label", { className: `${type} ${name}` }, fe.element("span", {}, label), input);
     });
     return { inputs, root: fe.element("div", { className: "mark-form", hidden: true, role: "group", "aria-label": title }, ...labelled) };
   }
 
-  /** Whether a label means a seizure: true, false, or undefined where it does not say. */
-  meaning(text) {
-    const known = this.session.pane.marks.find((mark) => mark.text === text);
-    if (known) return known.seizure;
-    if (/\b(no|not|non|pre|post|inter)[- ]?(an? )?(seizure|sz|ictal)/i.test(text)) return false;
-    if (/\b(seizure|sz|ictal|fias|gtcs?|fbtcs?|tonic|clonic|absence)\b/i.test(text)) return true;
-    return MarkEditor.OTHER_LABELS.some((label) => label.toLowerCase() === text.trim().toLowerCase()) ? false : undefined;
-  }
-
-  get newMark() {
-    const { text, seizure } = this.next.inputs;
-    return { text: text.value, seizure: seizure.checked };
+  get newLabel() {
+    return this.next.inputs.text.value;
   }
 
   get onSomeChannels() {
@@ -67,11 +54,6 @@ fe.MarkEditor = class MarkEditor {
 
   change(make) {
     if (this.shown) this.marks.edit(make, this.shown.pane, this.shown.id);
-  }
-
-  rename(text) {
-    const seizure = this.meaning(text);
-    this.change((mark) => ({ text, seizure: seizure ?? mark.seizure }));
   }
 
   retime(text, edges) {
@@ -89,7 +71,7 @@ fe.MarkEditor = class MarkEditor {
     this.next.root.hidden = tool !== "mark";
     this.chosen.root.hidden = !mark;
     this.shown = mark && { pane, id: mark.id };
-    const labels = new Set(["Seizure", ...MarkEditor.OTHER_LABELS, ...pane.marks.slice(0, fe.Marks.LISTED).map(({ text }) => text)]);
+    const labels = new Set([...MarkEditor.LABELS, ...pane.marks.slice(0, fe.Marks.LISTED).map(({ text }) => text)]);
     this.labels.replaceChildren(...[...labels].map((value) => fe.element("option", { value })));
     if (!mark) return;
     const [onset, end] = [mark.onset, mark.onset + mark.duration].map((t) => pane.write(t, 3));
@@ -97,6 +79,5 @@ fe.MarkEditor = class MarkEditor {
       const input = this.chosen.inputs[name];
       if (input.value !== value && !(input.typed && input === document.activeElement)) input.value = value;
     }
-    this.chosen.inputs.seizure.checked = mark.seizure;
   }
 };

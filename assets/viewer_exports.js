@@ -79,6 +79,7 @@ fe.Exports = class Exports {
     document.getElementById("export-panel").replaceChildren(
       fe.element("h3", {}, "Marks"),
       fe.element("div", { className: "row" }, ...["CSV", "Parquet", "BIDS / SzCORE TSV"].map(marksAs)),
+      pane.overview.asked.candidates ? button("Candidates as TSV", () => this.download("candidates.tsv")) : "",
       fe.element("h3", {}, "Clip"),
       fe.element("p", { className: "muted" }, "All channels as recorded, with the seizures. No name, no date."),
       fe.element("div", { className: "fields" }, fe.element("label", { className: "text" }, "From", from), fe.element("label", { className: "text" }, "To", to)),

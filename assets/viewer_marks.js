@@ -9,6 +9,9 @@ fe.Marks = class Marks {
   constructor(session) {
     Object.assign(this, { session, saving: Promise.resolve(), unsaved: 0 });
     this.editor = new fe.MarkEditor(this);
+    this.palette = new fe.Palette(this);
+    this.reviewed = fe.element("input", { type: "checkbox", onchange: () => this.review(this.reviewed.checked) });
+    document.getElementById("mark-reviewed").replaceChildren(fe.element("label", { className: "checkbox" }, "All reviewed: every seizure is marked", this.reviewed));
     this.search = fe.element("input", { type: "search", placeholder: "Search", className: "field", "aria-label": "Search marks" });
     this.search.oninput = () => this.renderList();
     document.getElementById("mark-search").replaceChildren(this.search);
@@ -23,19 +26,22 @@ fe.Marks = class Marks {
   async load() {
     for (const id of new Set(this.session.panes.map((pane) => pane.facts.id))) {
       const reply = await fe.json(`recordings/${id}/marks`).catch((error) => this.session.say(error.message));
-      if (reply) this.took(id, reply.marks, reply.masking);
+      if (reply) this.took(id, reply);
     }
   }
 
-  took(recording, marks, masking) {
+  took(recording, { marks, masking, reviewed, types }) {
     if (!this.session.open) return;
+    this.palette.learn(types);
     for (const pane of this.session.panes.filter(({ facts }) => facts.id === recording)) {
-      pane.marks = marks;
+      if (JSON.stringify([marks, reviewed]) !== JSON.stringify([pane.marks, pane.reviewed])) pane.overview.searchAgain();
+      Object.assign(pane, { marks, reviewed });
       pane.masks.marksAre(masking);
       pane.overview.redraw();
       pane.paint();
     }
     this.render();
+    this.session.candidates.render();
   }
 
   chosenIn(pane) {
@@ -52,41 +58,56 @@ fe.Marks = class Marks {
 
   /** The shortest mark at a time, or none. */
   chooseAt(pane, t, slack) {
-    const there = pane.marks.filter((mark) => mark.onset - slack <= t && t <= mark.onset + mark.duration + slack);
+    const there = pane.marks.filter((mark) => mark.type !== "reviewed" && mark.onset - slack <= t && t <= mark.onset + mark.duration + slack);
     this.choose(there.sort((a, b) => a.duration - b.duration)[0]);
   }
 
-  /** Changes go out in order. `make` gives {recording, before, after} once those before are in. */
+  /** Changes go out in order. `make` gives {recording, before, after} or {recording, reviewed} once those before are in. */
   save(make, undoing = false) {
     this.unsaved += 1;
     const send = async () => {
       const change = make();
       if (!change) return;
-      const { recording, before, after } = change;
-      const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ before, after }) };
+      const { recording, before, after, reviewed } = change;
+      const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ before, after, reviewed }) };
       try {
-        const { id, marks, masking } = await fe.json(`recordings/${recording}/marks`, options);
-        const stored = marks.find((mark) => mark.id === id);
-        if (!undoing) Marks.done.push({ recording, before: stored, after: before });
+        const reply = await fe.json(`recordings/${recording}/marks`, options);
+        const stored = reply.marks.find((mark) => mark.id === reply.id);
+        if (!undoing) Marks.done.push(before || after ? { recording, before: stored, after: before } : { recording, reviewed: !reviewed });
         // A mark that undo brings back has a new id, and earlier steps must follow it.
-        else if (!before) for (const step of Marks.done) for (const mark of [step.before, step.after]) if (mark?.id === after.id) mark.id = id;
+        else if (after && !before) for (const step of Marks.done) for (const mark of [step.before, step.after]) if (mark?.id === after.id) mark.id = reply.id;
         if (!before || undoing) this.chosenId = stored?.id;
-        const uncounted = before?.seizure && stored?.seizure === false && "It no longer counts as a seizure.";
-        const told = stored ? uncounted : `Deleted “${before.text}” at ${fe.elapsed(before.onset)}.`;
+        const told = change.told ?? Marks.told(before, stored, reply.sounds_ictal);
         this.session.say(told && !undoing ? `${told} Ctrl+Z undoes that.` : "", "plain");
-        this.took(recording, structuredClone(marks), masking);
+        this.took(recording, structuredClone(reply));
         if (this.session.open) this.otherTabs.postMessage("changed");
       } catch (error) {
         this.session.say(error.message);
         await this.load();
       }
     };
-    this.saving = this.saving.then(send).finally(() => (this.unsaved -= 1));
+    this.saving = this.saving.then(send).finally(() => {
+      this.unsaved -= 1;
+      if (this.session.open) this.session.candidates.render();
+    });
+  }
+
+  static told(before, stored, soundsIctal) {
+    if (!stored) return before && `Deleted “${before.text}” at ${fe.elapsed(before.onset)}.`;
+    if (stored.seizure) return !before?.seizure && "It counts as a seizure in every study.";
+    if (before?.seizure) return "It no longer counts as a seizure.";
+    return soundsIctal && before?.text !== stored.text && "Saved, but it counts as a seizure only if you choose that type.";
+  }
+
+  review(reviewed) {
+    const recording = this.session.pane.facts.id;
+    this.reviewed.blur();
+    this.save(() => ({ recording, reviewed, told: reviewed ? "Its unmarked time now counts as free of seizures." : "" }));
   }
 
   add(pane, times, rows) {
     this.editor.commit();
-    const after = { ...times, ...this.editor.newMark, channels: this.editor.onSomeChannels ? rows : [] };
+    const after = { ...times, ...this.palette.take(this.editor.newLabel), channels: this.editor.onSomeChannels ? rows : [] };
     this.session.showTab("marks");
     this.save(() => ({ recording: pane.facts.id, after }));
   }
@@ -108,10 +129,11 @@ fe.Marks = class Marks {
     this.save(() => this.undoable >= 0 && Marks.done.splice(this.undoable, 1)[0], true);
   }
 
-  /** The marks that the search leaves. Next and previous step through these. */
+  /** The marks that the filter and the search leave. Next and previous step through these. */
   get found() {
     const words = this.search.value.trim().toLowerCase();
-    return this.session.pane.marks.filter((mark) => `${mark.text} ${mark.channels.join(" ")}`.toLowerCase().includes(words));
+    const type = this.palette.filter.value;
+    return this.session.pane.marks.filter((mark) => (!type || mark.type === type) && `${mark.text} ${mark.channels.join(" ")}`.toLowerCase().includes(words));
   }
 
   jumpTo(mark) {
@@ -131,6 +153,9 @@ fe.Marks = class Marks {
 
   render() {
     this.editor.render();
+    this.palette.render();
+    this.palette.renderFilter(this.session.pane.marks);
+    this.reviewed.checked = Boolean(this.session.pane.reviewed);
     this.renderList();
   }
 
@@ -139,13 +164,14 @@ fe.Marks = class Marks {
     const { found } = this;
     const listed = found.filter((mark, n) => n < Marks.LISTED || mark.seizure || mark.id === this.chosenId);
     const items = listed.map((mark) => {
-      const facts = [pane.write(mark.onset), mark.duration && `${+mark.duration.toFixed(2)} s`, mark.channels.join(" ")];
+      const facts = [mark.text !== this.palette.label(mark.type) && fe.Palette.title(mark.type), pane.write(mark.onset), mark.duration && `${+mark.duration.toFixed(2)} s`, mark.channels.join(" ")];
       const properties = { className: `mark${mark.seizure ? " seizure" : ""}`, "aria-current": mark.id === this.chosenId, onclick: () => this.jumpTo(mark) };
+      properties.style = `--type: ${fe.Palette.colour(mark.type)}`;
       // A save may draw the list again before the button is released.
       properties.onpointerdown = properties.onclick;
       return fe.element("button", properties, fe.element("span", {}, mark.text || "(no text)"), fe.element("small", {}, facts.filter(Boolean).join(" · ")));
     });
-    const none = pane.marks.length ? "No mark matches." : "No marks yet. Choose Mark above, and drag over the traces.";
+    const none = pane.marks.length ? "No mark matches." : "No marks yet. Choose a type and drag over the traces, or let Find lead you to seizures.";
     const remark = found.length > listed.length ? `${found.length - listed.length} more: search to narrow them.` : found.length ? "" : none;
     document.getElementById("mark-list").replaceChildren(...items, fe.element("p", { className: "muted" }, remark));
     document.querySelector("[data-command=undo]").disabled = this.undoable < 0;

@@ -39,11 +39,17 @@ fe.Overview = class Overview {
     const { session } = this.pane;
     const method = session.methodValues();
     // The server starts with the latest request.
-    const wanted = { unusual: session.tab === "unusual" ? method : null, spectrogram: {}, trend: { feature: session.settings.trend, ...method } };
+    const finding = this.asked.candidates || (session.tab === "find" && session.pane === this.pane);
+    const wanted = { spectrogram: {}, trend: { feature: session.settings.trend, ...method }, candidates: finding ? {} : null };
     for (const [name, values] of Object.entries(wanted)) {
       const path = values && `${this.pane.path}/${name}?${new URLSearchParams(values)}`;
       if (path && (again || this.asked[name]?.path !== path)) this.poll(name, (this.asked[name] = { path }));
     }
+  }
+
+  /** The search learns from the marks. */
+  searchAgain() {
+    if (this.asked.candidates) this.poll("candidates", (this.asked.candidates = { ...this.asked.candidates }));
   }
 
   async poll(name, request) {
@@ -100,18 +106,27 @@ fe.Overview = class Overview {
       pen.fillText(text, left - 8, y, left - 12);
     };
     label("Marks", 8);
-    for (const mark of [...pane.marks].sort((a, b) => a.seizure - b.seizure)) {
-      pen.fillStyle = `rgb(${mark.seizure ? colours.seizure : colours.mark})`;
+    const rank = (mark) => (mark.type === "reviewed" ? -1 : +mark.seizure);
+    for (const mark of [...pane.marks].sort((a, b) => rank(a) - rank(b))) {
+      pen.fillStyle = `rgba(${fe.Palette.colour(mark.type)},${mark.type === "reviewed" ? 0.35 : 1})`;
       pen.fillRect(x(mark.onset), 4, Math.max(2, x(mark.onset + mark.duration) - x(mark.onset) - 1), 7);
     }
+    const candidates = replies.candidates?.candidates ?? [];
+    const top = this.asked.candidates ? 26 : 14;
+    if (this.asked.candidates) label("Candidates", 20);
+    candidates.forEach(({ onset, duration }, n) => {
+      const tall = 10 - Math.min(6, n); // the best stand tallest
+      pen.fillStyle = `rgb(${colours.candidate})`;
+      pen.fillRect(x(onset), 24 - tall, Math.max(3, x(onset + duration) - x(onset)), tall);
+    });
     const sides = replies.spectrogram?.sides ?? [];
-    const middle = 14 + Math.round((bottom - 14) * 0.52);
+    const middle = top + Math.round((bottom - top) * 0.52);
     const limits = Overview.limits(sides.flatMap((side) => side.values));
     this.bands = [];
     sides.forEach((side, n) => {
-      const each = (middle - 14) / sides.length;
-      this.paintMap(frame, side, limits, 14 + n * each, each - 2, true);
-      label(`${side.name} 1–30 Hz`, 14 + (n + 0.5) * each);
+      const each = (middle - top) / sides.length;
+      this.paintMap(frame, side, limits, top + n * each, each - 2, true);
+      label(`${side.name} 1–30 Hz`, top + (n + 0.5) * each);
     });
     const strip = replies.trend?.strip;
     if (strip?.rows.length) {

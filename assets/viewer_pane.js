@@ -171,7 +171,7 @@ fe.Pane = class Pane {
     Object.assign(page, { negativeUp: !settings.flip, centred: !settings.highpass, write: (t) => this.write(t) });
     page.gains = page.rows.map((row, n) => this.gainOf(row, page.traces[n]));
     Object.assign(page, { masks: this.masks.onPage(), keepText: this.session.view.texts.keep });
-    page.heights = fe.traces.paint(this.canvas, page, this.marks, this.session.marks.chosenIn(this)?.id);
+    page.heights = fe.traces.paint(this.canvas, page, [...this.marks, ...this.session.candidates.shownIn(this)], this.session.marks.chosenIn(this)?.id);
     this.problem.textContent = page.rows.length ? "" : "All channels are hidden. Show some under Channels.";
     this.pointer.paint();
     this.overview.paint();

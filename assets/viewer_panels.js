@@ -1,4 +1,4 @@
-// Two side panels: channels and unusual windows.
+// The side panel of the channels.
 "use strict";
 
 fe.Channels = class Channels {
@@ -70,45 +70,5 @@ fe.Channels = class Channels {
       pane.show();
       pane.overview.load(true);
     }
-  }
-};
-
-fe.Unusual = class Unusual {
-  constructor(session) {
-    Object.assign(this, { session, at: -1 });
-  }
-
-  get reply() {
-    return this.session.pane.overview.replies.unusual;
-  }
-
-  step(by) {
-    this.session.showTab("unusual");
-    if (this.reply?.windows) this.goTo(fe.clamp(this.at + by, 0, this.reply.windows.length - 1));
-    else this.wanted = true;
-  }
-
-  goTo(at) {
-    this.at = at;
-    this.session.goTo(this.reply.windows[at].start);
-    this.render();
-  }
-
-  render() {
-    const { reply, session } = this;
-    if (reply?.windows && this.wanted) {
-      this.wanted = false;
-      return this.goTo(0);
-    }
-    const items = (reply?.windows ?? []).map(({ start, end, score }, n) =>
-      fe.element(
-        "button",
-        { className: "mark plain", "aria-current": n === this.at, onclick: () => this.goTo(n) },
-        fe.element("span", {}, `${n + 1}. ${session.pane.write(start)} – ${session.pane.write(end)}`),
-        fe.element("small", {}, `${score.toFixed(1)} robust SDs from the median`),
-      ),
-    );
-    const remark = fe.element("p", { className: "caution" }, reply?.problem ?? (items.length ? "" : "Computing…"));
-    document.getElementById("unusual-list").replaceChildren(...items, remark);
   }
 };

@@ -121,10 +121,10 @@ fe.traces = (() => {
     let textEnd = -Infinity;
     pen.textAlign = "left";
     for (const mark of [...gaps, ...marks].filter((m) => m.onset + m.duration >= page.start && m.onset < page.start + page.seconds).sort((a, b) => a.onset - b.onset)) {
-      const colour = mark.gap ? colours.gap : mark.seizure ? colours.seizure : colours.mark;
+      const colour = mark.gap ? colours.gap : mark.candidate ? colours.candidate : fe.Palette.colour(mark.type);
       const [from, to] = [Math.max(left, x(mark.onset)), Math.min(right, x(mark.onset + mark.duration))];
       const picked = mark.id !== undefined && mark.id === chosen;
-      pen.fillStyle = `rgba(${colour},${mark.gap ? 0.2 : picked ? 0.15 : 0.08})`;
+      pen.fillStyle = `rgba(${colour},${mark.gap ? 0.2 : picked ? 0.15 : mark.type === "reviewed" ? 0 : 0.08})`;
       // What was taken back must not look masked, so it is only underlined.
       if (mark.text === page.keepText) {
         pen.fillStyle = `rgb(${colour})`;

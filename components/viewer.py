@@ -27,10 +27,12 @@ COMMANDS = {
     "last": Command("Last page", ("End",), "last"),
     "goTo": Command("Go to a time", ("g",)),
     "play": Command("Play or pause", (" ",), "play"),
-    "nextMark": Command("Next event", ("n",), "mark-next"),
-    "previousMark": Command("Previous event", ("p",), "mark-previous"),
-    "nextUnusual": Command("Next unusual window", ("u",), "forward"),
-    "previousUnusual": Command("Previous unusual window", ("Shift+u",), "back"),
+    "nextMark": Command("Next mark in the list", ("n",), "mark-next"),
+    "previousMark": Command("Previous mark in the list", ("p",), "mark-previous"),
+    "nextCandidate": Command("Find seizures: next candidate", ("f", "u"), "forward"),
+    "previousCandidate": Command("Previous candidate", ("Shift+f", "Shift+u"), "back"),
+    "accept": Command("Accept the candidate as a seizure", ("y",)),
+    "reject": Command("Reject the candidate", ("r",)),
     "nextRecording": Command("Next recording", ("]",), "forward"),
     "previousRecording": Command("Previous recording", ("[",), "back"),
     "larger": Command("Larger traces", ("ArrowUp",), "plus"),
@@ -47,6 +49,8 @@ COMMANDS = {
     "artefact": Command("Drag to mask an artefact", ("x",)),
     "shade": Command("Shade what is masked", ("c",)),
     "markPage": Command("Mark this page", ("a",), "plus"),
+    "type": Command("Type of the chosen or the next mark", tuple("123456789")),
+    "unchoose": Command("Let go of the chosen mark", ("Escape",)),
     "remove": Command("Delete the chosen mark", ("Delete", "Backspace"), "remove"),
     "undo": Command("Undo", ("Control+z",), "undo"),
     "beside": Command("Side by side", ("b",), "beside"),
@@ -64,9 +68,14 @@ def _key_name(key: str) -> str:
     return "+".join([*held, name]).replace("Control", "Ctrl")
 
 
+def _key_names(command: Command) -> list[str]:
+    names = list(map(_key_name, command.keys))
+    return names if len(names) < 3 else [f"{names[0]} to {names[-1]}"]
+
+
 def tooltip(*names: str) -> str:
     commands = [COMMANDS[name] for name in names]
-    return "; ".join(f"{c.text} ({' or '.join(map(_key_name, c.keys))})" for c in commands)
+    return "; ".join(f"{c.text} ({' or '.join(_key_names(c))})" for c in commands)
 
 
 def button(name: str, text: str | None = None, style: str = "") -> Component:
@@ -143,9 +152,7 @@ def mask_key() -> Component:
 
 def help_sheet() -> Component:
     rows = [
-        html.Div(
-            [html.Span(command.text), html.Span([html.Kbd(_key_name(k)) for k in command.keys])]
-        )
+        html.Div([html.Span(command.text), html.Span(list(map(html.Kbd, _key_names(command))))])
         for command in COMMANDS.values()
     ]
     mouse = (

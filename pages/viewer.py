@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from ..components import viewer as controls
 from ..components import widgets
-from ..components.links import declared_in_view
+from ..components.links import declared_in_view, href
 from ..components.widgets import aria, data
 from ..engine.annotations.artefacts import ARTEFACT, KEEP
 from ..engine.errors import InputError
@@ -17,7 +17,7 @@ from ..engine.explore.scaling.readings import READERS
 from ..engine.features.methods.eigenwavelet import EigenWavelet
 from ..engine.features.registry import FEATURES, METHODS
 from ..engine.features.signal_settings import AUTO, MARKED, NONE
-from ..engine.library.records import Entry
+from ..engine.library.records import DECISION_TEXTS, Entry
 from ..engine.library.timeline import make_timeline
 from ..engine.recordings.montages import MONTAGES, parse_derivations
 from ..engine.settings import RECOMMENDED, as_text
@@ -83,7 +83,7 @@ def layout(address: Address) -> Component:
         "recordings": [_facts(*each) for each in shown],
         "window": window,
         "clean": grid.clean if recommended else "",
-        "texts": {"artefact": ARTEFACT, "keep": KEEP},
+        "texts": {"artefact": ARTEFACT, "keep": KEEP, **DECISION_TEXTS},
         "display": DISPLAY,
         "carried": sorted(
             {name for kind in METHODS.values() for name in declared_in_view(kind, {})}
@@ -171,7 +171,7 @@ def _side(entry: Entry) -> Component:
     def panel(name: str, *content: Any) -> Component:
         return html.Div(content, className="panel", **data(panel=name))
 
-    names = ("Marks", "Channels", "Unusual", "Export")
+    names = ("Marks", "Find", "Channels", "Export")
     tabs = [html.Button(name, **data(tab=name.lower())) for name in names]
     messages = entry.header.messages
     repairs = html.Details(
@@ -186,9 +186,12 @@ def _side(entry: Entry) -> Component:
             html.P(id="viewer-message", role="alert"),
             panel(
                 "marks",
-                html.Div([html.Span(id="mark-search"), *marking], className="panel-tools"),
+                html.Div(id="mark-types"),
                 html.Div(id="mark-editor"),
+                html.Div([html.Span(id="mark-filter"), *marking], className="panel-tools"),
+                html.Div(id="mark-search"),
                 html.Div(id="mark-list", className="list"),
+                html.Div(id="mark-reviewed"),
             ),
             panel(
                 "channels",
@@ -196,21 +199,32 @@ def _side(entry: Entry) -> Component:
                 html.Div(id="findings"),
                 html.Div(id="channel-list", className="list"),
             ),
-            panel(
-                "unusual",
-                html.P(
-                    "The windows whose scaling is least like the rest of this recording. They are "
-                    "places to look, not detections: artefacts stand out too.",
-                    className="muted",
-                ),
-                controls.joined(*map(controls.button, ("previousUnusual", "nextUnusual"))),
-                html.Div(id="unusual-list", className="list"),
-            ),
+            panel("find", *_finding(entry)),
             panel("export", html.Div(id="export-panel", className="list")),
             controls.mask_key(),
             repairs if messages else None,
         ]
     )
+
+
+def _finding(entry: Entry) -> list[Component]:
+    steps = controls.joined(*map(controls.button, ("previousCandidate", "nextCandidate")))
+    decisions = [controls.button("accept", "Accept"), controls.button("reject", "Reject")]
+    subject = services().library.catalog.subject(entry.subject_id).name
+    links = [
+        dcc.Link("All recordings, and how well it does", href=href("/find", {"subject": subject}))
+    ]
+    return [
+        html.P(
+            "Stretches that may be seizures, best first. Nothing is marked until you accept it, "
+            "and a seizure may be missing from the list.",
+            className="muted",
+        ),
+        html.Div([steps, *decisions], className="row decisions"),
+        html.P(id="candidate-status", role="status"),
+        html.Div(id="candidate-list", className="list"),
+        html.P(links, className="muted"),
+    ]
 
 
 @action

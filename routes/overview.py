@@ -11,7 +11,6 @@ from ..engine.compute.plans import Plan, load_table
 from ..engine.errors import InputError
 from ..engine.explore import overview
 from ..engine.features.method import Method
-from ..engine.features.methods.eigenwavelet import EigenWavelet
 from ..engine.features.methods.spectrogram import Spectrogram
 from ..engine.features.registry import method_with
 from ..engine.features.table import FeatureTable, flagged_note
@@ -20,7 +19,6 @@ from ..engine.wording import count
 from .services import services
 
 SPECTROGRAM_WINDOWS_S = (1, 2, 4, 10, 30, 60, 120, 300)
-LISTED_WINDOWS = 20
 
 blueprint = Blueprint("overview", __name__)
 
@@ -70,22 +68,5 @@ def spectrogram(recording_id: int) -> dict[str, Any]:
         plan, table, state = _so_far(entry, Spectrogram(window=window))
         sides = overview.side_spectrograms(table, plan.selection.labels, span)
         return state | {"sides": [{"name": name, **_strip(s)} for name, s in sides.items()]}
-
-    return _answer(recording_id, build)
-
-
-@blueprint.get("/recordings/<int:recording_id>/unusual")
-def unusual(recording_id: int) -> dict[str, Any]:
-    def build(entry: Entry) -> dict[str, Any]:
-        _, table, state = _so_far(entry, from_view(EigenWavelet, request.args))
-        if not state["whole"]:
-            return state
-        scores = overview.unusualness(table)
-        if not (rows := overview.most_unusual(scores, LISTED_WINDOWS)):
-            raise InputError(
-                f"This needs {overview.FEWEST_WINDOWS} usable windows. Choose a shorter window."
-            )
-        found = [{"start": table.start[n], "end": table.end[n], "score": scores[n]} for n in rows]
-        return state | {"windows": found}
 
     return _answer(recording_id, build)

@@ -16,7 +16,7 @@ interface FractalEEG {
   parseElapsed(text: string): number;
   clamp(value: number, low: number, high: number): number;
   pen(canvas: HTMLCanvasElement): { pen: CanvasRenderingContext2D; width: number; height: number };
-  palette(): Record<"seizure" | "mark" | "gap" | "paper" | "ink" | "muted" | "grid" | "left" | "right" | "accent", string>;
+  palette(): Record<"candidate" | "gap" | "paper" | "ink" | "muted" | "grid" | "left" | "right" | "accent", string>;
 
   address: {
     current(): { path: string; search: string; visit: number };
@@ -24,7 +24,9 @@ interface FractalEEG {
     go(target: string | URL): void;
     note(values: AddressValues): void;
   };
+  Candidates: unknown;
   Findings: unknown;
+  Palette: unknown;
   Masks: unknown;
   traces: { rowsOf(mark: { channels: string[] }, rows: { label: string }[]): number[] };
   whoNames: any;

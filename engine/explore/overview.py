@@ -1,4 +1,4 @@
-"""A whole recording at a glance: its features over time, and the windows that stand out."""
+"""A whole recording at a glance: its features over time."""
 
 import math
 from collections.abc import Sequence
@@ -14,9 +14,6 @@ from ..recordings.labels import side
 Floats = NDArray[np.float64]
 
 MOST_COLUMNS, MOST_ROWS = 1500, 128
-SCALING_FEATURES = ("h_eigen", "h_univariate")
-FEWEST_WINDOWS = 8  # fewer have no "rest of the recording" to be unlike
-MAD_TO_SD = 1.4826
 
 
 @dataclass(frozen=True)
@@ -70,30 +67,3 @@ def side_spectrograms(table: FeatureTable, labels: Sequence[str], span: float) -
         name: _over_time(table, values[:, :, chosen].mean(axis=2), rows, span)
         for name, chosen in groups.items()
     }
-
-
-def unusualness(table: FeatureTable, features: Sequence[str] = SCALING_FEATURES) -> Floats:
-    """Each window's distance from the recording's median: the RMS of its robust z-scores.
-
-    NaN for a flagged window, and for all if there are too few.
-    """
-    values = table.values[:, table.where(features)]
-    sound = np.isfinite(values).all(axis=1)
-    scores = np.full(len(values), np.nan)
-    if sound.sum() >= FEWEST_WINDOWS:
-        deviations = values[sound] - np.median(values[sound], axis=0)
-        spread = MAD_TO_SD * np.median(np.abs(deviations), axis=0)
-        z = deviations / np.where(spread > 0, spread, np.inf)
-        scores[sound] = np.sqrt(np.mean(z**2, axis=1))
-    return scores
-
-
-def most_unusual(scores: Floats, most: int) -> list[int]:
-    """Windows from the most unusual down, passing over the neighbours of those already listed."""
-    listed: list[int] = []
-    for window in np.argsort(-scores, kind="stable")[: np.isfinite(scores).sum()].tolist():
-        if all(abs(window - other) > 1 for other in listed):
-            listed.append(window)
-        if len(listed) == most:
-            break
-    return listed

@@ -8,9 +8,9 @@ from typing import Any
 from ..errors import InputError
 from ..wording import elapsed
 from .catalog import Catalog, insert_marks, mark_columns, read_marks
-from .records import Entry, Mark
+from .records import TYPES, Entry, Mark
 
-LONGEST_TEXT = 1000
+LONGEST_TEXT, LONGEST_TYPE = 1000, 40
 
 
 class ChangedElsewhere(InputError):
@@ -48,7 +48,16 @@ def _checked(entry: Entry, mark: Mark, before: Mark | None) -> Mark:
         )
     if not 0 < len(mark.text.strip()) <= LONGEST_TEXT:
         raise InputError(f"A mark needs a text of 1 to {LONGEST_TEXT:,} characters.")
+    if len(mark.kind) > LONGEST_TYPE or not mark.kind.isprintable():
+        raise InputError(f"The name of a type may have up to {LONGEST_TYPE} printable characters.")
     return replace(mark, text=mark.text.strip())
+
+
+def own_types(catalog: Catalog) -> list[str]:
+    """The types that the user has made, oldest first."""
+    with catalog.database.reading() as db:
+        rows = db.execute("SELECT kind FROM marks WHERE kind != '' GROUP BY kind ORDER BY MIN(id)")
+        return [kind for (kind,) in rows if kind not in TYPES]
 
 
 def change_mark(catalog: Catalog, entry: Entry, before: Mark | None, after: Mark | None) -> int:

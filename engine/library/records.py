@@ -18,6 +18,9 @@ READING = 1
 SEIZURE, SPIKE, ARTEFACT, NOTE = "seizure", "spike", "artefact", "note"
 # Someone has read that stretch, or has looked at that candidate and found no seizure.
 REVIEWED, REJECTED = "reviewed", "rejected"
+TYPES = (SEIZURE, SPIKE, ARTEFACT, NOTE, REVIEWED, REJECTED)
+# By these labels a decision keeps its type in an exported file.
+DECISION_TEXTS = {REVIEWED: "Reviewed stretch", REJECTED: "Rejected candidate"}
 
 JobState = Literal["running", "done", "cancelled", "failed"]
 
@@ -61,6 +64,9 @@ class Mark:
             return SEIZURE
         if self.kind not in ("", SEIZURE):
             return self.kind
+        for kind, text in DECISION_TEXTS.items():
+            if self.text == text:
+                return kind
         if names_an_artefact(self.text):
             return ARTEFACT
         return SPIKE if re.search(r"(?i)spike|sharp wave|\b(spsw|ied)s?\b", self.text) else NOTE

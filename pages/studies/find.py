@@ -30,7 +30,7 @@ def _draw(address: Address, study: Find, result: FindResult) -> list[Any]:
         return cards
     shown, chooser = shown_chooser(address, result.parts)
     frame, best = result.tables["candidates"], shown.candidates[:LISTED]
-    cells = {
+    cells: dict[str, list[Any]] = {
         "onset": [html.A(elapsed(c.onset), href=candidate_href(c.entry.id, c.onset)) for c in best],
         "rule": [RULES[c.rule] for c in best],
     }

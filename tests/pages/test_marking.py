@@ -27,11 +27,12 @@ def test_marks_are_dragged_edited_deleted_and_undone(page, stored):
     own = stored()
     page.get_by_role("button", name="Mark", exact=True).click()
     drag(page, at(page, 6), at(page, 2))
-    assert stored() == [(12, 16, "Seizure", True, ()), *own]
+    assert stored() == [(12, 16, "Note", False, ()), *own]
+    page.keyboard.press("1")
+    assert stored()[0] == (12, 16, "Seizure", True, ())
     drag(page, at(page, 6), at(page, 8))
     assert stored()[0][:2] == (12, 18)
-    page.get_by_label("Label", exact=True).fill("Spike")
-    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Spike", exact=True).click()
     expect(page.locator("#viewer-message")).to_contain_text("no longer counts as a seizure")
     page.get_by_label("Onset").fill("0:00:13.5")
     page.keyboard.press("Enter")
@@ -50,11 +51,60 @@ def test_marks_are_dragged_edited_deleted_and_undone(page, stored):
     assert stored() == own
     page.get_by_role("button", name="Undo").click()
     assert stored() == edited
-    for _ in range(4):
+    for _ in range(5):
         page.keyboard.press("Control+z")
     assert stored() == own
     page.keyboard.press("a")
     assert stored()[0][:2] == (10, 20)
+
+
+@pytest.mark.slow
+def test_a_mark_is_a_seizure_only_by_choice_and_one_at_a_time(page, stored):
+    page.keyboard.press("1")
+    drag(page, at(page, 1), at(page, 2))
+    drag(page, at(page, 4), at(page, 5))
+    assert [mark[2:4] for mark in stored()[:2]] == [("Seizure", True), ("Note", False)]
+    page.get_by_label("Label", exact=True).fill("seizure, left temporal")
+    page.keyboard.press("Enter")
+    expect(page.locator("#viewer-message")).to_contain_text("only if you choose that type")
+    page.get_by_role("button", name="Next page").click()
+    page.keyboard.press("1")  # the chosen mark is out of sight
+    assert stored()[1][2:4] == ("seizure, left temporal", False)
+
+
+@pytest.mark.slow
+def test_own_types_have_a_colour_a_key_and_a_filter_and_reviewing_is_undone(page, stored, library):
+    page.get_by_label("Name of a new type").fill("<b>Spindle</b>")
+    page.keyboard.press("Enter")
+    drag(page, at(page, 1), at(page, 2))
+    settled(page)
+    page.reload()
+    shows(page, 10)
+    expect(page.get_by_role("button", name="<b>Spindle</b>", exact=True)).to_be_visible()
+    for key, onset in [("6", 7), ("2", 3), ("3", 5), ("5", 0.5)]:
+        page.keyboard.press("Escape")
+        page.keyboard.press(key)
+        drag(page, at(page, onset), at(page, onset + 1))
+        settled(page)
+    own = "<b>Spindle</b>"
+    types = [mark.type for mark in library.catalog.entry(1).marks]
+    assert types == ["reviewed", own, "spike", "artefact", own, "note", "seizure"]
+    listed = page.locator("#mark-list .mark")
+    colours = listed.evaluate_all("all => all.map(m => getComputedStyle(m).borderLeftColor)")
+    assert len(set(colours)) == len(set(zip(types, colours, strict=True))) == 6
+
+    page.get_by_label("Show marks of one type").select_option(own)
+    expect(listed).to_have_count(2)
+    for place in (0, 1):
+        page.keyboard.press("n")
+        expect(listed.nth(place)).to_have_attribute("aria-current", "true")
+
+    page.get_by_label("All reviewed").check()
+    settled(page)
+    assert library.catalog.entry(1).corrections.reviewed
+    page.keyboard.press("Control+z")
+    expect(page.get_by_label("All reviewed")).not_to_be_checked()
+    assert not library.catalog.entry(1).corrections.reviewed
 
 
 @pytest.mark.slow
@@ -97,7 +147,7 @@ def test_marks_a_clip_and_the_page_are_exported(page, stored):
             page.get_by_role("button", name=button).click()
         return download.value.suggested_filename, download.value.path()
 
-    page.locator(".mark.seizure").click()
+    page.locator(".mark", has_text="Seizure").click()
     page.get_by_role("button", name="Export").click()
     name, path = export("SzCORE TSV")
     assert (name, path.read_text().splitlines()[2][:21]) == (
@@ -116,7 +166,7 @@ def test_marks_a_clip_and_the_page_are_exported(page, stored):
 
 @pytest.mark.slow
 def test_what_is_typed_reaches_its_own_mark_and_undo_outlives_the_view(page, stored):
-    page.locator(".mark.seizure").click()
+    page.locator(".mark", has_text="Seizure").click()
     page.get_by_label("Onset").fill("49")
     page.keyboard.press("Tab")
     settled(page)

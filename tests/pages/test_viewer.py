@@ -221,9 +221,7 @@ def test_a_held_key_never_queues_stale_pages(page, library, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_overview_and_the_unusual_windows_lead_to_the_eeg_and_its_scaling(
-    page, library, tmp_path
-):
+def test_the_overview_leads_to_the_eeg_and_its_scaling(page, library, tmp_path):
     x = eeg_like(4, 200)
     x[:, 150 * SFREQ : 155 * SFREQ] = np.random.default_rng(1).normal(0, 30, (4, 5 * SFREQ))
     library.add(write_edf(tmp_path / "a.edf", x, ["C3", "P3", "C4", "P4"]), "s")
@@ -250,9 +248,8 @@ def test_the_overview_and_the_unusual_windows_lead_to_the_eeg_and_its_scaling(
     )
     page.mouse.click(*at(page, 55, of=200, canvas=".overview"))
     shows(page, 50)
-    page.keyboard.press("u")
+    page.mouse.click(*at(page, 155, of=200, canvas=".overview"))
     shows(page, 150)
-    expect(page.locator("aside")).to_contain_text("places to look, not detections")
     page.keyboard.press("o")
     expect(page.locator(".overview")).to_be_hidden()
     page.get_by_label("Notch").select_option("50")

@@ -14,10 +14,10 @@ from ...features.table import FeatureTable
 from ...library.records import Entry
 from ...library.timeline import make_timeline
 from ...stats.samples import evenly
+from ...stats.spans import SLACK_S
 from ...wording import natural_order
 from ..episodes import (
     NOWHERE,
-    SLACK_S,
     StateRules,
     episodes,
     has_state,

@@ -103,7 +103,8 @@ class Block:
         if self.pairs:
             plus, minus = np.transpose(self.pairs)
             alive = alive[plus] & ((minus == MEAN)[:, None] | alive[minus])
-        return derived(signals, self.pairs), sliding_window_view(alive, WINDOW_S, 1).all(axis=2)
+        whole = sliding_window_view(alive, WINDOW_S, 1).all(axis=2)
+        return derived(signals, self.pairs), np.asarray(whole)
 
 
 def blocks_of(entry: Entry, selection: Selection) -> Iterator[Block]:

@@ -6,7 +6,6 @@ from fractaleeg.engine.compute.foreground import compute
 from fractaleeg.engine.compute.jobs import plan_for
 from fractaleeg.engine.compute.plans import load_table
 from fractaleeg.engine.explore import overview
-from fractaleeg.engine.features.methods.eigenwavelet import EigenWavelet
 from fractaleeg.engine.features.methods.line_length import LineLength
 from fractaleeg.engine.features.methods.spectrogram import Spectrogram
 
@@ -38,16 +37,3 @@ def test_a_long_trend_is_pooled_and_keeps_its_holes(library, tmp_path, monkeypat
     assert strip.step_s == 4
     # A sine travels four amplitudes in each cycle.
     assert strip.values[0] == pytest.approx([800, 800, np.nan, *[800] * 7], rel=0.01, nan_ok=True)
-
-
-def test_a_change_of_scaling_heads_the_list_and_a_change_of_gain_does_not(library, tmp_path):
-    x = eeg_like(4, 300)
-    x[:, 100 * SFREQ : 105 * SFREQ] = np.random.default_rng(1).normal(0, 30, (4, 5 * SFREQ))
-    x[:, 200 * SFREQ : 205 * SFREQ] *= 5
-    table = table_of(library, write_edf(tmp_path / "a.edf", x), EigenWavelet(window=5))
-    scores = overview.unusualness(table)
-    listed = table.start[overview.most_unusual(scores, 20)].tolist()
-    assert listed[0] == 100
-    assert not {95, 105} & set(listed)
-    assert scores[40] < 2
-    assert np.median(scores) == pytest.approx(1, abs=0.2)
