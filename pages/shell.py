@@ -3,10 +3,22 @@
 import importlib
 import logging
 import pkgutil
+from functools import partial
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, clientside_callback, dcc, html, set_props
+from dash import (
+    ALL,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 from dash.development.base_component import Component
 
 from ..components import widgets
@@ -16,9 +28,10 @@ from ..engine.errors import InputError
 from ..engine.studies.registry import STUDIES
 from ..engine.version import VERSION
 from ..routes.login import LOGOUT
+from ..routes.services import services
 from . import scaling, studies, viewer
 from .common.actions import ACTIONS, Dialog
-from .common.page import Address, Page, Shell
+from .common.page import Address, Page, Poll, Shell
 from .common.study_view import VIEWS
 from .library import actions as library_actions
 from .library import intake_actions
@@ -35,6 +48,10 @@ def _study_pages() -> list[Page]:
 
 
 PAGES = {page.path: page for page in (library.PAGE, viewer.PAGE, scaling.PAGE, *_study_pages())}
+
+QUICK_PAGES = (library.PAGE.path, viewer.PAGE.path)  # which never wait behind another's work
+PATIENCE_S = 1.5  # after which a page says that it is working
+LATE, TICKET, POLL = "late-page", "late-ticket", Poll("late-poll")
 
 ACTION_MODULES = (library_actions, intake_actions)  # importing them fills ACTIONS
 
@@ -91,6 +108,37 @@ def report_error(error: Exception) -> None:
     set_props(Shell.NOTICE, {"children": widgets.problem(sentence(error), close)})
 
 
+def _drawn(address: Address) -> Component:
+    try:
+        if address.path not in PAGES:
+            raise InputError(f"There is no page {address.path}. Choose one above.")
+        return PAGES[address.path].layout(address)
+    except Exception as error:
+        home = widgets.link_button("Go to the Library", "/")
+        return html.Div(widgets.problem(sentence(error), home), className="content")
+
+
+def _waiting(address: Address, ticket: str) -> Component:
+    title = PAGES[address.path].title if address.path in PAGES else ""
+    card = widgets.empty(title, "Working on it. You can leave this page.", dmc.Loader(size="sm"))
+    shown = html.Div(html.Div(card, className="content", role="status"), id=LATE)
+    return html.Div([shown, dcc.Store(id=TICKET, data=ticket), POLL.timer(every_ms=100)])
+
+
+@callback(
+    Output(LATE, "children"),
+    Output(TICKET, "data"),
+    POLL.arm,
+    POLL.ticks,
+    State(Shell.ADDRESS, "data"),
+    State(TICKET, "data"),
+    prevent_initial_call=True,
+)
+def show_late_page(ticks: int, stored: dict[str, str], ticket: str) -> tuple[Any, str, int]:
+    ticket, done = services().errands.ask(ticket, partial(_drawn, Address.parse(stored)), 0.3)
+    return (done.result(), ticket, 0) if done else (no_update, ticket, ticks + 1)
+
+
 @callback(
     Output(Shell.PAGE, "children"),
     Output(Shell.NAVIGATION, "children"),
@@ -100,13 +148,11 @@ def report_error(error: Exception) -> None:
 )
 def show_page(stored: dict[str, Any]) -> tuple[Component, list[Any], None]:
     address = Address.parse(stored)
-    home = widgets.link_button("Go to the Library", "/")
-    try:
-        if address.path not in PAGES:
-            raise InputError(f"There is no page {address.path}. Choose one above.")
-        content = PAGES[address.path].layout(address)
-    except Exception as error:
-        content = html.Div(widgets.problem(sentence(error), home), className="content")
+    if address.path in QUICK_PAGES:
+        content = _drawn(address)
+    else:
+        ticket, done = services().errands.ask(None, partial(_drawn, address), PATIENCE_S)
+        content = done.result() if done else _waiting(address, ticket)
     navigation = [
         html.A(
             page.title,

@@ -1,6 +1,7 @@
 """The Viewer page: its frame and controls. The scripts in `assets/viewer*.js` do the rest."""
 
 import secrets
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -12,6 +13,7 @@ from ..components import widgets
 from ..components.links import declared_in_view, href
 from ..components.widgets import aria, data
 from ..engine.annotations.artefacts import ARTEFACT, KEEP
+from ..engine.compute.freshness import check_files
 from ..engine.errors import InputError
 from ..engine.explore.scaling.readings import READERS
 from ..engine.features.methods.eigenwavelet import EigenWavelet
@@ -77,6 +79,8 @@ def layout(address: Address) -> Component:
     window = round(grid.epoch / sfreq, 3) if grid.epoch else grid.window
     shown = [(entry, address.t)]
     shown += filter(None, [entry_beside(address)])
+    with suppress(InputError):  # the pane says why, in the place of the traces
+        check_files(services().library.cache, [each for each, _ in shown])
     token = secrets.token_hex(4)  # tells this view's canvas from the last one's
     view = {
         "token": token,

@@ -13,6 +13,7 @@ from ..engine.errors import InputError
 from ..engine.intake.activities import Activities
 from ..engine.intake.uploads import Uploads
 from ..engine.studies.background import BackgroundStudies
+from .errands import Errands
 
 KEY = "fractaleeg"
 IDLE_S = 60.0  # by then a study has read what its jobs computed
@@ -27,13 +28,16 @@ class Services:
         self.activities = Activities()
         self.jobs = Jobs(library, Scheduler(library.cache, workers))
         self.studies = BackgroundStudies(self.jobs)
+        self.errands = Errands()
         self._closing = threading.Event()
         self._keeper = threading.Thread(target=self._keep_house, daemon=True)
         self._keeper.start()
 
     def _keep_house(self) -> None:
-        self.jobs.resume_interrupted()
+        with suppress(InputError):  # a library that cannot be written to still opens
+            self.jobs.resume_interrupted()
         while not self._closing.wait(IDLE_S):
+            self.library.catalog.database.backups.catch_up()
             if self.jobs.scheduler.idle_s >= IDLE_S:
                 with suppress(InputError):  # the next job will report a cache that cannot be used
                     self.library.cache.trim()

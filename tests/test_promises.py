@@ -15,6 +15,8 @@ from fractaleeg.engine.intake.previews import preview
 from fractaleeg.engine.intake.waiting import WaitingList
 from fractaleeg.engine.library.files import open_entry
 from fractaleeg.engine.library.library import Library
+from fractaleeg.engine.library.mark_edits import change_mark
+from fractaleeg.engine.library.records import Mark
 from fractaleeg.engine.studies.registry import STUDIES
 from fractaleeg.pages.shell import PAGES
 
@@ -89,3 +91,26 @@ def test_a_library_of_format_1_opens_whole(tmp_path):
         assert library.catalog.montages() == {"mine": ("C3-C4",)}
         (shown,) = preview(library, WaitingList(library).listed())
         assert [(line.row.onset, line.fate) for line in shown.lines] == [(7, "new")]
+
+
+def test_a_library_of_format_1_takes_decisions_and_keeps_its_marks(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "data/library-1", tmp_path / "old")
+    with closing(Library(folder)) as library:
+        rejected = Mark(6, 2, "Rejected candidate", False, kind="rejected")
+        change_mark(library.catalog, library.catalog.entry(1), None, rejected)
+    marks = Library(folder).catalog.entry(1).marks
+    assert [mark.type for mark in marks] == ["note", "seizure", "rejected"]
+
+
+def test_a_library_of_format_2_opens_whole(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "data/library-2", tmp_path / "old")
+    with closing(Library(folder)) as library:
+        (entry,) = library.catalog.all_entries()
+        assert [(m.onset, m.end, m.text, m.type) for m in entry.marks] == [
+            (0, 1.5, "read", "reviewed"),
+            (1, 1, "from the file", "note"),
+            (2, 5, "Seizure", "seizure"),
+            (6, 7, "no", "rejected"),
+            (8, 9, "mine", "Spindle"),
+        ]
+        assert open_entry(entry).samples(0, 1, 1.2) == pytest.approx([10_000, 11_000])

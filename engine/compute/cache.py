@@ -7,7 +7,10 @@ import logging
 import os
 import shutil
 import sqlite3
+import tempfile
+import weakref
 from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +21,7 @@ from filelock import FileLock
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..library.disks import cause_and_way_out, is_read_only, read_only_advice
 from ..settings import Setting
 from ..wording import byte_size
 
@@ -66,17 +70,35 @@ def unpack(packed: bytes) -> list[NDArray[Any]]:
     return arrays
 
 
+def _peek(folder: Path, key: str) -> bytes | None:
+    """An entry, without writing a byte. diskcache writes even to open its index."""
+    for way in ("mode=ro", "immutable=1"):  # the first sees the latest entries, if it can open
+        address = f"{(folder / diskcache.core.DBNAME).absolute().as_uri()}?{way}"
+        with suppress(OSError, sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as db:
+            for file, value in db.execute(
+                "SELECT filename, value FROM Cache WHERE key = ?", (key,)
+            ):
+                return (folder / file).read_bytes() if file else bytes(value)
+            break
+    return None
+
+
 class FeatureCache:
     """What is cached is what is done, so resuming a job needs no queue.
 
     It opens on first use, so that a full disk keeps nobody from the catalog. If its index is
-    deleted or damaged, even while it is open, it starts again empty.
+    deleted or damaged, even while it is open, it starts again empty. If it is read-only, what is
+    computed anew goes to a temporary folder.
     """
 
     def __init__(self, folder: Path) -> None:
+        self._home = folder
+        if is_read_only(folder.parent, folder, folder / diskcache.core.DBNAME):
+            folder = Path(tempfile.mkdtemp(), folder.name)
+            weakref.finalize(self, shutil.rmtree, folder.parent, ignore_errors=True)
         self.folder = folder
         self._index = os.fspath(folder / diskcache.core.DBNAME)
-        self._limit_file = folder.with_name(f"{folder.name}-limit.txt")
+        self._limit_file = self._home.with_name(f"{folder.name}-limit.txt")
         self._opened: tuple[int, diskcache.Cache] | None = None  # with the index's inode
 
     def _inode(self) -> int:
@@ -113,13 +135,17 @@ class FeatureCache:
             # Only here is the error gone, and with it a half-opened index that it kept open.
             return step(self._open(afresh=True))
         except (OSError, sqlite3.DatabaseError) as error:
-            raise InputError(
-                f"The cache in {self.folder} could not be used ({error}). Check that its disk has "
-                "room, or delete that folder: it holds none of your work."
-            ) from error
+            why = cause_and_way_out(self.folder.parent, error)
+            raise InputError(f"The cache of features could not be used. {why}") from error
 
     def __contains__(self, key: str) -> bool:
-        return self._using(lambda disk: key in disk)
+        return bool(self._found(key, lambda disk: key in disk))
+
+    def _found(self, key: str, look: Callable[[diskcache.Cache], Any]) -> Any:
+        with suppress(InputError):  # as on a full disk, which the next write will name
+            if (found := self._using(look)) or self.folder == self._home:
+                return found
+        return _peek(self._home, key)
 
     def __len__(self) -> int:
         return self._using(len)
@@ -129,7 +155,7 @@ class FeatureCache:
 
     def get(self, key: str) -> list[NDArray[Any]] | None:
         """The arrays, or None. A damaged entry is forgotten, so that it is computed again."""
-        packed = self._using(lambda disk: disk.get(key, retry=True))
+        packed = self._found(key, lambda disk: disk.get(key, retry=True))
         if not isinstance(packed, bytes) or hashlib.sha256(packed[32:]).digest() != packed[:32]:
             if key in self:
                 self._using(lambda disk: disk.delete(key, retry=True))
@@ -154,9 +180,8 @@ class FeatureCache:
         try:
             self._limit_file.write_text(f"{limit}\n", "ascii")
         except OSError as error:
-            raise InputError(
-                f"{self._limit_file} could not be written ({error.strerror}). Clear the cache."
-            ) from error
+            why = cause_and_way_out(self._home.parent, error)
+            raise InputError(f"The limit could not be saved. {why}") from error
         self.trim()
 
     def trim(self) -> None:
@@ -165,6 +190,8 @@ class FeatureCache:
             self._using(lambda disk: (disk.reset("size_limit", limit), disk.cull(retry=True)))
 
     def clear(self) -> None:
+        if self.folder != self._home:
+            raise InputError(f"The cache was not cleared. {read_only_advice(self._home.parent)}")
         # Entry by entry would need room on a disk that may be full.
         self.close()
         shutil.rmtree(self.folder, ignore_errors=True)
@@ -173,6 +200,9 @@ class FeatureCache:
             self._using(lambda disk: disk.clear(retry=True))
 
     def summary(self) -> str:
+        if self.folder != self._home:
+            size = sum(file.stat().st_size for file in self._home.rglob("*") if file.is_file())
+            return f"The cache holds {byte_size(size)} of features, and is read-only."
         limit = f"its limit is {byte_size(most)}" if (most := self.limit) else "it has no limit"
         return f"The cache holds {byte_size(self.n_bytes)} of features, and {limit}."
 

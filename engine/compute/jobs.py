@@ -69,7 +69,7 @@ class Jobs:
 
     def request_for(self, subject: Subject | None, batch: Batch) -> Job | None:
         """Like `request`, for any work of a study."""
-        if subject and isinstance(batch, Plan) and batch.whole:
+        if subject and isinstance(batch, Plan) and batch.whole and not self.library.read_only:
             return self.request(batch, subject.id)
         with self._lock:
             known = self._passing.get(batch.key)
@@ -94,6 +94,8 @@ class Jobs:
 
         A job that was cancelled or has failed stays so until it is resumed.
         """
+        if self.library.read_only:
+            return self.request_for(self.library.catalog.subject(subject_id), plan)
         what = (subject_id, recording_id, plan.method.name, json.dumps(plan.method.values()))
         with self._lock:
             found = self._records(
@@ -145,6 +147,7 @@ class Jobs:
             self._tasks.pop(job_id, None)
             if known := self._passing_with(job_id):
                 del self._passing[known.batch.key]
+                return
             with self._database.writing() as db:
                 db.execute("DELETE FROM jobs WHERE id = ?", (job_id,))
 

@@ -23,6 +23,7 @@ from ..wording import duration, listing
 from .cache import FeatureCache, cache_key, pack
 from .chunks import Chunk, chunks_of
 from .cleaning import cleaning_notes, findings_by_recording
+from .freshness import check_files
 from .usable_bands import lowest_lowpass, usable_of
 
 # By recording id: starts and ends in seconds, in order and apart.
@@ -58,6 +59,7 @@ def select(
     cache: FeatureCache, entries: Sequence[Entry], method: Method, within: Spans | None = None
 ) -> Selection:
     """With `within`, nothing outside those stretches has a say in the choice."""
+    check_files(cache, entries)
     by_id = {entry.id: entry for entry in entries}
     headers = {e.id: e.header if within is None else _cut(e.header, within[e.id]) for e in entries}
 
@@ -130,6 +132,7 @@ def make_plan(
         channels = [entry.header.channels[index] for index in indices]
         sfreq = channels[0].sfreq
         try:
+            windows.check_size(method, sfreq, len(indices), selection.pairs)
             notes += method.check(len(selection.labels), sfreq, lowest_lowpass(channels))
         except InputError as error:
             raise InputError(f"{entry.name}: {error}") from error

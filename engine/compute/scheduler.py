@@ -11,6 +11,7 @@ from concurrent.futures import (
     Future,
     ProcessPoolExecutor,
     ThreadPoolExecutor,
+    wait,
 )
 from dataclasses import dataclass, field
 from functools import partial
@@ -97,10 +98,12 @@ class Scheduler:
         self._thread.join()
         if self._running and isinstance(self._executor, ProcessPoolExecutor):
             kill(self._executor)
+        elif self._running and isinstance(self._executor, ThreadPoolExecutor):
+            # A thread cannot be stopped, so it is left to end a long step alone.
+            self._executor.shutdown(wait=False, cancel_futures=True)
+            wait([future for _, future in self._running.values() if not future.done()], GRACE_S)
         elif self._executor:
-            # A thread cannot be stopped, so it is left to end its step alone.
-            busy = self._running and isinstance(self._executor, ThreadPoolExecutor)
-            self._executor.shutdown(wait=not busy, cancel_futures=True)
+            self._executor.shutdown(cancel_futures=True)
 
     def _drop_unwanted(self) -> None:
         """A pool can only be ended whole, so work that is still wanted starts again."""

@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from ..library.library import Library
+from ..errors import InputError
+from ..library.library import Added, Library
 from .cache import FeatureCache
+from .freshness import check_files
 
 
 class Workspace(Library):
@@ -15,5 +19,12 @@ class Workspace(Library):
         super().__init__(folder, allowed)
         self.cache = FeatureCache(self.root / "cache")
 
+    def add(self, *arguments: Any, **options: Any) -> Added:
+        added = super().add(*arguments, **options)
+        with suppress(InputError):
+            check_files(self.cache, [added.entry])  # which notes how the file looks now
+        return added
+
     def close(self) -> None:
         self.cache.close()
+        super().close()

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from ..recordings.header import Header
 from ..recordings.recording import Recording
 from .cleaning.cells import Kind
@@ -18,6 +19,9 @@ from .quality import Flag, flag_windows
 # Part of the cache key: raise it with any change to the grid or the flags.
 VERSION = 1
 CHUNK_SAMPLES = 2**22
+# A window that is larger than a chunk goes through its method a few channels at a time.
+PIECE_SAMPLES = 2**23
+MOST_SAMPLES = 2**27  # of what cannot be taken apart: 1 GiB
 MOST_MASKED = 0.5  # of a channel's window that still gets a value
 
 _FAULTS = {
@@ -88,6 +92,43 @@ def picked(places: NDArray[np.intp], n_times: int, n_channels: int) -> Iterator[
         yield Run.of(places[start : start + size])
 
 
+def _is_read_in_pieces(method: Method, pairs: Pairs) -> bool:
+    return not (method.needs_independent_channels or method.masks or pairs)
+
+
+def check_size(method: Method, sfreq: float, n_channels: int, pairs: Pairs) -> None:
+    # A method takes several times the memory of the one channel that it works on.
+    most = MOST_SAMPLES // max(4, 1 if _is_read_in_pieces(method, pairs) else n_channels)
+    if (n_times := method.n_times(sfreq)) > most:
+        shorter = f"epoch={most}" if method.epoch else f"window={most // sfreq:g}"
+        raise InputError(
+            f"A window of {method.length} holds {n_times * n_channels:,} samples of {n_channels} "
+            f"channels, which is too many to keep in memory. Set {shorter} or less."
+        )
+
+
+def _pieces(method: Method, n_channels: int, n_times: int) -> Iterator[tuple[slice, list[int]]]:
+    """A few channels each, and where their columns stand among all."""
+    step = n_channels if method.needs_independent_channels else max(1, PIECE_SAMPLES // n_times)
+    labels = [f"#{n}" for n in range(n_channels)]
+    places = {column: n for n, column in enumerate(method.columns(labels))}
+    for first in range(0, n_channels, step):
+        rows = slice(first, first + step)
+        yield rows, [places[column] for column in method.columns(labels[rows])]
+
+
+def _compute_large(
+    recording: Recording, channels: Sequence[int], method: Method, run: Run
+) -> tuple[NDArray[Any], ...]:
+    """One window, which is never in memory whole."""
+    values, flags = np.empty((1, len(method.columns([""] * len(channels))))), np.zeros(1, np.uint8)
+    n_times = method.n_times(recording.header.channels[channels[0]].sfreq)
+    for rows, columns in _pieces(method, len(channels), n_times):
+        values[:, columns], own = compute_run(recording, channels[rows], method, run)
+        flags = np.maximum(flags, own)
+    return np.where(flags[:, None], np.nan, values), flags
+
+
 def compute_run(
     recording: Recording,
     channels: Sequence[int],
@@ -99,6 +140,9 @@ def compute_run(
     """The fields of a `FeatureTable` from `values` on. A flagged window has no values."""
     sfreq = recording.header.channels[channels[0]].sfreq
     n_times = method.n_times(sfreq)
+    is_large = len(channels) > 1 and len(channels) * n_times > PIECE_SAMPLES
+    if is_large and _is_read_in_pieces(method, pairs):
+        return _compute_large(recording, channels, method, run)
     if run.offsets:
         starts = (run.places * n_times).tolist()
         block = np.hstack([recording.block_at(channels, start, n_times) for start in starts])
@@ -152,6 +196,9 @@ def _compute_cleaned(
 def _values(block: Floats, sound: NDArray[np.bool_], method: Method, sfreq: float) -> Floats:
     windows = block.swapaxes(0, 1)
     values = np.full((len(windows), len(method.columns([""] * len(block)))), np.nan)
-    if sound.any():
+    if sound.any() and block.size > PIECE_SAMPLES:  # and so it is one window
+        for rows, columns in _pieces(method, len(block), block.shape[-1]):
+            values[:, columns] = method.compute(windows[:, rows], sfreq)
+    elif sound.any():
         values[sound] = method.compute(windows if sound.all() else windows[sound], sfreq)
     return values

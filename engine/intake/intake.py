@@ -63,6 +63,7 @@ class Intake:
         progress: Callable[[int, int], None] = lambda done, total: None,
         stop: threading.Event | None = None,
     ) -> None:
+        library.check_writable()
         self.library = library
         self.subject = checked_name(subject, "subject") if subject.strip() else ""
         self.label, self.group = checked_text(label, "label"), checked_text(group, "group")

@@ -33,7 +33,7 @@ class Uploads:
         self.library = library
         self._appending = threading.Lock()
         in_use = {item.batch for item in WaitingList(library).listed()}
-        for left in library.incoming.iterdir():
+        for left in library.incoming.glob("*"):
             if left.name not in in_use and time.time() - left.stat().st_mtime > KEEP_UNFINISHED_S:
                 with suppress(OSError):  # Windows deletes no file that a program has open
                     shutil.rmtree(left) if left.is_dir() else left.unlink()
@@ -46,6 +46,7 @@ class Uploads:
 
     def begin(self, name: str, size: int, fingerprint: str) -> tuple[str, int]:
         """The upload's id, and how many bytes are here already from an earlier attempt."""
+        self.library.check_writable()
         upload_id = f"{cache_key(name, fingerprint)}-{size}"
         part = self.library.incoming / f"{upload_id}.part"
         received = part.stat().st_size if part.exists() else 0

@@ -1,11 +1,17 @@
 """The catalog's SQLite file: its schema, its version and its transactions."""
 
+import logging
+import shutil
 import sqlite3
+import tempfile
+import weakref
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
+from .backups import Backups, fault_of, is_damage
+from .disks import WriteLock, cause_and_way_out, is_read_only
 
 # One script for each format version. A released script never changes: append another.
 MIGRATIONS = (
@@ -65,20 +71,22 @@ MIGRATIONS = (
 )
 
 
+log = logging.getLogger(__name__)
+
+
 class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
-        with self.reading() as db:
-            current = self._version(db) == len(MIGRATIONS)
-        if not current:
-            with self.writing() as db:
-                for script in MIGRATIONS[self._version(db) :]:
-                    for statement in script.split(";"):
-                        db.execute(statement)
-                db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+        self.backups = Backups(path)
+        self.read_only = is_read_only(path.parent, path)
+        self._file = path  # or an upgraded copy, of a library that cannot be changed
+        with self._explained("opened"):
+            if fault_of(path) or self._stored_version() < len(MIGRATIONS):
+                self._make_ready()
 
-    def _version(self, db: sqlite3.Connection) -> int:
-        version: int = db.execute("PRAGMA user_version").fetchone()[0]
+    def _stored_version(self) -> int:
+        with closing(sqlite3.connect(self._file, timeout=30)) as db:
+            version: int = db.execute("PRAGMA user_version").fetchone()[0]
         if version > len(MIGRATIONS):
             raise InputError(
                 f"The library in {self.path.parent} has format {version}, and this FractalEEG "
@@ -86,24 +94,65 @@ class Database:
             )
         return version
 
+    def _make_ready(self) -> None:
+        """Create, restore or upgrade it."""
+        if self.read_only and not fault_of(self.path):
+            folder = tempfile.mkdtemp()
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            self._file = Path(shutil.copyfile(self.path, Path(folder, self.path.name)))
+            self._migrate()
+            return
+        with WriteLock(self.path.with_name("catalog.lock")):
+            fault = fault_of(self.path)
+            used = self.backups.folder.exists() or self.path.with_name("recordings").exists()
+            if fault == "damaged" or (fault and used):
+                log.warning("%s", self.backups.restore(fault))
+            if 0 < self._stored_version() < len(MIGRATIONS):
+                self.backups.save(f"before-format-{len(MIGRATIONS)}")
+            self._migrate()
+
+    def _migrate(self) -> None:
+        scripts = MIGRATIONS[self._stored_version() :]
+        with closing(sqlite3.connect(self._file, timeout=30, isolation_level=None)) as db:
+            version = f"PRAGMA user_version = {len(MIGRATIONS)}"
+            db.executescript(";".join(["BEGIN IMMEDIATE", *scripts, version, "COMMIT"]))
+
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[sqlite3.Connection]:
-        # A connection of its own each time, since callers are on many threads and processes.
+    def _explained(self, deed: str) -> Iterator[None]:
         try:
-            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as db:
-                db.row_factory = sqlite3.Row
-                db.execute("PRAGMA foreign_keys = ON")
-                db.execute(begin)
-                yield db
-                db.execute("COMMIT")
-        except sqlite3.DatabaseError as error:
-            raise InputError(
-                f"The catalog {self.path} could not be used ({error}). Check that its disk has "
-                "room and can be written to, or restore the file from a backup."
-            ) from error
+            yield
+        except (sqlite3.DatabaseError, OSError) as error:
+            if isinstance(error, OSError) and deed != "opened":
+                raise  # the caller's own
+            if isinstance(error, sqlite3.DatabaseError) and is_damage(error) and deed != "opened":
+                with self._explained("opened"):
+                    self._make_ready()
+                raise InputError(f"{self.backups.notice} Then try again.") from error
+            why = cause_and_way_out(self.path.parent, error)
+            raise InputError(f"The catalog could not be {deed}. {why}") from error
+
+    @contextmanager
+    def _transaction(self, begin: str, deed: str) -> Iterator[sqlite3.Connection]:
+        # A connection of its own each time, since callers are on many threads and processes.
+        with (
+            self._explained(deed),
+            closing(sqlite3.connect(self._file, timeout=30, isolation_level=None)) as db,
+        ):
+            if db.execute("PRAGMA user_version").fetchone()[0] < len(MIGRATIONS):
+                with self._explained("opened"):  # it was emptied or replaced under us
+                    self._make_ready()
+            db.row_factory = sqlite3.Row
+            db.execute("PRAGMA foreign_keys = ON")
+            db.execute(f"PRAGMA query_only = {self.read_only}")
+            db.execute(begin)
+            yield db
+            db.execute("COMMIT")
+            changed = db.total_changes
+        if changed:
+            self.backups.after_change()
 
     def reading(self) -> AbstractContextManager[sqlite3.Connection]:
-        return self._transaction("BEGIN")
+        return self._transaction("BEGIN", "read")
 
     def writing(self) -> AbstractContextManager[sqlite3.Connection]:
-        return self._transaction("BEGIN IMMEDIATE")
+        return self._transaction("BEGIN IMMEDIATE", "changed")

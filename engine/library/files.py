@@ -13,6 +13,8 @@ from .entries import entry_of
 from .in_memory import Held
 from .records import Entry, StoredFile
 
+_last_stamps: dict[StoredFile, str] = {}  # how each file looked when it was last found unchanged
+
 
 def measure(path: Path) -> tuple[int, int]:
     """The size and the latest change of all of a recording's files."""
@@ -41,18 +43,48 @@ def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
     return entry_of(recording, StoredFile(place, *measure(path), checksum(path), answered))
 
 
-def open_file(file: StoredFile, name: str) -> Recording:
-    """The recording, provided that the file still holds the bytes that were added."""
-    if isinstance(file, Held):
-        return file.recording
+def stamp_of(file: StoredFile) -> str:
+    """It changes with any change to the files, even one that keeps their dates. "" if away."""
     try:
-        size, modified_ns = measure(file.path)
+        found = [] if isinstance(file, Held) else [part.stat() for part in parts(file.path)]
+    except OSError:
+        return ""
+    return " ".join(f"{s.st_size}:{s.st_mtime_ns}:{s.st_ctime_ns}:{s.st_ino}" for s in found)
+
+
+def check_unchanged(file: StoredFile, name: str, last_stamp: str = "") -> str:
+    """Its stamp, provided that the file still holds the bytes that were added."""
+    if last_stamp:
+        _last_stamps.setdefault(file, last_stamp)
+    stamp, seen = stamp_of(file), {_last_stamps.get(file, ""), last_stamp} - {""}
+    try:
+        if stamp not in seen:
+            size, modified_ns = measure(file.path)
+            # Copying or restoring a file changes its stamp alone, so the checksum decides.
+            doubtful = seen or modified_ns != file.modified_ns
+            if size != file.size or (doubtful and _checksum_at(file.path, stamp) != file.sha256):
+                raise InputError(
+                    f"{name} has changed on disk since it was added, or lost one of its files. "
+                    f"Add {file.path} again to use what is there now: your own marks are kept."
+                )
     except OSError as error:
         raise InputError(
             f"{name} is no longer at {file.path}. Put it back, relink it on the Library page, or "
             "add it again from its new place: its marks and features are kept."
         ) from error
-    return _open_checked(file, name, size, modified_ns)
+    _last_stamps[file] = stamp
+    return stamp
+
+
+@lru_cache(maxsize=1024)
+def _checksum_at(path: Path, stamp: str) -> str:
+    return checksum(path)
+
+
+def open_file(file: StoredFile, name: str) -> Recording:
+    if isinstance(file, Held):
+        return file.recording
+    return _opened(file, name, check_unchanged(file, name))
 
 
 def open_entry(entry: Entry) -> Recording:
@@ -67,13 +99,5 @@ def open_entry(entry: Entry) -> Recording:
 
 
 @lru_cache(maxsize=16)
-def _open_checked(file: StoredFile, name: str, size: int, modified_ns: int) -> Recording:
-    # Copying or restoring a file changes its date alone, so the checksum has the last word.
-    if size != file.size or (
-        modified_ns != file.modified_ns and checksum(file.path) != file.sha256
-    ):
-        raise InputError(
-            f"{name} has changed on disk since it was added, or lost one of its files. "
-            f"Add {file.path} again to use what is there now: your own marks are kept."
-        )
+def _opened(file: StoredFile, name: str, stamp: str) -> Recording:
     return open_recording(file.path, dict(file.answers), name)

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 import platformdirs
-from filelock import FileLock
 
 from ..errors import InputError
 from ..recordings.readers import parts
 from .catalog import Catalog, checked_name
+from .disks import WriteLock, read_only_advice
 from .files import checksum, describe, measure
 from .records import Entry, StoredFile
 
@@ -43,18 +43,24 @@ class Library:
         try:
             self.root.mkdir(mode=0o700, parents=True, exist_ok=True)
             self.catalog = Catalog(self.root)
-            self.uploads.mkdir(exist_ok=True)
-            self.incoming.mkdir(exist_ok=True)
+            self.read_only = self.catalog.database.read_only
+            for own in () if self.read_only else (self.uploads, self.incoming):
+                own.mkdir(exist_ok=True)
         except OSError as error:
             raise InputError(
                 f"{self.root} cannot hold the library ({error.strerror}). "
                 "Choose a folder that you can write to, with --library."
             ) from error
         # Held while files and catalog change together, also against other processes.
-        self.lock = FileLock(self.root / "library.lock")
+        self.lock = WriteLock(self.root / "library.lock")
 
     def close(self) -> None:
         """Nothing here stays open between calls. A subclass may hold more."""
+        self.catalog.database.backups.catch_up()
+
+    def check_writable(self) -> None:
+        if self.read_only:
+            raise InputError(f"Nothing was changed. {read_only_advice(self.root)}")
 
     def admits(self, path: Path) -> bool:
         """Links count as what they point to."""
@@ -88,11 +94,14 @@ class Library:
         with self.lock:
             if not entry.file.path.is_relative_to(self.incoming):
                 return self._register(entry, subject, group, named)
+            # One that was there stays, even if a restored catalog does not list it.
+            was_there = (self.uploads / entry.file.sha256 / entry.file.path.name).exists()
             home = self._take_in(entry)
             try:
                 return self._register(replace(entry, file=home), subject, group, named)
             finally:
-                self._delete_if_unused(home.path)
+                if not was_there:
+                    self._delete_if_unused(home.path)
 
     def _take_in(self, entry: Entry) -> StoredFile:
         folder = self.uploads / entry.file.sha256

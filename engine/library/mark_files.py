@@ -58,7 +58,7 @@ def events_as_tsv(entry: Entry, marks: Sequence[Mark], *, complete: bool) -> byt
 
 
 def marks_as_parquet(entry: Entry) -> bytes:
-    """The CSV's columns and each mark's type: times unrounded, and texts exactly as they are."""
+    """The CSV's columns with their own types: times unrounded, and texts exactly as they are."""
     import pyarrow as pa  # slow to import, and seldom needed
     from pyarrow import parquet
 
@@ -70,7 +70,6 @@ def marks_as_parquet(entry: Entry) -> bytes:
         "label": pa.array([mark.text for mark in marks], pa.string()),
         "seizure": pa.array([mark.seizure for mark in marks], pa.bool_()),
         "channels": pa.array([mark.channels for mark in marks], pa.list_(pa.string())),
-        "type": pa.array([mark.type for mark in marks], pa.string()),
     }
     out = io.BytesIO()
     parquet.write_table(pa.table(columns), out)

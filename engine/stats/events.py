@@ -13,7 +13,7 @@ MERGED_S, LONGEST_S = 90.0, 300.0
 
 
 def widened(spans: ArrayLike) -> Floats:
-    return np.add(np.reshape(spans, (-1, 2)), [-BEFORE_S, AFTER_S], dtype=float)
+    return np.asarray(np.reshape(spans, (-1, 2)) + np.array([-BEFORE_S, AFTER_S]))
 
 
 @dataclass(frozen=True)

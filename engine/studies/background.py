@@ -10,6 +10,7 @@ from typing import Any
 from ..compute.jobs import Job, Jobs
 from ..compute.workbench import Pending, Workbench
 from ..errors import InputError
+from ..library.files import stamp_of
 from ..library.records import Subject
 from .runner import MOST_STAGES, conclusion, part_of
 from .study import Refusal, Study, StudyResult
@@ -37,18 +38,20 @@ class BackgroundStudies:
 
     def standing(self, study: Study[Any], subjects: Sequence[Subject]) -> Standing:
         entries = {s: tuple(self.jobs.library.catalog.entries(s.id)) for s in subjects}
-        # Fitting may find a file missing, which must not be remembered once it is back.
-        there = tuple(entry.file.path.exists() for each in entries.values() for entry in each)
+        # What was found of a file must not be remembered once it has changed, or is back.
+        stamps = {s: tuple(stamp_of(entry.file) for entry in entries[s]) for s in subjects}
+        data = tuple(entries.items()), tuple(stamps.values())
         fit = partial(study.fitted_to, entries, self._bench)
-        study, _ = self._try(("fitted", study, tuple(entries.items()), there), fit, None)
+        study, _ = self._try(("fitted", study, data), fit, None)
         parts: list[Any] = []
         refusals: list[Refusal] = []
         waiting: list[Job] = []
         # The scheduler serves the latest request first.
         for subject in reversed(subjects):
             step = partial(part_of, self._bench, study, subject, entries[subject])
+            key = study.of_parts(), subject, entries[subject], stamps[subject]
             try:
-                part, jobs = self._try((study.of_parts(), subject, entries[subject]), step, subject)
+                part, jobs = self._try(key, step, subject)
             except InputError as error:
                 refusals.insert(0, Refusal(subject, str(error)))
                 continue
@@ -57,7 +60,7 @@ class BackgroundStudies:
         result = None
         conclude = partial(conclusion, self._bench, study, entries, parts, refusals)
         if not waiting:
-            result, waiting = self._try((study, tuple(entries.items())), conclude, None)
+            result, waiting = self._try((study, data), conclude, None)
         elif not study.pools_subjects:
             result = conclude()
         n_ready = 0 if result is None else 1 + len(parts) + len(refusals)

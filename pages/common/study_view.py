@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from dash import Output, State, callback, dcc, html, no_update
@@ -22,7 +23,7 @@ from .exports import export_bar
 from .page import Address, Page, Poll, Shell
 from .presets import preset_switch, usual_preset, with_preset
 
-RESULTS, JOBS, SHOWN = "study-results", "study-jobs", "study-shown"
+RESULTS, JOBS, SHOWN, TICKET = "study-results", "study-jobs", "study-shown", "study-ticket"
 POLL = Poll("study-poll")
 
 LISTED_JOBS = 8
@@ -177,6 +178,7 @@ def _body(address: Address) -> list[Any]:
         html.Div(jobs, id=JOBS),
         html.Div(results, id=RESULTS),
         dcc.Store(id=SHOWN, data=shown),
+        dcc.Store(id=TICKET),
         POLL.timer(armed=jobs is not None),
     ]
 
@@ -217,15 +219,20 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
     Output(RESULTS, "children"),
     Output(JOBS, "children"),
     Output(SHOWN, "data"),
+    Output(TICKET, "data"),
     POLL.arm,
     POLL.ticks,
     State(Shell.ADDRESS, "data"),
     State(SHOWN, "data"),
+    State(TICKET, "data"),
     prevent_initial_call=True,
 )
-def show_progress(ticks: int, stored: dict[str, str], shown: int) -> Any:
+def show_progress(ticks: int, stored: dict[str, str], shown: int, ticket: str | None) -> Any:
     address = Address.parse(stored)
     if address.path not in VIEWS:
         return no_update
-    results, jobs, n_ready = _progress(address, shown)
-    return results, jobs, n_ready, 0 if jobs is None else ticks + 1
+    ticket, done = services().errands.ask(ticket, partial(_progress, address, shown), 0.5)
+    if not done:
+        return no_update, no_update, no_update, ticket, ticks + 1
+    results, jobs, n_ready = done.result()
+    return results, jobs, n_ready, None, 0 if jobs is None else ticks + 1

@@ -16,11 +16,12 @@ from ...components.widgets import action_button, aria, data, link_button
 from ...engine.intake.demo import DEMOS
 from ...engine.intake.previews import preview
 from ...engine.intake.waiting import Waiting, WaitingList
+from ...engine.library.disks import read_only_advice
 from ...engine.library.records import Entry, Mark, Subject
 from ...engine.library.timeline import make_timeline
 from ...engine.wording import count, duration, elapsed, listing
 from ...routes.services import services
-from ..common.actions import RELOAD
+from ..common.actions import RELOAD, Values, action
 from ..common.page import Address, Page, Poll, Shell
 from . import rereading, who
 
@@ -44,6 +45,7 @@ def layout(address: Address) -> Component:
             "What has been recorded, and where are the seizures?",
             *(_views(in_table) if subjects else []),
         ),
+        _condition(),
         _drop_zone(subjects),
         html.Div(_jobs(), id=JOBS),
         dcc.Store(id=ENDED, data=ended),
@@ -72,6 +74,20 @@ def layout(address: Address) -> Component:
         ]
         content.append(html.Div(columns, className="library"))
     return html.Div(content, className="content")
+
+
+def _condition() -> Component | None:
+    library = services().library
+    if library.read_only:
+        return widgets.problem(f"You can look, but not change. {read_only_advice(library.root)}")
+    notice = library.catalog.database.backups.notice
+    return widgets.problem(notice, action_button("Dismiss", "dismiss-notice")) if notice else None
+
+
+@action
+def dismiss_notice(target: int, values: Values) -> str:
+    services().library.catalog.database.backups.dismiss_notice()
+    return RELOAD
 
 
 def _views(in_table: bool) -> list[Component | None]:

@@ -30,14 +30,15 @@ def read_sheets(source: Source, *, most_rows: int | None = None) -> Sheets:
 
     try:
         with source.path.open("rb") as file, warnings.catch_warnings():
-            if (
-                sum(each.file_size for each in zipfile.ZipFile(file).infolist())
-                > MOST_UNPACKED_BYTES
-            ):
+            archive = zipfile.ZipFile(file)
+            if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED_BYTES:
                 raise InputError(
                     f"{source.name} unpacks to more than {MOST_UNPACKED_BYTES // 2**20} MB, the "
                     "most that a workbook may. Save the sheet of labels on its own."
                 )
+            for member in archive.infolist() if most_rows is None else ():
+                if member.filename.startswith("xl/worksheets/"):
+                    source.check_length(_filled_rows(archive, member))
             # openpyxl warns of styles and extensions, which do not concern the values.
             warnings.filterwarnings("ignore", module="openpyxl")
             with closing(openpyxl.load_workbook(file, read_only=True, data_only=True)) as book:
@@ -48,6 +49,16 @@ def read_sheets(source: Source, *, most_rows: int | None = None) -> Sheets:
         raise InputError(
             f"{source.name} is damaged or is no Excel workbook. Save it again as .xlsx or CSV."
         ) from error
+
+
+def _filled_rows(archive: zipfile.ZipFile, sheet: zipfile.ZipInfo) -> int:
+    """Counted in the bytes, which is far quicker than parsing them."""
+    n, rest = 0, b""
+    with archive.open(sheet) as xml:
+        while piece := xml.read(2**20):
+            *rows, rest = (rest[-(2**20) :] + piece).split(b"</row>")
+            n += sum(b"</v>" in row or b"</is>" in row for row in rows)
+    return n
 
 
 def _rows(source: Source, sheet: Any, most: int | None) -> list[tuple[str, list[str]]]:

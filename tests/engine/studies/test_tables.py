@@ -47,11 +47,18 @@ def two_kinds(seed):
         yield {"samples": made.samples[:3], "sfreq": made.sfreq, "marks": marks}
 
 
+def bursts(seed):
+    for n in range(3):
+        x = eeg_like(3, 200, seed=10 * seed + n) / 4
+        x[0, 100 * 256 : 130 * 256] *= 8
+        yield {"samples": x, "marks": [(100, 30, "Seizure")] * (n > 0)}
+
+
 FORECAST = {"preictal": 360, "lead_gap": 600, "interictal_gap": 400, "interictal_length": 300}
 CASES = {
     "contrast": (partial(labelled, ["@a", "007"], 20), {}),
     "compare": (seizures, {"window": 5, "states": ("interictal", "ictal"), "repeats": 5}),
-    "find": (two_kinds, {}),
+    "find": (bursts, {}),
     "clusters": (two_kinds, {"n_clusters": 2, "surrogates": 19}),
     "forecast": (hours, {**FORECAST, "persistence": 300, "sets": ("FS1", "band_power")}),
     "classify": (partial(labelled, ["@a", "007"] * 4, 10), {"repeats": 3, "shuffles": 19}),
