@@ -29,7 +29,8 @@ def read(source: Source, table: Table) -> LabelFile:
     if bname and (other := matcher.named(bname).companion) and other != match.companion:
         source.say(f"Its bname is {bname}, but its rows were given to {match.name}. Check which.")
     columns = choose_columns(source, table, label=table.named("label"))
-    channels = {cell.upper() for cell in table.column(columns.index.pop("channels"))}
+    columns.index.pop("channels", None)  # its rows are merged over them
+    channels = {cell.upper() for cell in table.column(table.named("channel"))}
     rows = [
         replace(row, seizure=names_a_seizure(row.text))
         for row in read_rows(source, columns, owner=match, point=True)

@@ -156,8 +156,12 @@ def estimate_quietly(
     increments: bool = False,
     resamples: int = 0,
     seed: int = 0,
+    fitted_only: bool = False,
 ) -> EigenWaveletResult:
-    """`eigenwavelet` without its warning, for callers that report the fitted range themselves."""
+    """`eigenwavelet` without its warning, for callers that report the fitted range themselves.
+
+    With `fitted_only`, the logarithms begin at the first fitted octave, which is far less work.
+    """
     signals = np.atleast_2d(as_signals(x))
     n_channels, n_times = signals.shape[-2:]
     if n_channels == 0:
@@ -172,7 +176,7 @@ def estimate_quietly(
         reference_octave=reference_octave,
         increments=increments,
     )
-    result = _estimate(signals, plan)
+    result = _estimate(signals, replace(plan, finest=plan.first) if fitted_only else plan)
     if not resamples:
         return result
     bootstrap = block_bootstrap(
@@ -194,7 +198,7 @@ def estimate_quietly(
 def _estimate(signals: NDArray[Any], plan: Plan) -> EigenWaveletResult:
     batch, m = signals.shape[:-2], plan.n_channels
     n_windows = prod(batch)
-    diagonal, plain, corrected = (np.empty((n_windows, plan.last, m)) for _ in range(3))
+    diagonal, plain, corrected = np.empty((3, n_windows, plan.last - plan.finest + 1, m))
     h_cross = np.empty((n_windows, m, m))
     finite = np.empty(n_windows, dtype=np.bool_)
     done = 0

@@ -33,30 +33,32 @@ class SpectrumKernel:
         self._sums = np.zeros((rows, rows, LANES))
         # Each octave overwrites the one before, which it reads twice as fast as it writes.
         self._approximation = _aligned_zeros(plan.n_channels, _round_up(plan.counts[0], _LINE))
-        self._as_source = _as_one_row(self._approximation)
+        cuts = [plan.blocks(octave) for octave in range(1, plan.last + 1)]
+        self._octaves = np.array([(n, cut[1]) for n, cut in zip(plan.counts, cuts, strict=True)])
+        # From the reference on, an octave is its own only block.
+        kept = [n if j < plan.reference else 0 for j, (n, _) in enumerate(cuts, 1)]
+        self.first_blocks = np.cumsum([0, *kept[plan.finest - 1 :]])
 
-    def fill(self, window: NDArray[Any], whole: Floats, blocks: list[Floats]) -> None:
-        """Write each octave's D D' / n to `whole`, and that of its blocks to `blocks`.
-
-        `whole` is (octaves, M, M), and `blocks` holds a (blocks, M, M) array for each octave.
-        """
-        plan = self._plan
-        samples, row_step = _as_one_row(window)
-        for j, count in enumerate(plan.counts):
-            _octave_spectra(
-                samples,
-                row_step,
-                plan.filters.low,
-                plan.filters.high,
-                count,
-                plan.blocks(j + 1)[1],
-                self._tile,
-                self._sums,
-                self._approximation,
-                whole[j],
-                blocks[j],
-            )
-            samples, row_step = self._as_source
+    def spectra(self, windows: NDArray[Any]) -> tuple[Floats, Floats]:
+        """Each octave's D D' / n as (windows, octaves, M, M), and as (windows, blocks, M, M) that
+        of its blocks, which begin at `first_blocks`."""
+        plan, matrix = self._plan, (self._plan.n_channels,) * 2
+        whole = np.empty((len(windows), plan.last - plan.finest + 1, *matrix))
+        blocks = np.empty((len(windows), self.first_blocks[-1], *matrix))
+        _all_spectra(
+            *_as_one_row(windows),
+            _as_one_row(self._approximation[None])[0],
+            plan.filters.low,
+            plan.filters.high,
+            self._octaves,
+            self.first_blocks,
+            self._tile,
+            self._sums,
+            self._approximation,
+            whole,
+            blocks,
+        )
+        return whole, blocks
 
 
 def _round_up(n: int, multiple: int) -> int:
@@ -70,20 +72,64 @@ def _aligned_zeros(rows: int, columns: int) -> Floats:
     return memory[start : start + rows * columns].reshape(rows, columns)
 
 
-def _as_one_row(window: NDArray[Any]) -> tuple[Floats, int]:
-    """The memory from a window's first sample to its last, and the step between its channels.
+def _as_one_row(windows: NDArray[Any]) -> tuple[Floats, int, int]:
+    """The memory from the first sample to the last, and the steps between windows and channels.
 
-    A window cut from a longer recording is thus read in place, and every input reaches the
+    Windows cut from a longer recording are thus read in place, and every input reaches the
     compiler as the same type.
     """
-    row_bytes, sample_bytes = window.strides
-    native = window.dtype == np.float64 and window.flags.aligned
-    if not (native and sample_bytes == window.itemsize and row_bytes > 0):
-        window = np.array(window, dtype=np.float64, order="C")
-    row_step = window.strides[0] // window.itemsize
-    span = row_step * (window.shape[0] - 1) + window.shape[1]
-    row = np.lib.stride_tricks.as_strided(window, (span,), (window.itemsize,), writeable=False)
-    return row, row_step
+    native = windows.dtype == np.float64 and windows.flags.aligned
+    if not (native and windows.strides[-1] == windows.itemsize and min(windows.strides) >= 0):
+        windows = np.array(windows, dtype=np.float64, order="C")
+    window_step, row_step = (stride // windows.itemsize for stride in windows.strides[:2])
+    n_windows, n_channels, n_times = windows.shape
+    span = window_step * (n_windows - 1) + row_step * (n_channels - 1) + n_times
+    row = np.lib.stride_tricks.as_strided(windows, (span,), (windows.itemsize,), writeable=False)
+    return row, window_step, row_step
+
+
+@njit(nogil=True, cache=True)
+def _all_spectra(
+    samples: Floats,
+    window_step: int,
+    row_step: int,
+    smoothed: Floats,  # the approximation, as one row
+    low: tuple[float, ...],
+    high: tuple[float, ...],
+    octaves: NDArray[np.intp],  # each one's count, and the length of its blocks
+    first_blocks: NDArray[np.intp],
+    tile: Floats,
+    sums: Floats,
+    approximation: Floats,
+    whole: Floats,
+    blocks: Floats,
+) -> None:
+    n_skipped = len(octaves) - whole.shape[1]
+    for w in range(len(whole)):
+        source, step = samples[w * window_step :], row_step
+        for j in range(len(octaves)):
+            count, length, k = octaves[j, 0], octaves[j, 1], j - n_skipped
+            if k < 0:
+                for m in range(len(approximation)):
+                    for start in range(0, count, _TILE):
+                        width = min(_TILE, count - start)
+                        _filter(source, step, low, high, m, start, width, approximation, tile)
+            else:
+                own = blocks[w, first_blocks[k] : first_blocks[k + 1]]
+                _octave_spectra(
+                    source,
+                    step,
+                    low,
+                    high,
+                    count,
+                    length,
+                    tile,
+                    sums,
+                    approximation,
+                    whole[w, k],
+                    own,
+                )
+            source, step = smoothed, approximation.shape[1]
 
 
 @njit(nogil=True, cache=True, error_model="numpy")

@@ -38,6 +38,8 @@ class Plan:
     """Where the fit of each uncorrected eigenvalue ends, smallest eigenvalue first."""
     increments: bool
     notes: tuple[str, ...]
+    finest: int = 1
+    """The first octave that gets a spectrum, and so the first in every array of octaves."""
 
     @property
     def last(self) -> int:
@@ -50,9 +52,9 @@ class Plan:
 
     def fit(self, log2_power: Floats, last: int) -> LineFit:
         """Lines from the first octave to `last`, through values of shape (n, octaves, ...)."""
-        fitted = slice(self.first - 1, last)
         octaves = np.arange(self.first, last + 1)
-        return fit_line(octaves, log2_power[:, fitted], weights=self.weights[fitted], axis=1)
+        fitted = log2_power[:, self.first - self.finest : last - self.finest + 1]
+        return fit_line(octaves, fitted, weights=self.weights[octaves - 1], axis=1)
 
     def exponent(self, slope: Floats) -> Floats:
         """H, as power grows by 2H + 1 an octave in a path and by 2H - 1 in its increments."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ _SINGULAR = 1e-12
 # Windows are taken together until their spectra hold this many values (a megabyte), which
 # spreads the cost of each NumPy call without letting memory grow with the batch.
 _CHUNK_VALUES = 2**17
+_CHUNK_SAMPLES = 2**22  # which are copied, unless they are doubles
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,20 +35,22 @@ class LogSpectra:
 def log_spectra(signals: NDArray[Any], plan: Plan) -> Iterator[LogSpectra]:
     """The spectra of (..., channels, time), a few windows at a time in the batch's order."""
     kernel = SpectrumKernel(plan)
-    matrix = (plan.n_channels, plan.n_channels)
-    n_blocks = [plan.blocks(j)[0] for j in range(1, plan.last + 1)]
-    per_chunk = max(1, _CHUNK_VALUES // ((plan.last + sum(n_blocks)) * plan.n_channels**2))
-    windows = (signals[index] for index in np.ndindex(signals.shape[:-2]))
-    while chunk := list(islice(windows, per_chunk)):
-        whole = np.empty((len(chunk), plan.last, *matrix))
-        blocks = [np.empty((len(chunk), n, *matrix)) for n in n_blocks]
-        for w, window in enumerate(chunk):
-            kernel.fill(window, whole[w], [octave[w] for octave in blocks])
-        noise = np.array([rounding_noise(window) for window in chunk])
-        yield _logarithms(whole, blocks, noise, plan)
+    n_matrices = plan.last - plan.finest + 1 + kernel.first_blocks[-1]
+    per_chunk = min(
+        _CHUNK_VALUES // (n_matrices * plan.n_channels**2),
+        _CHUNK_SAMPLES // (plan.n_channels * signals.shape[-1]),
+    )
+    per_chunk, stacks = max(1, per_chunk), signals[None] if signals.ndim == 2 else signals
+    for index in np.ndindex(stacks.shape[:-3]):
+        for first in range(0, stacks.shape[-3], per_chunk):
+            chunk = stacks[index][first : first + per_chunk]
+            whole, blocks = kernel.spectra(chunk)
+            yield _logarithms(whole, blocks, kernel.first_blocks, rounding_noise(chunk), plan)
 
 
-def _logarithms(whole: Floats, blocks: list[Floats], noise: Floats, plan: Plan) -> LogSpectra:
+def _logarithms(
+    whole: Floats, blocks: Floats, first_blocks: NDArray[np.intp], noise: Floats, plan: Plan
+) -> LogSpectra:
     floor = power_floor(noise, plan)
     power = np.diagonal(whole, axis1=-2, axis2=-1)
     # A bad sample reaches the power, unless it is an odd last one; then it reaches the floor.
@@ -60,8 +62,10 @@ def _logarithms(whole: Floats, blocks: list[Floats], noise: Floats, plan: Plan) 
     highest_floor = floor.max(axis=-1)
     plain = log2_eigenvalues(whole, highest_floor)
     corrected = plain.copy()
-    for j in range(plan.reference - 1):
-        corrected[:, j] = log2_eigenvalues(blocks[j], highest_floor[:, j, None]).mean(axis=1)
+    floors = np.repeat(highest_floor, np.diff(first_blocks), axis=1)
+    by_block = log2_eigenvalues(blocks, floors)
+    for j in range(plan.reference - plan.finest):
+        corrected[:, j] = by_block[:, first_blocks[j] : first_blocks[j + 1]].mean(axis=1)
     corrected[np.isnan(plain)] = np.nan
     return LogSpectra(cross, plain, corrected, finite=finite.all(axis=-1))
 
@@ -71,7 +75,7 @@ def power_floor(noise: Floats, plan: Plan) -> Floats:
 
     The transform doubles the power of a constant at each octave, and its rounding error with it.
     """
-    growth = 2.0 ** np.arange(1, plan.last + 1)
+    growth = 2.0 ** np.arange(plan.finest, plan.last + 1)
     with np.errstate(over="ignore", under="ignore"):
         floor: Floats = np.square(noise)[..., None, :] * growth[:, None]
     return floor

@@ -21,6 +21,7 @@ BANDS = {
     "gamma_power": (30.0, 80.0),
 }
 SEGMENT_S = 2.0
+_PIECE_SAMPLES = 2**18
 SHORTEST_WINDOW_S = 0.5  # puts a frequency bin into every band
 
 
@@ -59,7 +60,13 @@ def log_band_powers(
     length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
     hz = rfftfreq(length, 1 / sfreq)
     inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in bands], float)
-    # One window at a time keeps the overlapping copies in the processor's cache.
-    power = np.array([inside @ welch(window, length).T for window in windows])
+    # A chunk's samples lie channel by channel.
+    rows = windows.swapaxes(0, 1) if windows.strides[0] < windows.strides[1] else windows
+    step = max(1, _PIECE_SAMPLES // rows[0].size)
+    pieces = (rows[at : at + step].reshape(-1, rows.shape[-1]) for at in range(0, len(rows), step))
+    power = np.vstack([welch(piece, length) @ inside.T for piece in pieces])
+    power = power.reshape(*rows.shape[:2], -1).transpose(
+        (0, 2, 1) if rows is windows else (1, 2, 0)
+    )
     power[~(power > 0)] = np.nan
     return np.asarray(np.log10(power).reshape(len(windows), -1))

@@ -56,7 +56,7 @@ class EigenWavelet(BandedMethod):
         return estimate_quietly(x, wavelet=self.wavelet, weights=self.weights, **options)
 
     def compute(self, windows: NDArray[np.float64], sfreq: float) -> NDArray[np.float64]:
-        result = self.estimate(windows, sfreq)
+        result = self.estimate(windows, sfreq, fitted_only=True)
         own, cross, eigen = result.h_univariate, result.h_cross, result.h_eigen
         if self.masks and (hit := np.isnan(windows).any(axis=(1, 2))).any():
             options: dict[str, Any] = {"wavelet": self.wavelet, "weights": self.weights}
