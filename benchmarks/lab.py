@@ -110,6 +110,7 @@ def main() -> None:
                 print_ratio("  Against a library of one subject", later / alone[name][1])
             first, later = visits(page, f"/compare?preset=paper&{EVERYONE}", ".summary")
             print(f"Compare, all {N_SUBJECTS} subjects: {first:.1f} s at first, then {later:.1f} s")
+            print_ratio("  Against one", later / alone["Compare, one subject"][1], limit=3)
             url = page.evaluate("location.origin")
             page.goto("about:blank")
             faults = pool.submit(asyncio.run, five_browsers(url)).result()

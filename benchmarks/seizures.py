@@ -56,9 +56,12 @@ def page_times() -> None:
 
             page.goto("/")
             page.wait_for_selector(".subjects")
-            times = {"first visit, with the features": drawn("")}
+            start = time.perf_counter()
+            times = {"first visit, to the tree": drawn("preset=paper")}
+            page.wait_for_selector(".exports")
+            times["first visit, to the test's verdict"] = time.perf_counter() - start
             times["another cut"] = float(np.median([drawn(f"n_clusters={n}") for n in range(3, 8)]))
-            times["another step pattern, with its surrogates"] = drawn("steps=symmetric2")
+            times["another step pattern, to the tree"] = drawn("steps=symmetric2")
     print_times(times)
 
 

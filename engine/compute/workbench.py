@@ -1,7 +1,7 @@
 """What a study gets its numbers from: the cache, or word that they must be computed first."""
 
-from collections.abc import Sequence
-from contextlib import closing
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from typing import Any
 
 from numpy.typing import NDArray
@@ -25,9 +25,20 @@ class Pending(Exception):
     So a study can ask in stages, and need not know whether a script or a page is waiting.
     """
 
-    def __init__(self, batches: Sequence[Batch]) -> None:
+    def __init__(self, batches: Sequence[Batch], meanwhile: Any = None) -> None:
         super().__init__()
         self.batches = tuple(batches)
+        self.meanwhile = meanwhile
+
+
+@contextmanager
+def meanwhile(result: Any) -> Iterator[None]:
+    """What a page may show while the slow step inside is computed."""
+    try:
+        yield
+    except Pending as pending:
+        pending.meanwhile = result
+        raise
 
 
 class Workbench:

@@ -7,7 +7,7 @@ from scipy.fft import rfft
 
 Floats = NDArray[np.float64]
 
-_BATCH_SAMPLES = 2**15
+_BATCH_SAMPLES = 2**16
 
 
 def welch(rows: Floats, length: int) -> Floats:

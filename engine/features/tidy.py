@@ -1,7 +1,9 @@
 """Feature tables with one value to a row. A value that does not exist is empty and has a flag."""
 
 import csv
+import io
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -61,27 +63,31 @@ def frames(
 # The two writers below serve `fractaleeg features`, which need not wait for pandas to load.
 
 
+def _csv_cells(*cells: str) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow([*cells, ""])
+    return line.getvalue()[:-1]
+
+
 def write_csv(tables: Iterable[FeatureTable], names: Mapping[int, str], path: Path) -> None:
-    texts = [flag.text for flag in Flag]
+    """Texts are quoted once, and not in each of their rows."""
+    reasons = [f",{flag.text}\n" for flag in Flag]
+    quoted = cache(lambda text, *more: _csv_cells(spreadsheet_text(text), *more))
     with path.open("w", encoding="utf-8", newline="") as out:
-        writer = csv.writer(out, lineterminator="\n")
-        writer.writerow(HEAD)
+        out.write(",".join(HEAD) + "\n")
         for table in tables:
-            columns = [(spreadsheet_text(c.channel), c.feature) for c in table.columns]
-            for id_, start, values, flags in zip(
-                table.recording.tolist(),
-                table.start.tolist(),
-                table.values,
-                table.reasons(),
-                strict=True,
+            columns = [quoted(c.channel, c.feature) for c in table.columns]
+            places = zip(table.recording.tolist(), table.start.tolist(), strict=True)
+            for (id_, start), values, flags in zip(
+                places, table.values, table.reasons(), strict=True
             ):
-                name = spreadsheet_text(names[id_])
-                writer.writerows(
-                    (name, start, *column, "" if flag else value, texts[flag])
-                    for column, value, flag in zip(
-                        columns, values.tolist(), flags.tolist(), strict=True
-                    )
-                )
+                window = f"{quoted(names[id_])}{start},"
+                cells = zip(columns, values.tolist(), flags.tolist(), strict=True)
+                lines = [
+                    window + column + (reasons[flag] if flag else f"{value},\n")
+                    for column, value, flag in cells
+                ]
+                out.write("".join(lines))
 
 
 def write_parquet(tables: Iterable[FeatureTable], names: Mapping[int, str], path: Path) -> None:

@@ -63,13 +63,13 @@ class BackgroundStudies:
             result, waiting = self._try((study, data), conclude, None)
         elif not study.pools_subjects:
             result = conclude()
-        n_ready = 0 if result is None else 1 + len(parts) + len(refusals)
+        n_ready = 0 if result is None else 1 + len(parts) + len(refusals) + (not waiting)
         return Standing(result, tuple(waiting), n_ready)
 
     def _try(
         self, key: Hashable, step: Callable[[], Any], subject: Subject | None
     ) -> tuple[Any, list[Job]]:
-        """The step's value, or None and the jobs that it waits for."""
+        """The step's value, or what stands in for it and the jobs that it waits for."""
         with self._lock:
             for _ in range(MOST_STAGES):
                 known = self._outcomes.pop(key, Pending(()))
@@ -77,11 +77,12 @@ class BackgroundStudies:
                     asked = (self.jobs.request_for(subject, b) for b in reversed(known.batches))
                     if jobs := [job for job in asked if job]:
                         self._remember(key, known)
-                        return None, jobs[::-1]
+                        return known.meanwhile, jobs[::-1]
                     try:
                         known = step()
                     except Pending as pending:
-                        known = Pending(pending.batches)  # without the traceback's tables
+                        # Anew, without the traceback's tables.
+                        known = Pending(pending.batches, pending.meanwhile)
                 self._remember(key, known)
                 if not isinstance(known, Pending):
                     return known, []

@@ -117,6 +117,7 @@ class StudyResult(ABC):
     refusals: tuple[Refusal, ...]
     feature_methods: tuple[Method, ...] = ()  # as they were fitted to the data
     about_marks: tuple[str, ...] = ()  # what the user must settle before it is used
+    unfinished: bool = False  # it is on a page while a slow step is still computed
 
     @property
     @abstractmethod

@@ -31,10 +31,12 @@ class Shell(StrEnum):
 class Address:
     path: str
     values: dict[str, list[str]]
+    on_screen: bool = False  # else it is for a report, which leaves nothing for a next page
 
     @classmethod
     def parse(cls, stored: dict[str, str]) -> "Address":
-        return cls(stored["path"].rstrip("/") or "/", parse_qs(stored["search"].lstrip("?")))
+        values = parse_qs(stored["search"].lstrip("?"))
+        return cls(stored["path"].rstrip("/") or "/", values, on_screen=True)
 
     def get(self, name: str, default: str = "") -> str:
         return self.values.get(name, [default])[-1]

@@ -1,6 +1,7 @@
 """The switch between the recommended settings and the published ones."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dash import Input, Output, clientside_callback, dcc
@@ -22,7 +23,7 @@ def usual_preset(address: Address, settings: Iterable[str]) -> str:
 
 def with_preset(address: Address, preset: str) -> Address:
     """Unless it names one already."""
-    return Address(address.path, {"preset": [preset]} | address.values)
+    return replace(address, values={"preset": [preset]} | address.values)
 
 
 def preset_switch(address: Address, *, kept: Sequence[str]) -> list[Any]:

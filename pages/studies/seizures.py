@@ -30,7 +30,8 @@ def _draw(address: Address, study: Clusters, result: ClustersResult) -> list[Any
     if result.parts:
         sentence = f"{result.verdict} {result.duration_sentence() if result.trees else ''}"
         subjects = [part.subject for part in result.parts]
-        rows.insert(0, overall_row(subjects, result.outcome, sentence, result.remarks()))
+        outcome = "" if result.unfinished else result.outcome
+        rows.insert(0, overall_row(subjects, outcome, sentence, result.remarks()))
     caption = "Chance: simulated seizures with the same durations and no subtypes."
     top = widgets.card("Verdict", caption, *rows)
     return [top, *_figures(address, study, result)] if result.trees else [top]

@@ -196,6 +196,9 @@ class ClustersResult(StudyResult):
         if self.shortfall or not self.trees:
             purpose = " to test against chance" if self.trees else ""
             return f"Too little data{purpose}. {self.shortfall}"
+        if self.unfinished:
+            told = self.neighbours_sentence() if self.by_channel else ""
+            return f"{told} The test for distinct kinds of seizure is still running.".strip()
         trees, found = self.trees, self.outcome == "above chance"
         what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
         figures = "every cut only sets single seizures apart"

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...compute.plans import Plan, make_plan
 from ...compute.work import Calculation
-from ...compute.workbench import Workbench
+from ...compute.workbench import Workbench, meanwhile
 from ...errors import InputError, SettingError
 from ...estimators.dtw import STEP_PATTERNS
 from ...features.method import Method
@@ -21,7 +21,7 @@ from ...library.records import Entry, Mark, Subject
 from ...settings import setting
 from ...stats.samples import mean_over
 from ...stats.spans import SLACK_S
-from ...wording import count, elapsed, listing
+from ...wording import elapsed, listing
 from ..episodes import NOWHERE, merged
 from ..method_study import FeatureStudy, feature_setting
 from ..publications import FRANCA
@@ -175,7 +175,7 @@ class Clusters(FeatureStudy[SubjectSeizures]):
         self, parts: Sequence[SubjectSeizures], refusals: Sequence[Refusal], bench: Workbench
     ) -> ClustersResult:
         seizures = [seizure for part in parts for seizure in part.seizures]
-        trees, shortfall = None, ""
+        shortfall = ""
         if len(seizures) < FEWEST_TESTED:
             what, least = ("test", FEWEST_TESTED)
             if len(seizures) < FEWEST_SEIZURES:
@@ -184,11 +184,15 @@ class Clusters(FeatureStudy[SubjectSeizures]):
                 f"A {what} needs {least} seizures, and these subjects have {len(seizures)}: "
                 f"mark {least - len(seizures)} more, or choose more subjects."
             )
-        if len(seizures) >= FEWEST_SEIZURES:
-            trees = self._trees(parts, bench)
-        return ClustersResult(
-            **self.heading(refusals), parts=tuple(parts), trees=trees, shortfall=shortfall
+        result = ClustersResult(
+            **self.heading(refusals), parts=tuple(parts), trees=None, shortfall=shortfall
         )
+        if len(seizures) >= FEWEST_SEIZURES:
+            result = replace(result, trees=self._trees(parts, bench, draws=0))
+        if shortfall:
+            return result
+        with meanwhile(replace(result, unfinished=True)):
+            return replace(result, trees=self._trees(parts, bench, draws=self.surrogates))
 
     def _courses(self, parts: Sequence[SubjectSeizures]) -> tuple[Floats, Floats]:
         """Of the feature and of the control: all seizures end to end, as epochs × channels."""
@@ -202,11 +206,10 @@ class Clusters(FeatureStudy[SubjectSeizures]):
         ]
         return np.vstack([own for own, _ in each]), np.vstack([plain for _, plain in each])
 
-    def _trees(self, parts: Sequence[SubjectSeizures], bench: Workbench) -> Trees:
+    def _trees(self, parts: Sequence[SubjectSeizures], bench: Workbench, *, draws: int) -> Trees:
         seizures = [seizure for part in parts for seizure in part.seizures]
         edges = np.cumsum([0, *(len(seizure.start) for seizure in seizures)])
         phases = np.concatenate([self._phases(seizure) for seizure in seizures])
-        draws = self.surrogates if len(seizures) >= FEWEST_TESTED else 0
         options = (STEP_PATTERNS[self.steps], self.normalise, draws, self.seed)
         steps = [
             Calculation(
@@ -218,7 +221,7 @@ class Clusters(FeatureStudy[SubjectSeizures]):
             )
             for courses in self._courses(parts)
         ]
-        title = f"Distances of {count(len(seizures), 'seizure')} and their surrogates"
+        title = f"{'The test against chance' if draws else 'Distances'}: {len(seizures)} seizures"
         (found, chance), (plain, plain_chance) = bench.results(title, steps)
         tree = Tree(found)
         if self.height is not None:

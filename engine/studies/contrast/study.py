@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from ...compute.plans import Plan
-from ...compute.workbench import Workbench
+from ...compute.workbench import Workbench, meanwhile
 from ...errors import InputError, SettingError
 from ...features.method import RECOMMENDED_BAND, RECOMMENDED_WINDOW_S, STAGE_WINDOW_S, Method
 from ...features.methods.eigenwavelet import EigenWavelet
@@ -143,7 +143,7 @@ class Contrast(SignalSettings, StateRules, Study[Measured]):
                 "No scale-free feature exists in these windows. Look at one on the Scaling page."
             )
             return replace(nothing, problem=problem)
-        detection = detect(units, bool(self.design.channels), self.seed, bench)
-        return replace(
-            nothing, parts=tuple(parts), units=units, changes=changes, detection=detection
-        )
+        result = replace(nothing, parts=tuple(parts), units=units, changes=changes)
+        with meanwhile(replace(result, unfinished=True)):
+            detection = detect(units, bool(self.design.channels), self.seed, bench)
+        return replace(result, detection=detection)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...annotations.stages import STAGES, in_order, stages_among
 from ...compute.work import Calculation
-from ...compute.workbench import Workbench
+from ...compute.workbench import Workbench, meanwhile
 from ...errors import InputError
 from ...features.method import RECOMMENDED_WINDOW_S, STAGE_WINDOW_S
 from ...features.methods.panel import SCALE_FREE
@@ -201,9 +201,9 @@ class States(StateRules, FeatureStudy[SubjectStates]):
     def conclude(
         self, parts: Sequence[SubjectStates], refusals: Sequence[Refusal], bench: Workbench
     ) -> StatesResult:
-        return StatesResult(
-            **self.heading(refusals), parts=tuple(parts), embedding=self._embedding(parts, bench)
-        )
+        result = StatesResult(**self.heading(refusals), parts=tuple(parts), embedding=None)
+        with meanwhile(result):
+            return replace(result, embedding=self._embedding(parts, bench))
 
     def _embedding(self, parts: Sequence[SubjectStates], bench: Workbench) -> Embedding | None:
         if sum(len(part.states) for part in parts) < FEWEST_EMBEDDED:

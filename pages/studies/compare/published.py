@@ -23,7 +23,8 @@ from ...common.controls import tabs
 from ...common.page import Address
 from ...common.study_view import subject_chips
 
-VIEW_NAMES = ("estimate", "roc")  # in an address, beside the study's settings
+PANELS = 4  # subjects drawn at a time, since Plotly takes a sixth of a second for each
+VIEW_NAMES = ("estimate", "roc", "panels")  # in an address, beside the study's settings
 
 
 def choices(
@@ -86,7 +87,13 @@ def results(address: Address, study: Compare, result: CompareResult) -> list[Any
 
 
 def _figures(address: Address, study: Compare, result: CompareResult) -> list[Component]:
-    parts = result.comparisons
+    parts, pager = result.comparisons, None
+    if address.on_screen and len(parts) > 2 * PANELS:
+        pages = {
+            str(n): f"{n + 1}–{min(n + PANELS, len(parts))}" for n in range(0, len(parts), PANELS)
+        }
+        first, pager = tabs(address, "panels", pages)
+        parts = parts[int(first) :][:PANELS]
     carried = {**changed(study.features), **study.features.grid}
     if (trend := result.estimates[0].features[0]) != "h_eigen":
         carried["trend"] = trend
@@ -100,6 +107,7 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
             "A point is a window's mean over the components, in order of time. Click one to open "
             "its EEG; a box opens its most typical window.",
             graph("boxes", figures.state_boxes(parts, result.estimates, carried)),
+            controls=["Subjects", pager] if pager else [],
         ),
         widgets.card(
             "By component",

@@ -201,6 +201,8 @@ def _forest(address: Address, result: ContrastResult) -> Component:
 def _detection(result: ContrastResult) -> Component:
     assert result.units and result.design
     title = "How well they tell the two apart"
+    if result.unfinished:
+        return widgets.card(title, "This is still being computed.")
     if not (found := result.detection):
         return widgets.card(title, "There are too few episodes or subjects to hold any out.")
     how = sentences.held_out(found, result.units, result.design.sides)
