@@ -41,6 +41,7 @@ def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
     from dash import Dash, _dash_renderer
 
     from .pages import downloads, shell
+    from .pages import help as manual
     from .routes.access import Access
     from .routes.blueprints import install
 
@@ -62,7 +63,8 @@ def create_app(services: "Services", access: "Access | None" = None) -> "Dash":
     )
     app.layout = shell.layout(guarded=bool(access.password))
     install(app.server, services, access)
-    app.server.register_blueprint(downloads.blueprint, url_prefix="/_")
+    for blueprint in (downloads.blueprint, manual.blueprint):
+        app.server.register_blueprint(blueprint, url_prefix="/_")
     return app
 
 

@@ -1,4 +1,4 @@
-"""From starting the server to the demo's boxplots and ROC curves, with no kernel compiled yet."""
+"""From starting the server through the demo's three steps, with no kernel compiled yet."""
 
 import os
 import tempfile
@@ -16,10 +16,14 @@ def main() -> None:
         with dashboard(f"{folder}/library") as page:
             page.goto("/")
             page.get_by_role("button", name="Add the demo subjects").click()
-            page.locator(".summary tbody tr").nth(1).wait_for()
-            page.locator(".graph-boxes path.box").first.wait_for()
-            page.locator(".graph-roc .trace").first.wait_for(state="attached")
-            print(f"Start to figures: {time.perf_counter() - start:.0f} s (target 60 s)")
+            page.locator("#traces[data-start]").wait_for()
+            print(f"Start to traces: {time.perf_counter() - start:.0f} s")
+            page.get_by_role("link", name="Next: its scaling").click()
+            page.locator(".graph-power .trace").first.wait_for(state="attached")
+            print(f"To their scaling: {time.perf_counter() - start:.0f} s")
+            page.get_by_role("link", name="Next: compare").click()
+            page.locator("#scalp-map .point").first.wait_for(state="attached")
+            print(f"To the comparison: {time.perf_counter() - start:.0f} s")
 
 
 if __name__ == "__main__":

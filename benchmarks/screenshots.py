@@ -37,14 +37,11 @@ def main(data: Path) -> None:
             capture(page, "scaling", ".graph-power .trace", "Eigenvalues", "Eigenvalue exponents")
             page.goto(f"/compare?{patients}")
             capture(page, "siena", "#scalp-map .point")
-            page.goto("/")
-            page.get_by_role("button", name="Add the demo subjects").click()
-            page.locator(".summary tbody tr:nth-child(2)").wait_for()
-            page.goto("/?subject=Simulated preictal change")
+            page.goto("/?subject=PN00")
             capture(page, "library", ".timeline")
             page.goto("/forecast")
             page.get_by_role("button", name="Try the simulated demo").click()
-            verdicts = "Verdicts, under the paper\\'s protocol"
+            verdicts = "Verdicts, under the protocol of Gadhoumi et al. (2015)"
             capture(page, "forecast", ".graph-rates .trace", verdicts, "By subject")
 
 

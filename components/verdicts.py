@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from ..engine.library.records import Subject
 from ..engine.studies.study import Refusal
-from ..engine.wording import count
+from ..engine.wording import count, listing
 from .widgets import badge, notes, simulated_badge
 
 TONES = {"above chance": "found", "no evidence": "", "too little data": "caution"}
@@ -47,7 +47,12 @@ def subject_rows(parts: Iterable[Judged], refusals: Iterable[Refusal]) -> list[C
         )
         for p in parts
     ]
-    return rows + [
-        verdict_row(r.subject.name, r.subject.simulated, "not studied", r.message, ())
-        for r in refusals
-    ]
+    # A cause is said once, with the first subject that it concerns.
+    causes: dict[str, list[Refusal]] = {}
+    for refusal in refusals:
+        causes.setdefault(refusal.message.replace(refusal.subject.name, ""), []).append(refusal)
+    for first, *others in causes.values():
+        also = listing((refusal.subject.title for refusal in others), most=30)
+        sentence = f"{first.message} The same holds for {also}." if others else first.message
+        rows.append(overall_row([r.subject for r in (first, *others)], "not studied", sentence))
+    return rows

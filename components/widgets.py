@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 
 from ..engine.compute.jobs import Job
 from ..engine.settings import Setting, as_text
+from .setting_labels import CHOICES, LABELS
 
 
 def data(**values: Any) -> dict[str, Any]:
@@ -84,7 +85,7 @@ def tabs(options: Mapping[str, str], chosen: str, hrefs: Mapping[str, str]) -> C
         html.A(text, href=hrefs[key], **aria(current="true" if key == chosen else "false"))
         for key, text in options.items()
     ]
-    return html.Nav(links, className="tabs")
+    return html.Nav(links, className="tabs", **aria(label=" or ".join(list(options.values())[:2])))
 
 
 def address_select(
@@ -114,10 +115,10 @@ def checkbox(name: str, label: str, *, checked: bool) -> Any:
 
 
 def setting_input(setting: Setting, value: str, **more: Any) -> Any:
-    default = as_text(setting.default)
+    default, label = as_text(setting.default), LABELS.get(setting.name, setting.name)
     common = {
         "name": setting.name,
-        "label": f"{setting.name} ({setting.unit})" if setting.unit else setting.name,
+        "label": f"{label} ({setting.unit})" if setting.unit else label,
         "description": setting.help,
         "inputWrapperOrder": ["label", "input", "description"],
         "size": "xs",
@@ -125,7 +126,8 @@ def setting_input(setting: Setting, value: str, **more: Any) -> Any:
     } | more
     choices = ["no", "yes"] if setting.kind is bool else list(setting.choices)
     if choices and setting.length == 1:
-        return dmc.Select(data=choices, allowDeselect=False, **common)
+        titled: Any = [{"value": name, "label": CHOICES.get(name, name)} for name in choices]
+        return dmc.Select(data=titled, allowDeselect=False, **common)
     return dmc.TextInput(**common)
 
 

@@ -110,7 +110,7 @@ def setting(
 
 def preset_setting(default: str) -> Any:
     text = (
-        "Where the other defaults come from: the publications, or what suits ordinary EEG "
+        "Where the other defaults come from: the publications, or what works on ordinary EEG "
         "(short windows, 3–30 Hz and cleaning)"
     )
     return setting(default, text, choices=[PAPER, RECOMMENDED])

@@ -21,6 +21,14 @@ def listing(names: Iterable[str], *, most: int = 8, joiner: str = "and") -> str:
     return f"{', '.join(items[:-1])} {joiner} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
+def said_once(notes: Iterable[tuple[str, str]]) -> list[str]:
+    """Of names and their notes: each note once, after all the names that it concerns."""
+    names: dict[str, list[str]] = {}
+    for name, note in notes:
+        names.setdefault(note, []).append(name)
+    return [f"{listing(dict.fromkeys(of))}: {note}" for note, of in names.items()]
+
+
 def capitalised(text: str) -> str:
     """To start a sentence. A symbol such as c1 stays as it is."""
     return text if text[1:2].isdigit() else text[:1].upper() + text[1:]

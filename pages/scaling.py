@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 from ..components import widgets
 from ..components.colours import WINDOWS
 from ..components.figures import scaling as figures
+from ..components.glossary import explained
 from ..components.graphs import graph
 from ..components.links import declared_in_view, from_view, href
 from ..engine.errors import InputError, SettingError
@@ -78,7 +79,7 @@ def layout(address: Address) -> Component:
             ),
             _choices(address, name, places, windows),
             widgets.settings_fold(declared, address.among(declared), reset, opened=refused),
-            *body,
+            *explained(body),
         ],
         className="content",
     )
@@ -110,7 +111,7 @@ def _steps(address: Address, windows: list[WindowScaling], name: str) -> list[Co
 def _choices(
     address: Address, name: str, places: list[tuple[Entry, float]], windows: list[WindowScaling]
 ) -> Component:
-    kept = address.among([*CARRIED.split(","), "channel"])
+    kept = address.among(["subject", "recording", *CARRIED.split(","), "channel"])
     hrefs = {key: href(address.path, kept | {"method": key}) for key in TABS}
     controls = [widgets.tabs(TABS, name, hrefs)]
     if windows and windows[0].channel:

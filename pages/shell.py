@@ -3,6 +3,7 @@
 import importlib
 import logging
 import pkgutil
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -20,16 +21,18 @@ from dash import (
     set_props,
 )
 from dash.development.base_component import Component
+from dash.exceptions import PreventUpdate
 
 from ..components import widgets
 from ..components.graphs import FONT
-from ..components.widgets import aria, data
+from ..components.widgets import aria
 from ..engine.errors import InputError
 from ..engine.studies.registry import STUDIES
 from ..engine.version import VERSION
 from ..routes.login import LOGOUT
 from ..routes.services import services
-from . import scaling, studies, viewer
+from . import help as manual
+from . import navigation, scaling, studies, tour, viewer
 from .common.actions import ACTIONS, Dialog
 from .common.page import Address, Page, Poll, Shell
 from .common.study_view import VIEWS
@@ -47,9 +50,12 @@ def _study_pages() -> list[Page]:
     return sorted(pages, key=lambda page: order.index(VIEWS[page.path].kinds[0]))
 
 
-PAGES = {page.path: page for page in (library.PAGE, viewer.PAGE, scaling.PAGE, *_study_pages())}
+PAGES = {
+    page.path: page
+    for page in (library.PAGE, viewer.PAGE, scaling.PAGE, *_study_pages(), manual.PAGE)
+}
 
-QUICK_PAGES = (library.PAGE.path, viewer.PAGE.path)  # which never wait behind another's work
+QUICK_PAGES = ("/", "/viewer", manual.PATH)  # which never wait behind another's work
 PATIENCE_S = 1.5  # after which a page says that it is working
 LATE, TICKET, POLL = "late-page", "late-ticket", Poll("late-poll")
 
@@ -74,7 +80,12 @@ def layout(*, guarded: bool) -> Any:
         className="scheme",
     )
     leave = html.Form(widgets.submit("Log out", "quiet"), action=LOGOUT, method="post")
-    masthead = [brand, html.Nav(id=Shell.NAVIGATION), scheme, leave if guarded else None]
+    masthead = [
+        brand,
+        html.Nav(id=Shell.NAVIGATION, **aria(label="Pages")),
+        scheme,
+        leave if guarded else None,
+    ]
     return dmc.MantineProvider(
         [
             html.Button("Skip to the page", className="button skip"),
@@ -84,6 +95,7 @@ def layout(*, guarded: bool) -> Any:
             html.Div(id=Shell.NOTICE),
             dmc.Modal(id=Shell.DIALOG, opened=False, closeButtonProps=aria(label="Close")),
             dcc.Store(id=Shell.ADDRESS),
+            dcc.Store(id=Shell.CHOICE, storage_type="session"),
             dcc.Store(id=Shell.ACTION),
             dcc.Store(id=Shell.REPLY),
         ],
@@ -143,27 +155,42 @@ def show_late_page(ticks: int, stored: dict[str, str], ticket: str) -> tuple[Any
     Output(Shell.PAGE, "children"),
     Output(Shell.NAVIGATION, "children"),
     Output(Shell.NOTICE, "children"),
+    Output(Shell.CHOICE, "data"),
     Input(Shell.ADDRESS, "data"),
+    State(Shell.CHOICE, "data"),
     running=[(Output(Shell.PAGE, "className"), "loading", "")],
 )
-def show_page(stored: dict[str, Any]) -> tuple[Component, list[Any], None]:
+def show_page(
+    stored: dict[str, Any], chosen: dict[str, Any] | None
+) -> tuple[Component, list[Component], None, dict[str, Any]]:
     address = Address.parse(stored)
     if address.path in QUICK_PAGES:
         content = _drawn(address)
     else:
         ticket, done = services().errands.ask(None, partial(_drawn, address), PATIENCE_S)
         content = done.result() if done else _waiting(address, ticket)
-    navigation = [
-        html.A(
-            page.title,
-            href=page.path,
-            **aria(current="page" if page.path == address.path else "false"),
-            **data(carries=page.carries),
-        )
-        for page in PAGES.values()
-    ]
+    choice = navigation.Choice()
+    with suppress(InputError):  # which the page explains
+        choice = navigation.Choice.restored(chosen)
+        choice = choice.after(address)
     # A new key for each visit, so that nothing of the last view's state lingers.
-    return html.Div(content, key=str(stored["visit"])), navigation, None
+    page = html.Div([content, tour.guide(address)], key=str(stored["visit"]))
+    return page, navigation.bar(PAGES, address, choice), None, choice.stored()
+
+
+@callback(
+    Output({navigation.MENU: ALL}, "children"),
+    Input(navigation.MENU, "n_clicks"),
+    State({navigation.MENU: ALL}, "id"),
+    State(Shell.CHOICE, "data"),
+    prevent_initial_call=True,
+)
+def show_readiness(clicks: int, ids: list[dict[str, str]], chosen: dict[str, Any]) -> list[str]:
+    """Only once the menu is opened, since it reads every recording's marks."""
+    if not clicks:
+        raise PreventUpdate
+    choice = navigation.Choice.restored(chosen)
+    return [navigation.readiness(PAGES[each[navigation.MENU]], choice) for each in ids]
 
 
 @callback(Output(Shell.REPLY, "data"), Input(Shell.ACTION, "data"), prevent_initial_call=True)

@@ -119,6 +119,7 @@ def test_the_wheel_holds_all_of_the_package_and_nothing_else(wheel):
     outside = {"tests", "benchmarks", "scripts", "docs", "build"}
     folders = [f for f in ROOT.iterdir() if f.name not in outside and not f.name.startswith(".")]
     files = [*ROOT.glob("*.py"), ROOT / "py.typed", *ROOT.glob("assets/**/*.*")]
+    files += ROOT.glob("docs/**/*.*")
     files += [file for folder in folders if folder.is_dir() for file in folder.rglob("*.py")]
     assert held == {f"fractaleeg/{file.relative_to(ROOT).as_posix()}" for file in files}
 

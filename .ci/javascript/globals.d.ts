@@ -24,6 +24,7 @@ interface FractalEEG {
     go(target: string | URL): void;
     note(values: AddressValues): void;
   };
+  showSection(tries?: number): unknown;
   Candidates: unknown;
   Findings: unknown;
   Palette: unknown;

@@ -172,7 +172,7 @@ def select_channels(
     if not keys:
         raise InputError(
             f"No live EEG channel is common to {listing((names[id_] for id_ in offers), most=3)}: "
-            "they are flat, hold no numbers or differ. Check the traces in the viewer."
+            "they are flat, hold no numbers or differ. Check the traces in the Viewer."
         )
     if independent and findings:
         # Elsewhere a bad channel costs its own values. Here it would cost every window.

@@ -20,9 +20,15 @@ class DemoSubject(NamedTuple):
     name: str
     recordings: Callable[[], Iterable[SimulatedRecording]]
     group: str = ""
+    reviewed: bool = True
 
 
 DEMOS = {
+    # The last one's seizure is left for the user to find.
+    "contrast": [
+        DemoSubject(f"Simulated patient {n}", partial(demos.patient, n, marked=n < 8), "", n < 8)
+        for n in range(1, 9)
+    ],
     "compare": [DemoSubject(subject.name, subject.recordings) for subject in COHORT],
     "clusters": [DemoSubject("Simulated seizure kinds", partial(demos.two_kinds_of_seizure, 1))],
     "forecast": [DemoSubject("Simulated forecast", partial(demos.days_with_seizures, 1))],
@@ -47,6 +53,7 @@ def add_demo(library: Library, study: str = "compare") -> list[str]:
 
 
 def add_simulated(library: Library, subject: DemoSubject) -> None:
+    library.check_writable()
     with tempfile.TemporaryDirectory(dir=library.incoming) as folder:
         for recording in subject.recordings():
             path = Path(folder) / recording.name
@@ -54,7 +61,8 @@ def add_simulated(library: Library, subject: DemoSubject) -> None:
             added = library.add(
                 path, subject.name, label=recording.label, group=subject.group, simulated=True
             )
-            library.catalog.correct(added.entry.id, reviewed=True)
+            if subject.reviewed:
+                library.catalog.correct(added.entry.id, reviewed=True)
 
 
 def _write(recording: SimulatedRecording, path: Path) -> None:

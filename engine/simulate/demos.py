@@ -1,6 +1,6 @@
 """Simulated subjects for every study but compare.
 
-Each has a planted effect, which `planted=False` leaves out. They say nothing about real patients.
+Each has a planted effect, and says nothing about real patients. `planted=False` leaves it out.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,6 +17,11 @@ Floats = NDArray[np.float64]
 HOUR_S = 3600
 EPOCH_S = 30  # of a hypnogram
 SLOWNESS = {"W": 0.15, "R": 0.3, "N1": 0.4, "N2": 0.6, "N3": 0.95}
+ONSET_S = 150  # of a simulated patient's seizure
+# With each electrode's share in that seizure.
+SCALP = dict.fromkeys(("Fp1", "F3", "C3", "P3", "O1"), 0.6) | dict.fromkeys(("F7", "T7", "P7"), 1.0)
+SCALP |= dict.fromkeys(("Fp2", "F4", "C4", "P4", "O2", "F8", "T8", "P8"), 0.0)
+SCALP |= dict.fromkeys(("Fz", "Cz", "Pz"), 0.25)
 CYCLE = {"N1": 5, "N2": 20, "N3": 20, "R": 12, "W": 3}  # typical minutes
 
 
@@ -34,6 +39,27 @@ def slowed(slowness: Floats, n_channels: int, sfreq: float, rng: np.random.Gener
     """
     x = background((n_channels, len(slowness)), sfreq, rng)
     return np.asarray(np.sqrt(slowness) * x + np.sqrt(1 - slowness) * rng.standard_normal(x.shape))
+
+
+def patient(seed: int, *, marked: bool) -> Iterator[SimulatedRecording]:
+    """Five minutes, with a left temporal seizure: slow waves, and a rhythm that slows down."""
+    rng, sfreq = np.random.default_rng(seed), 256
+    length, t = int(rng.integers(35, 60)), np.arange(300 * sfreq) / sfreq - ONSET_S
+    shape, share = (len(SCALP), len(t)), np.array(list(SCALP.values()))[:, None]
+    strength = share * np.clip(t / 3, 0, 1) * (t < length) * rng.uniform(0.6, 1.2)
+    phase = 2 * np.pi * np.cumsum(5 - 2 * np.clip(t / length, 0, 1)) / sfreq
+    phase = phase + rng.uniform(0, 1, (len(SCALP), 1))
+    noise = rng.standard_normal((shape[0], shape[1] // 2 + 1, 2)) @ [1, 1j]
+    slow = irfft(noise * np.hypot(rfftfreq(shape[1], 1 / sfreq), 3) ** -2, shape[1])
+    seizure = 30 * slow / slow.std() + 35 * np.sin(phase) + 12 * np.sin(2 * phase)
+    yield SimulatedRecording(
+        name=f"simulated_patient_{seed}.edf",
+        start=FIRST_START,
+        samples=14 * background(shape, sfreq, rng) + strength * seizure,
+        seizures=((ONSET_S, length),) if marked else (),
+        sfreq=sfreq,
+        channels=tuple(SCALP),
+    )
 
 
 def two_kinds_of_seizure(

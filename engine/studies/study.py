@@ -22,7 +22,7 @@ from ..settings import PAPER, Settings, preset_setting, setting
 from ..stats.samples import mean_over
 from ..tables import Table, Tables
 from ..version import VERSION
-from ..wording import listing
+from ..wording import listing, said_once
 from . import masking
 from .values import (
     Summary,
@@ -191,7 +191,7 @@ class StudyResult(ABC):
 
     def notes_of(self, parts: Iterable[Any], cautions: Sequence[str] = ()) -> list[str]:
         """Each part's own notes under its subject, then the cautions, then the refusals."""
-        own = [f"{part.subject.title}: {note}" for part in parts for note in part.notes]
+        own = said_once((part.subject.title, note) for part in parts for note in part.notes)
         return [*own, *cautions, *(refusal.message for refusal in self.refusals)]
 
     def to_dict(self) -> dict[str, Any]:

@@ -18,6 +18,7 @@ class Shell(StrEnum):
     """Ids that every page can count on. `assets/address.js` knows them too."""
 
     ADDRESS = "address"
+    CHOICE = "choice"
     ACTION = "action"
     REPLY = "reply"
     PAGE = "page"
@@ -68,6 +69,8 @@ class Page:
     title: str
     layout: Callable[[Address], Component]
     carries: str = ""  # the names that the link to this page takes from the current address
+    question: str = ""  # that an analysis answers
+    needs: str = ""  # of a subject, in a sentence
 
 
 @dataclass(frozen=True)

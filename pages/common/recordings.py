@@ -16,7 +16,7 @@ from .page import Address
 # What the links between Viewer and Scaling take along.
 DISPLAY = ("montage", "highpass", "lowpass", "notch", "seconds", "gain", "flip", "clock")
 ANALYSIS = ("window", "preset", "clean", ANALYSED)
-CARRIED = ",".join(["subject", "recording", "t", "beside", "t2", *ANALYSIS, *DISPLAY])
+CARRIED = ",".join(["t", "beside", "t2", *ANALYSIS, *DISPLAY])
 
 
 def chosen_entry(address: Address) -> Entry | None:
@@ -75,11 +75,11 @@ def pickers(entry: Entry) -> list[Any]:
     ]
 
 
-def nothing_yet(title: str, question: str) -> Component:
+def nothing_yet(title: str, question: str, demo: str = "demo") -> Component:
     advice = widgets.empty(
         "The library is empty",
-        "Drop a recording here, or start with two simulated subjects.",
+        "Drop a recording here, or start with simulated subjects.",
         widgets.link_button("Go to the Library", "/"),
-        widgets.action_button("Add the demo subjects", "demo", style="primary"),
+        widgets.action_button("Add the demo subjects", demo, style="primary"),
     )
     return html.Div([widgets.heading(title, question), advice], className="content")

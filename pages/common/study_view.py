@@ -1,5 +1,6 @@
 """What the pages of all studies share: the choice of subjects, and results that fill in."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ from dash import Output, State, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from ...components import widgets
+from ...components.glossary import explained
 from ...components.links import changed, href
 from ...engine.errors import SettingError
 from ...engine.intake.demo import DEMOS, add_demo
@@ -93,7 +95,9 @@ def subject_chips(
             )
         )
     if (suited := _suited(address)) and not set(suited) <= set(chosen):
-        text = "All" if len(suited) == len(everyone) else f"The {len(suited)} that suit"
+        text = (
+            "All" if len(suited) == len(everyone) else f"Select the {len(suited)} with enough data"
+        )
         chips.append(html.A(text, href=address.href(subject=[s.name for s in suited])))
     return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
 
@@ -104,10 +108,8 @@ def carried_by(result: StudyResult, trend: str) -> dict[str, Any]:
     return {**changed(method), **method.grid, "trend": trend}
 
 
-def settings_and_body(
-    address: Address, *, elsewhere: Sequence[str] = (), fold_last: bool = False
-) -> list[Any]:
-    """The folded settings, less those that have a field `elsewhere`, and the results."""
+def settings_and_body(address: Address, *, elsewhere: Sequence[str] = ()) -> list[Any]:
+    """The results, and then the folded settings, less those that have a field `elsewhere`."""
     kind = VIEWS[address.path].kind(address)
     declared = kind.declared(address.among(["preset"]))
     try:
@@ -120,7 +122,7 @@ def settings_and_body(
     reset = address.href(**dict.fromkeys(declared))
     folded = {name: setting for name, setting in declared.items() if name not in elsewhere}
     fold = widgets.settings_fold(folded, address.among(folded), reset, opened=refused)
-    return [*body, fold] if refused or fold_last else [fold, *body]
+    return [*body, fold]
 
 
 def study_page(
@@ -166,7 +168,7 @@ def study_page(
         ]
         return html.Div(content, className="content")
 
-    return Page(path, title, layout)
+    return Page(path, title, layout, question=question, needs=needs)
 
 
 def _body(address: Address) -> list[Any]:
@@ -190,6 +192,24 @@ def _cleaning_card(shown: Sequence[Any], result: StudyResult) -> Component | Non
     return None if notes is None else widgets.card("Cleaning", "", notes)
 
 
+def _ways_out(address: Address, result: StudyResult) -> list[Component]:
+    """A button for each thing that the refusals advise."""
+    advice = " ".join(refusal.message for refusal in result.refusals)
+    declared = VIEWS[address.path].kind(address).declared(address.among(address.values))
+    first = {"subject": [refusal.subject.name for refusal in result.refusals[:1]]}
+    buttons = {
+        f"Set {name} to {value}": address.href(**{name: value})
+        for name, value in re.findall(r"\b([a-z_]+)=(\w+(?:[.,]\w+)*)", advice)
+        if name in declared
+    }
+    if "Viewer" in advice:
+        buttons["Open the Viewer"] = href("/viewer", first)
+    if "Library page" in advice:
+        buttons["Open the Library"] = href("/", first)
+    links = [widgets.link_button(text, target) for text, target in buttons.items()]
+    return [html.Div(links, className="row ways-out")] if links else []
+
+
 def _progress(address: Address, shown: int | None) -> tuple[Any, Component | None, int]:
     """The results, unless those of as many subjects are `shown`; the jobs; and that number."""
     view = VIEWS[address.path]
@@ -204,7 +224,8 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
         if result and results and not standing.jobs:
             results = [export_bar(subjects, result), *results, _cleaning_card(results, result)]
         if result and results:
-            results = [*map(widgets.problem, result.about_marks), *results]
+            results = [*map(widgets.problem, result.about_marks), *explained(results)]
+            results += _ways_out(address, result) if result.empty else []
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

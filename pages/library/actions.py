@@ -68,7 +68,7 @@ def save_cache(target: int, values: Values) -> str:
 
 
 @action
-def demo(target: int, values: Values) -> str:
+def demo_compare(target: int, values: Values) -> str:
     return href("/compare", {"subject": add_demo(services().library), "preset": "paper"})
 
 

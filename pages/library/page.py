@@ -56,10 +56,11 @@ def layout(address: Address) -> Component:
     if not subjects:
         content.append(
             widgets.empty(
-                "No recording at hand?",
-                "Try two simulated subjects: one with a preictal change that mixing hides from "
-                "single channels, and one with no change. They take 140 MB and need no download.",
+                "Start with a recording",
+                "Drop an EDF file or a folder above, and click its name to read it. With none at "
+                "hand, the demo shows eight simulated patients, from their EEG to a comparison.",
                 action_button("Add the demo subjects", "demo", style="primary"),
+                link_button("Read the tutorial", "/help"),
             )
         )
         return html.Div(content, className="content")
@@ -182,9 +183,10 @@ def _subject_list(subjects: Sequence[Subject], chosen: Subject) -> Component:
         [
             html.H2(count(len(subjects), "subject")),
             html.Div(links),
-            None if {s.name for s in DEMOS["compare"]} <= {s.name for s in subjects} else demo,
+            None if {s.name for s in DEMOS["contrast"]} <= {s.name for s in subjects} else demo,
         ],
         className="card subjects",
+        **aria(label="Subjects"),
     )
 
 

@@ -14,6 +14,7 @@ from dash.development.base_component import Component
 from plotly.offline import get_plotlyjs
 
 from ...components import widgets
+from ...components.glossary import terms_in, words_card
 from ...components.graphs import FONT, Spec
 from ...components.links import changed
 from ...engine.library.records import Entry, Subject
@@ -99,6 +100,8 @@ def report(run: Run, address: Address | None = None) -> str:
         _settings(study, result.settings),
         _inputs(run.inputs) if subjects else None,
     ]
+    said = (node.children for node in walk(body) if isinstance(node, html.P | html.H2 | html.Th))
+    body.append(words_card(terms_in(" ".join(text for text in said if isinstance(text, str)))))
     return DOCUMENT.format(
         title=title,
         style="".join((ASSETS / name).read_text("utf-8") for name in ("base.css", "studies.css")),

@@ -36,7 +36,7 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
     if result.parts:
         subjects = [part.subject for part in result.parts]
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
-    caption = "The controls are ours. Scaling, ranking and tuning never see a split's test part."
+    caption = "After Pratiher et al. (2018). Every figure is of segments that training never saw."
     top = widgets.card("Verdict", caption, *rows)
     if not (trials := result.trials):
         return [top]
@@ -125,9 +125,9 @@ def _misclassified(result: ClassifyResult, feature_set: str, kernel: str) -> Com
 PAGE = study_page(
     "/classify",
     "Classify",
-    "Does the shape of a segment's StationPlot tell two classes apart?",
+    "Can a classifier tell recordings with two labels apart?",
     StudyView((Classify,), _draw, _suits),
     needs="This study needs recordings with two labels, such as the Bonn set, or marked seizures.",
     demo="The demo is 80 simulated segments, half of them with spikes.",
-    fields={"positive": "Positive labels", "negative": "Negative labels"},
+    fields={"positive": "Labels to detect", "negative": "Other labels"},
 )

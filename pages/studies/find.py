@@ -61,6 +61,6 @@ PAGE = study_page(
     "Find seizures",
     "Where should I look for seizures?",
     StudyView((Find,), _draw, lambda study, entries: 1),
-    needs="This needs a recording of EEG, with or without marked seizures.",
+    needs="This study needs a recording of EEG, with or without marked seizures.",
     demo="",
 )

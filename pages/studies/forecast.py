@@ -24,7 +24,7 @@ from ..common.controls import shown_chooser, tabs
 from ..common.page import Address
 from ..common.study_view import StudyView, carried_by, study_page
 
-PROTOCOLS = {"paper": "Paper's protocol", "short": "Shorter", "retrospective": "Retrospective"}
+PROTOCOLS = {"paper": "As published", "short": "Shorter", "retrospective": "Retrospective"}
 FEWEST_LEADS = 3  # two to train on, and one to test
 
 
@@ -73,7 +73,7 @@ def _performance(
     return [
         widgets.card(
             "By subject",
-            f"{which}. The paper's p is corrected for all subjects, sets and persistences. Nearby "
+            f"{which}. The binomial p is corrected for all subjects, sets and persistences. Nearby "
             "takes chance from the hours before each seizure, and shifted moves the seizures.",
             _by_subject(result, name),
             graph("rates", figures.rates(tested, name)),
@@ -90,9 +90,9 @@ def _performance(
         ),
         widgets.card(
             f"At {TABLE_RATE:g} false warnings an hour",
-            "As in the paper's Table 3: means over the subjects above chance at any persistence, "
-            "which need not be the one shown. Where none gives that rate, the nearest is shown. "
-            "The paper's patients had depth electrodes.",
+            "As in Table 3 of Gadhoumi et al. (2015), whose patients had depth electrodes: means "
+            "over the subjects above chance at any persistence, which need not be the one shown. "
+            "Where none gives that rate, the nearest is shown.",
             _by_set(result),
         ),
     ]
@@ -105,7 +105,7 @@ def _first_part(
     assert shown.output.contrast
     card = widgets.card(
         "Preictal against interictal time",
-        "The paper's first part, on the training epochs. One arrow or * is a corrected p below "
+        "In the training epochs. One arrow or * is a corrected p below "
         "0.01, two arrows below 0.001. This test finds differences readily: the sham has "
         f"interictal time on both sides. The boxes are those of {shown.subject.title}.",
         _contrasts(result),
@@ -145,9 +145,9 @@ def _arrows(p: float, z: float) -> Component:
 PAGE = study_page(
     "/forecast",
     "Forecast",
-    "Trained on the first seizures, would it have warned of the later ones better than chance?",
+    "Could later seizures have been forecast from the first ones?",
     StudyView((Forecast,), _draw, _suits),
     needs="This study needs many hours of one subject's EEG, with several seizures hours apart.",
     demo="The demo is 40 hours of a simulated subject, whose EEG changes before each seizure.",
-    fields={"persistence": "Persistence (s)", "horizon": "Horizon (s)"},
+    fields={"persistence": "Warning lasts (s)", "horizon": "Least lead (s)"},
 )

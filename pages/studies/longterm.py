@@ -31,7 +31,7 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
     caption = (
         f"An epoch is extreme from {study.sds:g} SDs above its subject's mean at baseline. The "
-        "subject is the unit of the test, and the control is ours."
+        "test is over subjects. The method is that of França (2020)."
     )
     top = widgets.card("Verdicts", caption, *rows)
     if result.empty:
@@ -73,7 +73,7 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
 PAGE = study_page(
     "/longterm",
     "Long-term",
-    "Do extreme values grow more common than at baseline, and more so in one group?",
+    "Does the EEG drift from its baseline over days, and more so in one group?",
     StudyView((LongTerm,), _draw, _suits),
     needs="This study needs recordings with the baseline label, and later ones with another label.",
     demo="The demo is a week of each of eight simulated rats, in two groups.",

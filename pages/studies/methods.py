@@ -62,7 +62,7 @@ def _stability(result: StabilityResult) -> list[Any]:
         widgets.card("Exponents", caption, graph("exponents", exponents)),
         widgets.card(
             "Multifractality",
-            "Chhabra-Jensen takes a positive measure, so only the p-model suits it as it is.",
+            "Chhabra-Jensen takes a positive measure, and of these only the p-model is one.",
             graph("widths", widths),
         ),
         widgets.card("Bias and SD", "Without the sigmoid.", table("bias", result.tables["bias"])),
@@ -106,7 +106,7 @@ def _draw(address: Address, study: Study[Any], result: StudyResult) -> list[Any]
     return drawn
 
 
-PAGE = Page("/methods", "Methods", layout)
+PAGE = Page("/methods", "Methods", layout, question="How good are the estimators themselves?")
 VIEWS[PAGE.path] = StudyView(
     tuple(STUDIES[name] for name in QUESTIONS), _draw, pick=lambda address: STUDIES[_name(address)]
 )

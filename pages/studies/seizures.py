@@ -122,14 +122,14 @@ def _one_seizure(address: Address, result: ClustersResult, carried: dict[str, An
 PAGE = study_page(
     "/seizures",
     "Seizures",
-    "Do seizures fall into kinds, by the course of their scaling?",
+    "Which seizures are alike?",
     StudyView(
         (Clusters,),
         _draw,
         lambda study, entries: any(e.seizures for e in entries),
         opens_recommended=True,
     ),
-    needs="This study needs three or more seizures, marked in the viewer or imported from a list.",
+    needs="This study needs three or more seizures, marked in the Viewer or imported from a list.",
     demo="The demo is one simulated subject with two kinds of seizure.",
     fields={"feature": "Feature"},
 )

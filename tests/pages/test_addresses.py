@@ -70,7 +70,7 @@ def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_p
     page.get_by_role("combobox", name="Recording").click()
     page.get_by_role("option", name="0_3.edf").click()
     shows(page, 0)
-    page.locator(".mark.seizure").click()
+    page.locator(".mark", has_text="Seizure").click()
     shows(page, 27)
 
 

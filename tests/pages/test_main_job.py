@@ -58,7 +58,7 @@ def test_the_8_siena_patients_stand_side_by_side(page, shared):
 
 @pytest.mark.slow
 def test_the_demo_finds_the_planted_change_and_leads_back_to_the_eeg(page):
-    page.goto("/")
+    page.goto("/compare?preset=paper")
     page.get_by_role("button", name="Add the demo subjects").click()
     verdicts = page.locator(".verdict")
     expect(verdicts.locator(".badge")).to_have_text(
@@ -82,4 +82,4 @@ def test_the_demo_finds_the_planted_change_and_leads_back_to_the_eeg(page):
     click_on(
         page, page.locator(".graph-components .boxlayer .trace").nth(1).locator("path.box").first
     )
-    expect(page.locator(".mark.seizure")).to_be_visible()
+    expect(page.locator(".mark", has_text="Seizure")).to_be_visible()

@@ -260,7 +260,7 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
             )
         length = duration(self.methods()[0].window)
         return " ".join(
-            f"{count(n, 'recording')} {'holds' if n == 1 else 'hold'} a sound segment of {length} "
+            f"{count(n, 'recording')} {'holds' if n == 1 else 'hold'} a usable segment of {length} "
             f"labelled {listing(labels, joiner='or')}, and splitting needs {FEWEST_UNITS}: add "
             f"{FEWEST_UNITS - n} more."
             for n, labels in zip(of_class, (self.negative, self.positive), strict=True)

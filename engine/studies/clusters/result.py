@@ -26,7 +26,7 @@ from ...tables import (
     Table,
     declare,
 )
-from ...wording import count, duration, elapsed, listing, p_value
+from ...wording import count, duration, elapsed, listing, p_value, said_once
 from ..study import Outcome, StudyResult, unlike_subjects
 from ..values import Windows
 from .courses import CHANNELS, shared_channels
@@ -101,8 +101,8 @@ class DurationTest:
     def sentence(self) -> str:
         medians = listing(f"{duration(s)} in {name}" for name, s in self.medians_s.items())
         return (
-            f"The median seizure lasts {medians}. The thesis's rank-sum test over seizures gives "
-            f"{p_value(self.p_seizures)}; over subjects, which are the independent units, "
+            f"The median seizure lasts {medians}. França's (2020) rank-sum test over seizures "
+            f"gives {p_value(self.p_seizures)}; over subjects, whose seizures are not independent, "
             f"{p_value(self.p_subjects)}."
         )
 
@@ -268,7 +268,7 @@ class ClustersResult(StudyResult):
         return ", ".join(f"{name} ({n})" for name, n in Counter(names).most_common() if name)
 
     def remarks(self) -> list[str]:
-        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
+        own = said_once((part.subject.title, note) for part in self.parts for note in part.notes)
         unlike = unlike_subjects([p.rates_hz for p in self.parts], [p.channels for p in self.parts])
         if self.by_channel and self.parts and not shared_channels([p.channels for p in self.parts]):
             unlike.append("With no channel in common, a course is the mean over a subject's own.")

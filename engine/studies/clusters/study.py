@@ -98,7 +98,7 @@ class Clusters(FeatureStudy[SubjectSeizures]):
         if not any(mark.duration for entry in entries for mark in entry.seizures):
             raise InputError(
                 f"{subject.name} has no seizure with an onset and an end. Mark its seizures in "
-                "the viewer, or drop their list on the Library page."
+                "the Viewer, or drop their list on the Library page."
             )
 
     def plans(self, bench: Workbench, subject: Subject, entries: Sequence[Entry]) -> list[Plan]:
@@ -141,13 +141,13 @@ class Clusters(FeatureStudy[SubjectSeizures]):
         notes = [*plan.notes, *flagged_note(flags[state_of != NOWHERE])]
         if unusable:
             notes.append(
-                f"Left out for want of an end, or of {FEWEST_EPOCHS} sound epochs of "
+                f"Left out for want of an end, or of {FEWEST_EPOCHS} usable epochs of "
                 f"{self.estimators[0].length}: {listing(unusable, most=4)}."
             )
         if not clips:
             raise InputError(
                 f"{data.subject.name} has no usable seizure. {notes[-1]} Check the traces in the "
-                "viewer, or shorten the epoch."
+                "Viewer, or shorten the epoch."
             )
         every = np.concatenate([rows for _, _, rows in clips])
         both = values[every], control[every]

@@ -52,7 +52,7 @@ class EstimateResult:
 
     def figures(self) -> str:
         if self.held_out is None:
-            return f"AUC {self.paper.auc:.2f} by the paper's protocol"
+            return f"AUC {self.paper.auc:.2f} as Lucas et al. (2023) score it"
         sham = "" if self.p_sham is None else f", sham p = {self.p_sham:.3f}"
         return f"held-out AUC {self.held_out.auc:.2f}{sham}"
 
@@ -198,7 +198,7 @@ class CompareResult(StudyResult):
         ]
         return {
             "subjects": declare("Summary", self._summary_fields(), self._summary_rows),
-            "components": declare("The paper's rank-sum tests", tested, self._component_rows),
+            "components": declare("Rank-sum tests as published", tested, self._component_rows),
             "roc": declare("ROC curves", [SUBJECT, estimate, *shares], self._roc_rows),
         }
 

@@ -53,7 +53,9 @@ class Compare(StateRules, MethodStudy[Comparison]):
     )
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
     n_null: int = setting(100, "Reference windows in a null", between=(2, 10_000))
-    repeats: int = setting(100, "Draws of the paper's ROC protocol", between=(1, 10_000))
+    repeats: int = setting(
+        100, "Draws for the ROC curve of Lucas et al. (2023)", between=(1, 10_000)
+    )
     block: float = setting(
         3600.0, "Longest held-out block; a block lasts at least an hour", unit="s", between=(1, 1e9)
     )
@@ -124,7 +126,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
         if len(rows[0]) < self.n_null + PAPER_TARGETS or len(rows[1]) < PAPER_TARGETS:
             n_null = 2 * len(rows[0]) // 3
             notes.append(
-                f"The paper's minimum of {self.n_null + PAPER_TARGETS} {self.states[0]} and "
+                f"The published minimum of {self.n_null + PAPER_TARGETS} {self.states[0]} and "
                 f"{PAPER_TARGETS} {self.states[1]} windows is not met, so two thirds of the "
                 f"{self.states[0]} windows form the null."
             )

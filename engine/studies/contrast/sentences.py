@@ -141,7 +141,7 @@ def largest_channels(change: Change) -> list[str]:
 def where(change: Change) -> str:
     of = count(len(change.channels), "channel")
     if math.isnan(change.overall.p):
-        return "There are too few units to test the channels."
+        return "There is too little data to test single channels."
     if not (labels := largest_channels(change)):
         return f"No channel differs alone, once corrected for {of}."
     names = listing(map(plain_label, labels), most=3)

@@ -86,10 +86,10 @@ class Forecaster:
         if not names:
             raise InputError(
                 "Nothing could be trained: the preictal or the interictal epochs are clipped, "
-                "flat or without an estimate throughout. Check them in the viewer."
+                "flat or without an estimate throughout. Check them in the Viewer."
             )
         observer.notes += [
-            f"The set {name} is left out: its training epochs have too few sound windows."
+            f"The set {name} is left out: its training epochs have too few usable windows."
             for name in self.names
             if name not in names
         ]

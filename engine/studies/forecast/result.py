@@ -112,7 +112,7 @@ class ForecastResult(StudyResult):
         if self.rules.retrospective:
             found.append(
                 "Each seizure was left out in turn, so the classifiers also learnt from later "
-                "seizures, unlike the paper's."
+                "seizures, unlike those of Gadhoumi et al. (2015)."
             )
         if short := [p.subject.title for p in self.parts if p.n_seizures and not p.shifts_can_tell]:
             found.append(f"The shift test was set aside for {listing(short)}: too little time.")

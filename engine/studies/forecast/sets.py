@@ -22,7 +22,7 @@ SETS = {
     "band_power": FeatureSet("the control", other="power"),
 }
 CONTROL = "band_power"
-OUR_READING = "State similarity is our own reading of the paper, which gives no formulas for it."
+OUR_READING = "State similarity is our own reading of Gadhoumi et al. (2015), who give no formulas."
 
 TABLE_RATE = 0.15  # false warnings an hour
 PAPER_PATIENTS = 17

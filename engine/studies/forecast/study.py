@@ -118,7 +118,9 @@ class Forecast(MethodStudy[SubjectOutput]):
             return f"{'' if usual else 'altered '}retrospective protocol"
         if not usual:
             return "altered protocol"
-        return "paper's protocol" if self.protocol == "paper" else "shorter protocol"
+        return (
+            "protocol of Gadhoumi et al. (2015)" if self.protocol == "paper" else "shorter protocol"
+        )
 
     def protocols_that_fit(self, entries: Sequence[Entry]) -> list[str]:
         fitting = []
@@ -137,7 +139,7 @@ class Forecast(MethodStudy[SubjectOutput]):
             raise InputError(f"{subject.name} has no forecast until every seizure has its end.")
         if not any(entry.seizures for entry in entries):
             raise InputError(
-                f"{subject.name} has no seizure marked. Mark them in the viewer, or import a list."
+                f"{subject.name} has no seizure marked. Mark them in the Viewer, or import a list."
             )
 
     def analyse(self, data: SubjectFeatures) -> SubjectOutput:

@@ -86,7 +86,7 @@ def sets_table(by_set: Mapping[str, NamedTuple]) -> Table:
             else:
                 yield [name, *row, None, None, None]
 
-    return declare("By set, at the paper's rate of false warnings", fields, rows)
+    return declare("By set, at the published rate of false warnings", fields, rows)
 
 
 def warnings_table(parts: Sequence[SubjectForecast]) -> Table:

@@ -110,7 +110,7 @@ class SubjectForecast:
     def verdict(self) -> str:
         best, level = self.best(), self.rules.level
         confirming = (
-            f"{chance.seizures_to_confirm(level)} to confirm a predictor like the paper's best"
+            f"{chance.seizures_to_confirm(level)} to confirm a predictor like the best published"
         )
         if not best or self.outcome == "too little data":
             leads, training = len(self.output.clock.recorded_leads), self.output.n_training
@@ -167,7 +167,7 @@ class SubjectForecast:
             if unwatched := int(np.sum(onsets > start)) - self.n_seizures:
                 notes.append(
                     f"Not tested: {count(unwatched, 'lead seizure')} without a classifier or "
-                    "without sound EEG in the minutes before."
+                    "without usable EEG in the minutes before."
                 )
         return notes
 

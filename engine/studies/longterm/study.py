@@ -80,7 +80,7 @@ class LongTerm(FeatureStudy[SubjectLongTerm]):
         for what, n in ((self.baseline, len(baseline)), ("later", sum(map(len, later)))):
             if n < FEWEST_EPOCHS:
                 raise InputError(
-                    f"{data.subject.name} has {count(n, f'sound {what} epoch')} of "
+                    f"{data.subject.name} has {count(n, f'usable {what} epoch')} of "
                     f"{self.estimators[0].length}, and {FEWEST_EPOCHS} are needed. "
                     f"Add {what} recordings."
                 )

@@ -226,7 +226,7 @@ class StatesResult(StudyResult):
             return self.parts[0].verdict
         if len(self.parts) < FEWEST_SUBJECTS:
             missing = FEWEST_SUBJECTS - len(self.parts)
-            return f"The thesis's ANOVA needs {FEWEST_SUBJECTS} subjects: add {missing} more."
+            return f"França's (2020) ANOVA needs {FEWEST_SUBJECTS} subjects: add {missing} more."
         if not self.anova:
             return "The subjects share no two states. Choose subjects with the same labels."
         if self.outcome == "too little data":

@@ -122,7 +122,7 @@ class States(StateRules, FeatureStudy[SubjectStates]):
             has = f"one state only, {names[0]}" if names else "no labelled time"
             asked = f" among {listing(self.states)}" if self.states else ""
             raise InputError(
-                f"{subject.name} has {has}{asked}. Add a hypnogram, mark stretches in the viewer, "
+                f"{subject.name} has {has}{asked}. Add a hypnogram, mark stretches in the Viewer, "
                 "or give its recordings two or more labels."
             )
 
@@ -152,7 +152,7 @@ class States(StateRules, FeatureStudy[SubjectStates]):
         kept = [n for n in range(len(names)) if np.sum(states == n) >= FEWEST_EPOCHS]
         if rare := [name for n, name in enumerate(names) if n not in kept]:
             notes.append(
-                f"Left out, with under {FEWEST_EPOCHS} sound epochs of {length}: {listing(rare)}."
+                f"Left out, with under {FEWEST_EPOCHS} usable epochs of {length}: {listing(rare)}."
             )
         if len(kept) < 2:
             raise InputError(

@@ -37,16 +37,17 @@ def _results(address: Address, study: Study[Any], result: Any) -> list[Any]:
 
 def layout(address: Address) -> Component:
     everyone = services().library.catalog.subjects()
-    if not everyone:
-        return nothing_yet("Compare", QUESTION)
     as_published = _pick(address) is Compare
+    name = "demo-compare" if as_published else "demo"
+    if not everyone:
+        return nothing_yet("Compare", QUESTION, name)
     address = with_preset(address, PAPER if as_published else RECOMMENDED)
     choices, shown = (published if as_published else recommended).choices(
         address, everyone, chosen_subjects(address)
     )
-    demo = widgets.action_button("Try the simulated demo", "demo", style="quiet")
+    demo = widgets.action_button("Try the simulated demo", name, style="quiet")
     heading = widgets.heading("Compare", QUESTION, demo, *preset_switch(address, kept=["subject"]))
-    body = settings_and_body(address, elsewhere=shown, fold_last=not as_published)
+    body = settings_and_body(address, elsewhere=shown)
     return html.Div(
         [heading, choices, *body], className="content" if as_published else "content answer"
     )

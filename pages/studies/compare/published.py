@@ -72,8 +72,8 @@ def _main_settings(address: Address, chosen: Sequence[Subject]) -> Component:
 def results(address: Address, study: Compare, result: CompareResult) -> list[Any]:
     top = widgets.card(
         "Verdicts",
-        "They follow our controls for chance, which the paper does not have: a null from other "
-        "recordings, and sham events.",
+        "The protocol of Lucas et al. (2023), with two controls for chance: blocks of time that "
+        "are held out, and sham seizures placed in quiet time.",
         html.Div(subject_rows(result.comparisons, result.refusals), className="verdicts"),
         widgets.notes(result.cautions()),
     )
@@ -83,7 +83,7 @@ def results(address: Address, study: Compare, result: CompareResult) -> list[Any
     if address.among(clips) == clips or not any(r.subject.n_seizures for r in result.refusals):
         return [top]
     offer = widgets.link_button("Compare ictal time, in 5 s windows", address.href(**clips))
-    return [top, widgets.empty("Short clips?", "The paper's settings need hours of EEG.", offer)]
+    return [top, widgets.empty("Short clips?", "The published settings need hours of EEG.", offer)]
 
 
 def _figures(address: Address, study: Compare, result: CompareResult) -> list[Component]:
@@ -99,7 +99,7 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
         carried["trend"] = trend
     by_key = {estimate.key: estimate for estimate in result.estimates}
     key, estimates = tabs(address, "estimate", {key: e.title for key, e in by_key.items()})
-    roc, protocols = tabs(address, "roc", {"paper": "The paper's protocol", "held_out": "Held out"})
+    roc, protocols = tabs(address, "roc", {"paper": "As published", "held_out": "Held out"})
     estimate, held_out = by_key[key], roc == "held_out"
     return [
         widgets.card(

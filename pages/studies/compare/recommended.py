@@ -40,14 +40,21 @@ def choices(
 ) -> tuple[Component, list[str]]:
     """The controls above the result, and the settings that they stand for."""
     names = listing((subject.title for subject in chosen), most=3)
-    summary = html.Summary(count(len(chosen), "subject"), className="button", title=names)
+    summary = html.Summary(
+        names if len(chosen) == 1 else count(len(chosen), "subject"),
+        className="button",
+        title=names,
+    )
     chips = html.Div(subject_chips(address, everyone, chosen, who=1), className="menu choices")
     who = html.Details([summary, chips], className="dropdown", open=address.get("who") == "1")
-    return html.Div([who, *_side_controls(address, chosen)], className="row sides"), [
-        "states",
-        "groups",
-        "state",
-    ]
+    controls = [who, *_side_controls(address, chosen)]
+    if (
+        len(chosen) == 1
+        and len(alike := [s for s in everyone if s.simulated == chosen[0].simulated]) > 1
+    ):
+        everybody = address.href(subject=[subject.name for subject in alike])
+        controls.append(html.A(f"Use all {len(alike)} subjects", href=everybody))
+    return html.Div(controls, className="row sides"), ["states", "groups", "state"]
 
 
 def _side_controls(address: Address, chosen: Sequence[Subject]) -> list[Any]:
