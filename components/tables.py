@@ -65,7 +65,7 @@ def grid(
         ]
         head.insert(0, html.Tr(above))
     body = html.Tbody([html.Tr(row) for row in zip(*columns, strict=True)])
-    return html.Div(html.Table([html.Thead(head), body]), className=f"table {style}")
+    return html.Div(html.Table([html.Thead(head), body]), className=f"table {style}", tabIndex=0)
 
 
 def _look(field: Field, *, first: bool) -> str:

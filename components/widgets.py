@@ -161,12 +161,11 @@ def main_settings(
             label=label,
             description=None,
             placeholder="automatic",
-            w=130,
         )
         for name, label in labels.items()
     ]
     defaults = {name: as_text(declared[name].default) for name in labels}
-    return address_form(defaults, *fields, submit("Apply"), className="row")
+    return address_form(defaults, *fields, submit("Apply", ""), className="row inline")
 
 
 def inline_field(name: str, label: str, value: str) -> Component:

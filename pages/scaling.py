@@ -22,9 +22,11 @@ from ..engine.features.methods.stationplot import StationPlot
 from ..engine.features.registry import METHODS
 from ..engine.features.signal_settings import AUTO, NONE
 from ..engine.library.records import Entry
+from ..engine.settings import PAPER
 from ..engine.wording import elapsed, listing
 from ..routes.services import services
 from .common.page import Address, Page
+from .common.presets import TITLES
 from .common.recordings import (
     CARRIED,
     beside_picker,
@@ -34,7 +36,7 @@ from .common.recordings import (
     pickers,
 )
 
-QUESTION = "Is this window scale-free, and with which exponents?"
+QUESTION = "How is this stretch of EEG shared between slow and fast activity?"
 TABS = {
     name: re.sub(" (exponents|spectrum|dimension)$", "", METHODS[name].title) for name in READERS
 }
@@ -78,8 +80,8 @@ def layout(address: Address) -> Component:
                 "Scaling", QUESTION, *pickers(entry), *_steps(address, windows[:1], "t"), eeg
             ),
             _choices(address, name, places, windows),
-            widgets.settings_fold(declared, address.among(declared), reset, opened=refused),
             *explained(body),
+            widgets.settings_fold(declared, address.among(declared), reset, opened=refused),
         ],
         className="content",
     )
@@ -91,6 +93,7 @@ def _steps(address: Address, windows: list[WindowScaling], name: str) -> list[Co
             widgets.icon(symbol),
             className="button square",
             title=title,
+            role="link",
             href=address.href(**{name: round(t, 6)}) if possible else None,
             **widgets.aria(label=title, disabled=str(not possible).lower()),
         )
@@ -114,6 +117,9 @@ def _choices(
     kept = address.among(["subject", "recording", *CARRIED.split(","), "channel"])
     hrefs = {key: href(address.path, kept | {"method": key}) for key in TABS}
     controls = [widgets.tabs(TABS, name, hrefs)]
+    place = address.among(["subject", "recording", "t", "beside", "t2", "channel", "method"])
+    presets = {preset: href(address.path, place | {"preset": preset}) for preset in TITLES}
+    controls.append(widgets.tabs(TITLES, address.get("preset", PAPER), presets))
     if windows and windows[0].channel:
         labels = list(windows[0].labels)
         controls.append(
@@ -200,7 +206,7 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
         if not any(window.reading.eigen for window in windows):
             interval = "From what is not masked, without intervals."
         groups = (
-            " g1, g2 and so on mark groups, which the test splits readily."
+            " g1, g2 and so on are groups of like exponents. The test makes too many."
             if len(windows) == 1 and reading.eigen
             else ""
         )

@@ -18,7 +18,7 @@ from ...engine.intake.demo import DEMOS, add_demo
 from ...engine.library.records import Entry, Subject
 from ...engine.settings import PAPER
 from ...engine.studies.study import Study, StudyResult
-from ...engine.wording import count
+from ...engine.wording import count, listing
 from ...routes.services import services
 from .actions import ACTIONS
 from .exports import export_bar
@@ -95,11 +95,33 @@ def subject_chips(
             )
         )
     if (suited := _suited(address)) and not set(suited) <= set(chosen):
-        text = (
-            "All" if len(suited) == len(everyone) else f"Select the {len(suited)} with enough data"
-        )
+        text = "All" if len(suited) == len(everyone) else _selecting(suited)
         chips.append(html.A(text, href=address.href(subject=[s.name for s in suited])))
     return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
+
+
+def subject_menu(
+    address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]
+) -> Component:
+    """The chips, folded away unless they are being used."""
+    names = listing((subject.title for subject in chosen), most=3)
+    text = names if len(chosen) == 1 else count(len(chosen), "subject")
+    summary = html.Summary(text if chosen else "Choose subjects", className="button", title=names)
+    chips = html.Div(subject_chips(address, everyone, chosen, who=1), className="menu choices")
+    return html.Details([summary, chips], className="dropdown", open=address.get("who") == "1")
+
+
+def offer_of_all(address: Address, chosen: Sequence[Subject]) -> Component | None:
+    """For one who comes from a single subject, or with subjects that lack what it takes."""
+    suited = _suited(address)
+    if not (set(suited) - set(chosen) and (len(chosen) < 2 or not set(suited) & set(chosen))):
+        return None
+    text = f"Use all {len(suited)} subjects" if set(chosen) < set(suited) else _selecting(suited)
+    return html.A(text, href=address.href(subject=[s.name for s in suited], who=None))
+
+
+def _selecting(suited: Sequence[Subject]) -> str:
+    return f"Select the {len(suited)} with enough data"
 
 
 def carried_by(result: StudyResult, trend: str) -> dict[str, Any]:
@@ -151,22 +173,20 @@ def study_page(
         style = "quiet" if anything else "primary"
         button = widgets.action_button("Try the simulated demo", f"demo-{kind.name}", style=style)
         offer = [button] if kind.name in DEMOS else []
-        choices = [subject_chips(address, everyone, chosen)]
+        choices: list[Any] = [subject_menu(address, everyone, chosen)]
         if labels:
             choices.append(widgets.main_settings(declared, labels, address.among(labels)))
-        if not anything:
+        row = html.Div([*choices, offer_of_all(address, chosen)], className="row sides")
+        if anything:
+            switch = preset_switch(address, kept=["subject"]) if view.opens_recommended else []
+            heading = widgets.heading(title, question, *offer, *switch)
+            content = [heading, row, *settings_and_body(address, elsewhere=list(labels))]
+        else:
             library = widgets.link_button("Go to the Library", "/")
             ask = " Choose a subject above to see what it lacks." if everyone else ""
             advice = widgets.empty("Nothing to study yet", f"{needs}{ask} {demo}", library, *offer)
-            chips = html.Section(choices, className="card choices") if everyone else None
-            return html.Div([widgets.heading(title, question), chips, advice], className="content")
-        switch = preset_switch(address, kept=["subject"]) if view.opens_recommended else []
-        content = [
-            widgets.heading(title, question, *offer, *switch),
-            html.Section(choices, className="card choices"),
-            *settings_and_body(address, elsewhere=list(labels)),
-        ]
-        return html.Div(content, className="content")
+            content = [widgets.heading(title, question), row if everyone else None, advice]
+        return html.Div(content, className="content answer")
 
     return Page(path, title, layout, question=question, needs=needs)
 
@@ -225,7 +245,7 @@ def _progress(address: Address, shown: int | None) -> tuple[Any, Component | Non
             results = [export_bar(subjects, result), *results, _cleaning_card(results, result)]
         if result and results:
             results = [*map(widgets.problem, result.about_marks), *explained(results)]
-            results += _ways_out(address, result) if result.empty else []
+            results[2:2] = _ways_out(address, result) if result.empty else []
     if not standing.jobs:
         return results, None, standing.n_ready
     # Those that need the user come first.

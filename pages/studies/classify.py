@@ -67,7 +67,7 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
         ),
         widgets.card(
             "Ranking",
-            "Ranks are from the training parts. The p-values, of all segments, choose nothing.",
+            "Which features help most, in training. The p-values are only for information.",
             _ranking(result),
         ),
     ]
@@ -83,7 +83,7 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
     ]
     if all(len(example.samples) for example in result.examples):
         plots = graph("stationplots", figures.station_plots(result))
-        caption = "Each class's segment with the median hull: the signal against its differences."
+        caption = "A typical segment of each class: each sample against the step to the next."
         cards.insert(1, widgets.card("StationPlots", caption, plots))
     return cards
 

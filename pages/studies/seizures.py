@@ -80,8 +80,8 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
             ),
         ),
         widgets.card(
-            "Scree",
-            "A line for each subject. The tree knows "
+            "Share of each principal component",
+            "A line for each subject. The tree uses "
             f"{'every channel' if result.by_channel else 'only the first component'}.",
             graph("scree", figures.scree(result)),
         ),

@@ -68,7 +68,9 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
         ),
     ]
     if result.embedding:
-        caption = "Of all the features, z-scored in each subject. It is never told the states."
+        caption = (
+            "Of all the features, z-scored in each subject. The map is made without the states."
+        )
         plane = graph("embedding", figures.embedding(result, carried))
         halves.insert(0, widgets.card("t-SNE", caption, plane))
     return [

@@ -11,8 +11,6 @@ from making import SFREQ, eeg_like, write_edf
 from playwright.sync_api import expect
 from serving import running_server
 
-from fractaleeg.engine.wording import elapsed
-
 
 def searched(page):
     settled(page)
@@ -62,8 +60,8 @@ def test_a_seizure_is_found_accepted_kept_and_compared(page, server, library, sh
         listed = page.locator("#mark-list .mark span")
         expect(listed).to_have_text([mark.text for mark in decided])
         page.get_by_role("link", name="Compare", exact=True).click()
-        at = elapsed(accepted.onset).split(".")[0]
-        expect(page.locator(".ytick, .xtick", has_text=f"{entry.name} at {at}")).to_be_attached()
+        expect(page.locator(".lead")).to_contain_text("in seizures")
+        expect(page.locator(".graph-boxes")).to_contain_text(f"{entry.name} at 0:")
         page.goto("about:blank")
 
 

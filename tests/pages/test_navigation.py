@@ -20,7 +20,6 @@ def test_the_chosen_subjects_and_recording_follow_from_page_to_page(page, librar
         add_subject(library, tmp_path, name, seed=seed, seizures=0 if name == "c" else 1)
     page.goto("/viewer?subject=b&recording=1_2.edf")
     shows(page, 0)
-    recording = query(page)["recording"]
     go(page, "Help")
     page.reload()
     go(page, "Compare")
@@ -28,7 +27,8 @@ def test_the_chosen_subjects_and_recording_follow_from_page_to_page(page, librar
     go(page, "Library")
     expect(page.locator(".subjects [aria-current=true] strong")).to_have_text("b")
     go(page, "Viewer")
-    assert query(page)["recording"] == recording
+    entry = library.catalog.entry(int(query(page)["recording"]))
+    assert entry.name == "1_2.edf"
 
     page.goto("/compare?subject=a&subject=c")
     go(page, "Viewer")

@@ -120,6 +120,7 @@ def test_a_subject_too_short_to_be_offered_can_be_chosen_and_is_told_why(page, l
     add_subject(library, tmp_path, "brief")
     page.goto("/forecast")
     expect(page.get_by_text("Nothing to study yet")).to_be_visible()
+    page.get_by_text("Choose subjects", exact=True).click()
     assert page.locator(".chip").all_inner_texts() == ["brief"]
     page.locator(".chip").click()
     expect(page.locator(".verdict")).to_contain_text("Too few seizures to tell")

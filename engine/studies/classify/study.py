@@ -174,7 +174,7 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
             remarks.append(f"Most segments of this length and rate have no {listing(lacking)}.")
         sets = [[features.index(name) for name in s if name in features] for s in SETS.values()]
         if not all(sets):
-            return replace(result, shortfall="The segments have no hull. Check them in the viewer.")
+            return replace(result, shortfall="The segments have no hull. Check them in the Viewer.")
         values = values[rows][:, exists]
         trials = Trials(
             owner,

@@ -228,7 +228,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
             f"{self.features.length}{f', and {least} are needed' if found else ''}."
         )
         if len(flags) >= least:
-            return f"{fact} {flagged_note(flags)[0]} Check those traces in the viewer."
+            return f"{fact} {flagged_note(flags)[0]} Check those traces in the Viewer."
         way_out = {
             "interictal": f"Interictal time lies {duration(self.interictal_gap)} or more from "
             "every seizure: add a recording without one, or lower interictal_gap.",

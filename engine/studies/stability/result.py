@@ -69,8 +69,8 @@ class StabilityResult(StudyResult):
             f"Across the epochs of one p-model the width's variance is: {variances}. All those "
             "epochs hold the same box masses, so Chhabra-Jensen's says little about EEG.",
             f"On modulated fBm the correlation with the epoch's SD is {correlations}, and with the "
-            f"modulation itself {max(map(abs, self.gain_correlation.values())):.2f} at most. The "
-            "thesis's value near 1 does not come back, since neither estimator sees gain. What is "
+            f"modulation itself {max(map(abs, self.gain_correlation.values())):.2f} at most. "
+            "Neither estimator sees gain, unlike in França (2020), who found r near 1. What is "
             "left is that a path which wanders far has both a large SD and a smooth look.",
         ]
 

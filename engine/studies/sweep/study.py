@@ -59,7 +59,7 @@ class Sweep(SignalSettings, Study[SubjectSweep]):
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         if not subject.n_seizures:
-            raise InputError(f"{subject.name} has no seizure marked. Mark one in the viewer.")
+            raise InputError(f"{subject.name} has no seizure marked. Mark one in the Viewer.")
         rates = sorted({c.sfreq for e in entries for c in e.header.channels if c.kind == "eeg"})
         if len(rates) > 1:
             raise InputError(

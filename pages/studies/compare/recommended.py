@@ -21,10 +21,10 @@ from ....engine.studies.contrast.result import ContrastResult
 from ....engine.studies.contrast.sides import Sides, choose_sides, groups_offered, states_offered
 from ....engine.studies.contrast.study import Contrast
 from ....engine.studies.study import Study
-from ....engine.wording import capitalised, count, listing
+from ....engine.wording import capitalised
 from ....routes.services import services
 from ...common.page import Address
-from ...common.study_view import VIEWS, subject_chips
+from ...common.study_view import VIEWS, offer_of_all, subject_menu
 
 MAIN_HEIGHT = 296
 ANY_STATE = " "  # an address drops it, but a list needs a value
@@ -39,21 +39,8 @@ def choices(
     address: Address, everyone: Sequence[Subject], chosen: Sequence[Subject]
 ) -> tuple[Component, list[str]]:
     """The controls above the result, and the settings that they stand for."""
-    names = listing((subject.title for subject in chosen), most=3)
-    summary = html.Summary(
-        names if len(chosen) == 1 else count(len(chosen), "subject"),
-        className="button",
-        title=names,
-    )
-    chips = html.Div(subject_chips(address, everyone, chosen, who=1), className="menu choices")
-    who = html.Details([summary, chips], className="dropdown", open=address.get("who") == "1")
-    controls = [who, *_side_controls(address, chosen)]
-    if (
-        len(chosen) == 1
-        and len(alike := [s for s in everyone if s.simulated == chosen[0].simulated]) > 1
-    ):
-        everybody = address.href(subject=[subject.name for subject in alike])
-        controls.append(html.A(f"Use all {len(alike)} subjects", href=everybody))
+    controls = [subject_menu(address, everyone, chosen), *_side_controls(address, chosen)]
+    controls.append(offer_of_all(address, chosen))
     return html.Div(controls, className="row sides"), ["states", "groups", "state"]
 
 
