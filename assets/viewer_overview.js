@@ -55,13 +55,15 @@ fe.Overview = class Overview {
   async poll(name, request) {
     this.replies[name] = null;
     for (let whole = false; !whole; ) {
+      const asked = performance.now();
       const reply = await fe.json(request.path).catch((error) => ({ whole: true, problem: error.message }));
       if (this.asked[name] !== request || !this.pane.session.open) return;
       this.replies[name] = reply;
       this.redraw();
       this.pane.session.overviewChanged();
       whole = reply.whole;
-      if (!whole) await new Promise((wake) => setTimeout(wake, Overview.POLL_MS));
+      // A long recording's reply takes the server a while, during which paging would be slow.
+      if (!whole) await new Promise((wake) => setTimeout(wake, fe.clamp(4 * (performance.now() - asked), Overview.POLL_MS, 4000)));
     }
   }
 

@@ -1,4 +1,4 @@
-"""Takes the README's screenshots. Give it a folder with ``chbmit`` and ``siena`` in it."""
+"""Takes the manual's screenshots. Give it a folder with ``chbmit`` and ``siena`` in it."""
 
 import subprocess
 import sys
@@ -17,9 +17,8 @@ def capture(page: Page, name: str, ready: str, first: str = "", last: str = "") 
     page.wait_for_timeout(2000)
     clip = None
     if first:
-        top, bottom = (
-            page.locator(f".card:has(h2:text-is('{t}'))").bounding_box() for t in (first, last)
-        )
+        headings = (page.get_by_role("heading", name=t, exact=True) for t in (first, last))
+        top, bottom = (page.locator(".card", has=each).bounding_box() for each in headings)
         height = bottom["y"] + bottom["height"] - top["y"] + 20
         clip = {"x": 0, "y": top["y"] - 10, "width": 1366, "height": height}
     page.screenshot(path=IMAGES / f"{name}.png", clip=clip, full_page=bool(clip))

@@ -111,7 +111,7 @@ def main() -> None:
             for hour in (0, 23):
                 show(page, 1, 3600 * hour)
                 times[f"hour {hour}, not fetched ahead"] = turns(page, pause_ms=100, nudge=True)
-            show(page, 1, more="&window=1")
+            show(page, 1, more="&window=1&trend=mfdma_width")
             page.locator("#trend-status", has_text="Computing").wait_for()
             page.wait_for_timeout(3000)
             times["the same with a job running"] = turns(page, pause_ms=100, nudge=True)

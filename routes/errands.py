@@ -9,8 +9,10 @@ from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..engine.patience import Unwanted, still_wanted
+
 THREADS = 2
-ABANDONED_S = 3.0  # without a question about it, an errand is not begun
+ABANDONED_S = 3.0  # without a question about it, an errand is not begun, or is broken off
 FORGOTTEN_S = 120.0  # a browser asks only once a minute from a hidden tab
 
 
@@ -20,6 +22,10 @@ class _Errand:
     asked: float = field(default_factory=time.monotonic)
     begun: bool = False
     outcome: Future[Any] = field(default_factory=Future)
+    context: contextvars.Context = field(default_factory=contextvars.copy_context)
+
+    def is_wanted(self) -> bool:
+        return time.monotonic() < self.asked + ABANDONED_S
 
 
 class Errands:
@@ -36,8 +42,8 @@ class Errands:
             now = time.monotonic()
             self._errands = {t: e for t, e in self._errands.items() if now < e.asked + FORGOTTEN_S}
             if ticket is None or ticket not in self._errands:
-                ticket, context = secrets.token_hex(8), contextvars.copy_context()
-                self._errands[ticket] = _Errand(lambda: context.run(work))
+                ticket = secrets.token_hex(8)
+                self._errands[ticket] = _Errand(work)
             errand = self._errands[ticket]
             errand.asked = now
             if not errand.begun and self._busy < THREADS:
@@ -51,8 +57,11 @@ class Errands:
 
     def _serve(self) -> None:
         while errand := self._next():
+            errand.context.run(still_wanted.set, errand.is_wanted)
             try:
-                errand.outcome.set_result(errand.work())
+                errand.outcome.set_result(errand.context.run(errand.work))
+            except Unwanted:
+                errand.begun = False
             except Exception as error:
                 errand.outcome.set_exception(error)
 
@@ -60,7 +69,7 @@ class Errands:
         """The newest that is still wanted."""
         with self._lock:
             for errand in reversed(self._errands.values()):
-                if not errand.begun and time.monotonic() < errand.asked + ABANDONED_S:
+                if not errand.begun and errand.is_wanted():
                     errand.begun = True
                     return errand
             self._busy -= 1

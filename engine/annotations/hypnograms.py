@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import groupby, islice, pairwise
 
+from ..errors import InputError
 from ..wording import count, duration
 from . import names
 from .model import LabelFile, Row
@@ -31,6 +32,8 @@ _NAMED = re.compile(r"hypno|stag|scor|eannot|\.hyp$", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
+    if len(_stage_column(source)) >= _FEWEST_EPOCHS:
+        return True
     if (found := _stages(source)) is None:
         return False
     cells = [cell for _, cell in found]
@@ -43,21 +46,46 @@ def recognises(source: Source) -> bool:
     return len(cells) >= _FEWEST_UNNAMED and len(set(cells)) > 2 and 2 * repeats > len(cells)
 
 
+def _is_stage(text: str) -> bool:
+    return bool(stage_of(text) or _CODE.fullmatch(text) or _NO_STAGE.fullmatch(text))
+
+
+def _is_epoch(line: str) -> bool:
+    number, _, stage = line.partition(" ")
+    return number.isdecimal() and _is_stage(stage)
+
+
+def _stage_column(source: Source) -> list[tuple[str, str]]:
+    """Of a table with the columns epoch and stage among others: those two, as lines."""
+    rows = ((n, re.split("[,;\t]", line)) for n, line in enumerate(source.text.split("\n"), 1))
+    for _, cells in islice(rows, _MOST_TITLE_LINES):
+        heads = [cell.strip(' "').casefold().removeprefix("sleep ") for cell in cells]
+        if {"epoch", "stage"} <= {*heads} and not re.search("onset|start|time", " ".join(heads)):
+            places = heads.index("epoch"), heads.index("stage")
+            picked = (
+                (n, [c.strip(' "') for at in places for c in row[at : at + 1]]) for n, row in rows
+            )
+            return [(f"line {n}", " ".join(cells)) for n, cells in picked if any(cells)]
+    return []
+
+
 def _stages(source: Source) -> list[tuple[str, str]] | None:
     """Where each stage stands, and how it is written. None for any other kind of text."""
     found: list[tuple[str, str]] = []
     first_number = None
-    for n, (where, line) in enumerate(source.lines):
-        line = line.strip(' ,;"')
+    lines = _stage_column(source) or source.lines
+    for n, (where, line) in enumerate(lines):
+        if not (line := line.strip(' ,;"')):
+            continue
         numbered = re.fullmatch(r'(\d+)"?[ ,;]+"?(.+)', line)
         if numbered and not _CODE.fullmatch(line):
             first_number = int(numbered[1]) if not found else first_number
             if first_number not in (0, 1) or int(numbered[1]) != first_number + len(found):
                 return None
             line = numbered[2]
-        if stage_of(line) or _CODE.fullmatch(line) or _NO_STAGE.fullmatch(line):
+        if _is_stage(line):
             found.append((where, line))
-        elif n == len(source.lines) - 1 and source.partial:
+        elif n == len(lines) - 1 and source.partial:
             break
         elif found or n >= _MOST_TITLE_LINES:
             return None
@@ -65,7 +93,13 @@ def _stages(source: Source) -> list[tuple[str, str]] | None:
 
 
 def read(source: Source) -> LabelFile:
-    found = _stages(source) or []
+    found, column = _stages(source) or [], _stage_column(source)
+    if len(found) < len(column):
+        odd = (f"{where} has “{line[:40]}”" for where, line in column if not _is_epoch(line))
+        raise InputError(
+            f"{source.name} is a hypnogram, but {next(odd, 'its epochs do not count up by one')}. "
+            "Give each line its epoch's number and a stage such as W, N1 or REM."
+        )
     cells = [cell for _, cell in found]
     if all(map(_CODE.fullmatch, cells)):
         stages = _decoded(source, [re.split("[.,]", cell)[0] for cell in cells])

@@ -99,6 +99,7 @@ def _is_read_in_pieces(method: Method, pairs: Pairs) -> bool:
 def check_size(method: Method, sfreq: float, n_channels: int, pairs: Pairs) -> None:
     # A method takes several times the memory of the one channel that it works on.
     most = MOST_SAMPLES // max(4, 1 if _is_read_in_pieces(method, pairs) else n_channels)
+    most //= 2 if method.masks or pairs else 1  # either of which copies the window
     if (n_times := method.n_times(sfreq)) > most:
         shorter = f"epoch={most}" if method.epoch else f"window={most // sfreq:g}"
         raise InputError(

@@ -1,5 +1,10 @@
+import contextvars
 import threading
 
+import pytest
+
+import fractaleeg as fe
+from fractaleeg.engine.patience import Unwanted, still_wanted
 from fractaleeg.routes import errands
 from fractaleeg.routes.errands import THREADS, Errands
 
@@ -26,3 +31,11 @@ def test_slow_work_holds_no_request_and_what_nobody_waits_for_is_dropped(monkeyp
     gate.set()
     assert desk.ask(tickets[5], None, 60)[1].result() == 5
     assert sorted(begun) == [*range(THREADS), 5]
+
+
+def test_a_bootstrap_that_nobody_waits_for_is_broken_off():
+    x = fe.simulate.ofbm([0.3, 0.7], n_times=2048, seed=0)
+    context = contextvars.copy_context()
+    context.run(still_wanted.set, lambda: False)
+    with pytest.raises(Unwanted):
+        context.run(fe.eigenwavelet, x, resamples=50)

@@ -36,7 +36,7 @@ def read_sheets(source: Source, *, most_rows: int | None = None) -> Sheets:
                     f"{source.name} unpacks to more than {MOST_UNPACKED_BYTES // 2**20} MB, the "
                     "most that a workbook may. Save the sheet of labels on its own."
                 )
-            for member in archive.infolist() if most_rows is None else ():
+            for member in archive.infolist():
                 if member.filename.startswith("xl/worksheets/"):
                     source.check_length(_filled_rows(archive, member))
             # openpyxl warns of styles and extensions, which do not concern the values.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...patience import stop_if_unwanted
 from ..signals import Floats, rounding_noise
 from ..wavelets import details
 from .equality import equality_tests
@@ -107,6 +108,7 @@ def _replicates(
         n_blocks, length = plan.blocks(j + 1)
         step = max(1, _CHUNK_VALUES // detail.size)
         for start in range(0, resamples, step):
+            stop_if_unwanted()
             rows = slice(start, min(start + step, resamples))
             draws = _draw(plan.counts[j], plan.filters.length, rows.stop - start, rng)
             drawn = coefficients.take(draws, axis=0)

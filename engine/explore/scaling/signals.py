@@ -1,7 +1,7 @@
 """One window's samples as a method gets them: in its montage, and cleaned as it says."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -18,7 +18,8 @@ from ...features.cleaning.mains import mains_hz
 from ...features.derivations import MEAN, derived
 from ...features.method import Method
 from ...features.quality import Flag, flag_windows
-from ...features.windows import MOST_MASKED, cleaned
+from ...features.signal_settings import AUTO
+from ...features.windows import MOST_MASKED, check_size, cleaned
 from ...library.files import open_entry
 from ...library.records import Entry
 from ...recordings.header import Channel, Header
@@ -73,6 +74,9 @@ def signal_at(library: Workspace, entry: Entry, t: float, method: Method, channe
     recorded = [entry.header.channels[index] for index in indices]
     sfreq = recorded[0].sfreq
     first, n_times = window_at(entry.header, sfreq, method.n_times(sfreq), t)
+    # The page holds it both with cleaning and without.
+    held = replace(method, clean=AUTO, window=float(np.clip(n_times / sfreq, 0.1, 3600)), epoch=0)
+    check_size(held, sfreq, len(indices), read.pairs)
     block = open_entry(entry).block_at(indices, first, n_times)
     if not method.masks:
         samples, faults = derived(block, read.pairs), _faults(block, recorded)

@@ -42,6 +42,7 @@ def read(path, companions=None, **answers):
         STAGES,
         ["Stage", *(f'"Sleep stage {stage}"' for stage in STAGES), ""],
         ["Epoch;Stage", *(f"{n};{stage.lower()}" for n, stage in enumerate(STAGES, 1))],
+        ["Stage,Scorer,Epoch", *(f"{stage},x,{n}" for n, stage in enumerate(STAGES, 1)), ",,"],
         [f"{n}\t{stage}" for n, stage in enumerate(STAGES)],
     ],
 )
@@ -132,3 +133,10 @@ def test_a_cut_or_altered_file_opens_or_gets_our_own_error(tmp_path_factory, nam
         assert name in str(error)
     else:
         assert all(row.remark for row in rows if row.onset is None)
+
+
+def test_a_table_of_epochs_names_the_line_that_holds_no_stage(tmp_path):
+    rows = [f"{n},{'N7' if n == 9 else stage}" for n, stage in enumerate(STAGES, 1)]
+    (tmp_path / "x.csv").write_text("\n".join(["epoch,stage", *rows]))
+    with pytest.raises(InputError, match="line 10 has “9 N7”"):
+        read(tmp_path / "x.csv")

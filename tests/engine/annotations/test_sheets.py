@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from label_files import EVENING, read_text, recording, times
 
 from fractaleeg.engine.annotations import source
-from fractaleeg.engine.annotations.readers import looks_like_labels
+from fractaleeg.engine.annotations.readers import looks_like_labels, read_labels
 from fractaleeg.engine.annotations.sheets import workbooks
 from fractaleeg.engine.errors import InputError, Question
 
@@ -270,3 +270,14 @@ def test_a_workbook_that_unpacks_too_large_is_refused(tmp_path, monkeypatch):
 def test_samples_and_other_tables_do_not_look_like_labels(tmp_path, name, text):
     (tmp_path / name).write_text(text)
     assert not looks_like_labels(tmp_path / name, name)
+
+
+def test_a_workbook_past_the_limit_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in [("onset", "duration"), *((n, 1) for n in range(50))]:
+        book.active.append(row)
+    book.save(tmp_path / "many.xlsx")
+    monkeypatch.setattr("fractaleeg.engine.annotations.source.MOST_ROWS", 50)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    with pytest.raises(InputError, match="more than 50 rows"):
+        read_labels(tmp_path / "many.xlsx", [])

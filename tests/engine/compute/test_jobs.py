@@ -10,6 +10,7 @@ import pytest
 from making import SFREQ, add_subject
 
 import fractaleeg as fe
+from fractaleeg.engine.compute.cache import FeatureCache
 from fractaleeg.engine.compute.foreground import compute
 from fractaleeg.engine.compute.jobs import Jobs, plan_for
 from fractaleeg.engine.compute.plans import load_table
@@ -164,3 +165,21 @@ def test_a_killed_worker_costs_nothing(library, plan):
     scheduler.close()
     assert task.state == "done"
     assert load_table(library.cache, plan)[1]
+
+
+@pytest.mark.slow
+def test_a_recommended_job_gives_the_same_table_after_a_kill(library, subject, tmp_path):
+    method = EigenWavelet.from_values({"preset": "recommended"})
+    plan, calm = plan_for(library, subject.id, method), FeatureCache(tmp_path / "calm")
+    scheduler = Scheduler(library.cache, Local(1))
+    task = scheduler.submit(plan)
+    until(lambda: task.done)
+    until(multiprocessing.active_children)[0].kill()
+    until(task.ended.is_set)
+    scheduler.close()
+    compute(calm, [plan], workers=1)
+    (killed, whole), (expected, _) = load_table(library.cache, plan), load_table(calm, plan)
+    calm.close()
+    assert whole
+    assert np.isfinite(killed.values).any()
+    np.testing.assert_array_equal(killed.values, expected.values)
