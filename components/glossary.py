@@ -31,7 +31,8 @@ def anchor(heading: str) -> str:
 @cache
 def _terms() -> dict[str, Term]:
     """By each of its spellings, the longest first. A heading lists them, with commas between."""
-    text, found = (DOCS / "glossary.md").read_text("utf-8"), {}
+    text = (DOCS / "glossary.md").read_text("utf-8")
+    found: dict[str, Term] = {}
     for heading, meaning in re.findall(r"(?m)^### (.+)\n\n((?:.+\n)+)", text):
         names = heading.split(", ")
         for name in names:
