@@ -92,5 +92,5 @@ def test_an_interrupt_stops_the_work_and_its_workers(library, tmp_path, workers)
             assert len(library.cache) == n_cached
         finally:
             script.kill()
-    n_probes = n_chunks  # one for each recording, beside the chunks
+    n_probes = 2 * n_chunks  # a probe and a stamp for each recording, beside the chunks
     assert n_probes < n_cached < n_probes + n_chunks / 2

@@ -62,7 +62,7 @@ def test_methods_holds_the_three_studies(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     page.goto("/methods?epochs=10")
     expect(page.locator(".lead")).to_contain_text("On simulated fBm")
-    expect(page.locator(".notes")).to_contain_text("does not come back")
+    expect(page.locator(".notes")).to_contain_text("Neither estimator sees gain")
     assert figure(page, "exponents") and figure(page, "widths")
     page.get_by_role("link", name="Redundancy").click()
     expect(page.locator(".lead")).to_contain_text("Over 1 subject")

@@ -30,16 +30,16 @@ def opens_the_eeg(page):
 
 def test_seizures_are_cut_by_dragging_and_open_side_by_side(page):
     start_demo(page, "/seizures")
-    expect(page.locator("[name=n_clusters]").last).to_have_value("2")
+    expect(page.locator("[name=n_clusters]").first).to_have_value("2")
     figure(page, "tree")
     cut = page.locator(".graph-tree .shapelayer path").first
     cut.scroll_into_view_if_needed()
     box, leaf = cut.bounding_box(), page.locator(".graph-tree .point").first.bounding_box()
     y = box["y"] + box["height"] / 2
     drag(page, (box["x"] + box["width"] / 2, y), (leaf["x"] - 12, y))
-    expect(page.locator("[name=n_clusters]").last).to_have_value("16")
+    expect(page.locator("[name=n_clusters]").first).to_have_value("16")
     assert "height" in query(page)
-    page.locator("[name=n_clusters]").last.fill("3")
+    page.locator("[name=n_clusters]").first.fill("3")
     page.keyboard.press("Enter")
     expect(page.locator("[data-table=clusters] tbody tr")).to_have_count(3)
     assert "height" not in query(page)

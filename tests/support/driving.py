@@ -23,11 +23,16 @@ def figure(page, name):
     """The data of a graph, once it is drawn."""
     plot = page.locator(f".graph-{name} .js-plotly-plot")
     expect(plot.locator(".trace").first).to_be_attached()
-    return plot.evaluate("plot => plot.data")
+    # It is drawn again once the study's slow tests are in.
+    expect(page.locator("#study-jobs .job")).to_have_count(0)
+    data = f"document.querySelector('.graph-{name} .js-plotly-plot:has(.trace)')?.data"
+    return page.wait_for_function(data).evaluate("data => data")
 
 
 def click_on(page, mark):
     """Plotly hears the mouse on a layer above its marks."""
+    expect(mark).to_be_attached()
+    expect(page.locator("#study-jobs .job")).to_have_count(0)
     mark.evaluate("mark => mark.scrollIntoView({block: 'center'})")
     box = mark.bounding_box()
     place = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2

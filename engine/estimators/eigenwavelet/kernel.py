@@ -72,14 +72,18 @@ def _aligned_zeros(rows: int, columns: int) -> Floats:
     return memory[start : start + rows * columns].reshape(rows, columns)
 
 
+def is_read_in_place(windows: NDArray[Any]) -> bool:
+    native = windows.dtype == np.float64 and windows.flags.aligned
+    return bool(native and windows.strides[-1] == windows.itemsize and min(windows.strides) >= 0)
+
+
 def _as_one_row(windows: NDArray[Any]) -> tuple[Floats, int, int]:
     """The memory from the first sample to the last, and the steps between windows and channels.
 
     Windows cut from a longer recording are thus read in place, and every input reaches the
     compiler as the same type.
     """
-    native = windows.dtype == np.float64 and windows.flags.aligned
-    if not (native and windows.strides[-1] == windows.itemsize and min(windows.strides) >= 0):
+    if not is_read_in_place(windows):
         windows = np.array(windows, dtype=np.float64, order="C")
     window_step, row_step = (stride // windows.itemsize for stride in windows.strides[:2])
     n_windows, n_channels, n_times = windows.shape

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..signals import Floats, rounding_noise
 from .eigenvalues import eigenvalues
-from .kernel import SpectrumKernel
+from .kernel import SpectrumKernel, is_read_in_place
 from .plan import Plan
 
 # Eigenvalues are known to about 1e-16 of the largest, so one at this share still has four digits.
@@ -18,7 +18,6 @@ _SINGULAR = 1e-12
 # Windows are taken together until their spectra hold this many values (a megabyte), which
 # spreads the cost of each NumPy call without letting memory grow with the batch.
 _CHUNK_VALUES = 2**17
-_CHUNK_SAMPLES = 2**22  # which are copied, unless they are doubles
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +35,8 @@ def log_spectra(signals: NDArray[Any], plan: Plan) -> Iterator[LogSpectra]:
     """The spectra of (..., channels, time), a few windows at a time in the batch's order."""
     kernel = SpectrumKernel(plan)
     n_matrices = plan.last - plan.finest + 1 + kernel.first_blocks[-1]
-    per_chunk = min(
-        _CHUNK_VALUES // (n_matrices * plan.n_channels**2),
-        _CHUNK_SAMPLES // (plan.n_channels * signals.shape[-1]),
-    )
+    copied = 0 if is_read_in_place(signals) else plan.n_channels * signals.shape[-1]
+    per_chunk = _CHUNK_VALUES // max(n_matrices * plan.n_channels**2, copied)
     per_chunk, stacks = max(1, per_chunk), signals[None] if signals.ndim == 2 else signals
     for index in np.ndindex(stacks.shape[:-3]):
         for first in range(0, stacks.shape[-3], per_chunk):

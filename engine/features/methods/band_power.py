@@ -59,12 +59,14 @@ def log_band_powers(
     """Windows × (bands × channels). NaN for a band that the rate does not reach."""
     length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
     hz = rfftfreq(length, 1 / sfreq)
-    inside = np.array([(low <= hz) & (hz < min(top, sfreq / 2)) for low, top in bands], float)
+    inside = [slice(*hz.searchsorted([low, min(top, sfreq / 2)])) for low, top in bands]
     # A chunk's samples lie channel by channel.
     rows = windows.swapaxes(0, 1) if windows.strides[0] < windows.strides[1] else windows
     step = max(1, _PIECE_SAMPLES // rows[0].size)
     pieces = (rows[at : at + step].reshape(-1, rows.shape[-1]) for at in range(0, len(rows), step))
-    power = np.vstack([welch(piece, length) @ inside.T for piece in pieces])
+    spectra = (welch(piece, length) for piece in pieces)
+    # A matrix product would round differently from one batch size to another.
+    power = np.vstack([np.transpose([each[:, b].sum(axis=1) for b in inside]) for each in spectra])
     power = power.reshape(*rows.shape[:2], -1).transpose(
         (0, 2, 1) if rows is windows else (1, 2, 0)
     )

@@ -23,6 +23,8 @@ from .trials import Rules, SubjectForecast
 RATES = tuple(field.name for field in tables.RATES)
 TESTS = tuple(field.name for field in tables.TESTS)
 
+PUBLISHED_PROTOCOL = "protocol of Gadhoumi et al. (2015)"
+
 
 class TableRow(NamedTuple):
     """A set's means over the subjects above chance, where its false warnings meet `TABLE_RATE`."""
@@ -126,7 +128,8 @@ class ForecastResult(StudyResult):
         return {
             "outcome": self.outcome,
             "verdict": self.verdict,
-            "protocol": self.protocol,
+            # Scripts know it by these words.
+            "protocol": self.protocol.replace(PUBLISHED_PROTOCOL, "paper's protocol"),
             "subjects": {part.subject.name: nothing | _findings(part) for part in self.parts}
             | {refusal.subject.name: refusal.findings(**nothing) for refusal in self.refusals},
             "table": {name: self.table_row(name)._asdict() for name in self.rules.sets},

@@ -21,7 +21,7 @@ from .forecaster import Forecaster, SubjectOutput
 from .minutes import STEP_S
 from .observer import Observer
 from .protocols import PROTOCOLS, SHORTEST_PREICTAL_S, Protocol, n_training, splits_of
-from .result import ForecastResult
+from .result import PUBLISHED_PROTOCOL, ForecastResult
 from .sets import SETS
 from .trials import Rules, judge
 
@@ -118,9 +118,7 @@ class Forecast(MethodStudy[SubjectOutput]):
             return f"{'' if usual else 'altered '}retrospective protocol"
         if not usual:
             return "altered protocol"
-        return (
-            "protocol of Gadhoumi et al. (2015)" if self.protocol == "paper" else "shorter protocol"
-        )
+        return PUBLISHED_PROTOCOL if self.protocol == "paper" else "shorter protocol"
 
     def protocols_that_fit(self, entries: Sequence[Entry]) -> list[str]:
         fitting = []

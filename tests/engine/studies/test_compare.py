@@ -52,7 +52,7 @@ def test_few_blocks_give_no_sham_test_and_say_what_to_add(library, tmp_path):
     assert None not in few["auc_held_out"].values()
     assert "add 1 more" in few["verdict"]
     assert "without having been reviewed: 2 recordings" in few["messages"][0]
-    assert "paper's minimum" in few["messages"][1]
+    assert "published minimum" in few["messages"][1]
 
 
 def imagined(entries, level, **settings):

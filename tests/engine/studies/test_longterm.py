@@ -103,7 +103,7 @@ def test_what_is_missing_is_named(library, tmp_path, run):
     assert "bare has no recording labelled baseline. Give that label" in err
     assert "or set baseline to before" in err
     assert "alone has nothing to set against its baseline. Add later recordings" in err
-    assert "short has 10 sound baseline epochs of 1,024 samples, and 100 are needed" in err
+    assert "short has 10 usable baseline epochs of 1,024 samples, and 100 are needed" in err
 
 
 def test_any_feature_can_take_the_place_of_the_width():
