@@ -8,6 +8,9 @@
     for (const menu of openMenus()) if (target instanceof Node && target.isConnected && !menu.contains(target)) menu.open = false;
   });
 
+  // Else the next change of a setting would open the menu of subjects again.
+  document.addEventListener("toggle", ({ target }) => target instanceof HTMLDetailsElement && target.matches(".sides > :not([open])") && fe.address.note({ who: null }), true);
+
   document.addEventListener("keydown", ({ key }) => {
     for (const menu of key === "Escape" ? openMenus() : []) {
       menu.open = false;

@@ -60,7 +60,8 @@ class Address:
         return seconds
 
     def href(self, path: str = "", /, **changes: Any) -> str:
-        return href(path or self.path, self.values | changes)
+        """`who` keeps the menu of subjects open, and so goes only into that menu's own links."""
+        return href(path or self.path, self.values | {"who": None} | changes)
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ class StudyView:
 VIEWS: dict[str, StudyView] = {}  # by the path of their page
 
 
-def _suited(address: Address) -> list[Subject]:
+def _suited(address: Address, *, simulated: bool = False) -> list[Subject]:
     catalog, view = services().library.catalog, VIEWS[address.path]
     everyone = catalog.subjects()
     if not view.suits:
@@ -68,7 +68,7 @@ def _suited(address: Address) -> list[Subject]:
     for study in studies:
         merits = {s: view.suits(study, catalog.entries(s.id)) for s in everyone}
         # Real subjects come before simulated ones, and the two are never mixed unasked.
-        if ranks := {s: (not s.simulated, merit) for s, merit in merits.items() if merit}:
+        if ranks := {s: (s.simulated == simulated, merit) for s, merit in merits.items() if merit}:
             return [subject for subject, rank in ranks.items() if rank == max(ranks.values())]
     return []
 
@@ -113,11 +113,11 @@ def subject_menu(
 
 def offer_of_all(address: Address, chosen: Sequence[Subject]) -> Component | None:
     """For one who comes from a single subject, or with subjects that lack what it takes."""
-    suited = _suited(address)
+    suited = _suited(address, simulated=any(subject.simulated for subject in chosen))
     if not (set(suited) - set(chosen) and (len(chosen) < 2 or not set(suited) & set(chosen))):
         return None
     text = f"Use all {len(suited)} subjects" if set(chosen) < set(suited) else _selecting(suited)
-    return html.A(text, href=address.href(subject=[s.name for s in suited], who=None))
+    return html.A(text, href=address.href(subject=[s.name for s in suited]))
 
 
 def _selecting(suited: Sequence[Subject]) -> str:
