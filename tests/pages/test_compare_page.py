@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 
 def choose(page, label, option):
+    expect(page.locator(".exports")).to_be_visible()  # until then the result is drawn again
     page.locator(f"input[aria-label='{label}']").click()
     page.get_by_role("option", name=option, exact=True).click()
 
