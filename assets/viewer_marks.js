@@ -88,6 +88,7 @@ fe.Marks = class Marks {
     };
     this.saving = this.saving.then(send).finally(() => {
       this.unsaved -= 1;
+      this.renderReviewed();
       if (this.session.open) this.session.candidates.render();
     });
   }
@@ -155,8 +156,13 @@ fe.Marks = class Marks {
     this.editor.render();
     this.palette.render();
     this.palette.renderFilter(this.session.pane.marks);
-    this.reviewed.checked = Boolean(this.session.pane.reviewed);
+    this.renderReviewed();
     this.renderList();
+  }
+
+  /** Not while a change is on its way, or an earlier reply would take back the tick. */
+  renderReviewed() {
+    if (!this.unsaved) this.reviewed.checked = Boolean(this.session.pane.reviewed);
   }
 
   renderList() {
