@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from .engine.compute.dask_cluster import connected
-from .engine.compute.feature_tables import compute_features
+from .engine.compute.feature_tables import compute_features, passing_entry
 from .engine.compute.workers import Local, default_workers
 from .engine.compute.workspace import Workspace
 from .engine.errors import InputError, Question
@@ -20,7 +20,6 @@ from .engine.features import tidy
 from .engine.features.registry import method_named
 from .engine.intake.at_once import add_at_once
 from .engine.library import listings
-from .engine.library.files import describe
 from .engine.library.in_memory import Held, file_name, held_entry, is_raw, save_as_fif
 from .engine.library.outputs import check_output, drafted
 from .engine.library.records import Entry
@@ -345,13 +344,13 @@ def features(
     """
     chosen = method_named(method).from_values(settings)
     how: Local | int | None = _checked(workers)
-    entry = _entry_of(source, rate, answers)
-    if isinstance(entry.file, Held):
-        how = Local(workers or default_workers(), in_process=True)
     with (
         closing(Workspace(library)) as opened,
         progress_bar("Features", "chunk", after_s=BAR_AFTER_S) as bar,
     ):
+        entry = _entry_of(opened, source, rate, answers)
+        if isinstance(entry.file, Held):
+            how = Local(workers or default_workers(), in_process=True)
         (found,) = compute_features(opened.cache, [[entry]], chosen, workers=how, progress=bar)
         frames = [frame for table in found.pieces() for frame in tidy.frames(table, found.names)]
         opened.cache.trim()
@@ -382,7 +381,9 @@ def study(
     return Library(library, workers=workers, scheduler=scheduler).study(name, subjects, **settings)
 
 
-def _entry_of(source: Any, rate: float | None, answers: Mapping[str, str] | None) -> Entry:
+def _entry_of(
+    library: Workspace, source: Any, rate: float | None, answers: Mapping[str, str] | None
+) -> Entry:
     if isinstance(source, Recording):
         if rate is not None or answers:
             raise InputError(f"{source.name} is open already. Give rate and answers to fe.read.")
@@ -392,7 +393,7 @@ def _entry_of(source: Any, rate: float | None, answers: Mapping[str, str] | None
         return held_entry(read(source, rate=rate, answers=answers, name=name))
     warn_of_unknown(answers)
     try:
-        return describe(Path(source).expanduser(), spelled_answers(rate, answers))
+        return passing_entry(library, Path(source).expanduser(), spelled_answers(rate, answers))
     except Question as asked:
         raise Question(_with_way_to_answer(asked), asked.key, asked.choices) from None
 

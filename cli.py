@@ -2,6 +2,7 @@
 
 import argparse
 import codecs
+import gc
 import io
 import json
 import os
@@ -34,6 +35,8 @@ _IN_ASCII = {
 
 def main(argv: Sequence[str] | None = None) -> int:
     _survive_narrow_output()
+    if argv is None:
+        gc.set_threshold(50_000)  # imports make a million objects, and no garbage
     parser = _parser()
     args = parser.parse_args(argv)
     try:
@@ -53,6 +56,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # whoever read the output has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return REFUSED
+    if argv is None:
+        gc.freeze()  # or Python sifts all of numba's objects on its way out
     return status
 
 

@@ -12,7 +12,7 @@ from ..errors import InputError, Question
 from ..features.method import Method
 from ..features.table import FeatureTable, flagged_note
 from ..features.tidy import write_csv, write_parquet
-from ..library.files import describe
+from ..library.files import describe, quick_checksum
 from ..library.outputs import check_output, drafted
 from ..library.records import Entry
 from .cache import FeatureCache
@@ -73,10 +73,15 @@ def compute_features(
     return [Computed(cache, *each) for each in zip(subjects, plans, strict=True)]
 
 
+def passing_entry(library: Workspace, path: Path, answers: Mapping[str, str]) -> Entry:
+    """Of a file that is analysed without being added."""
+    return describe(path, answers, partial(quick_checksum, library.catalog.entries_at))
+
+
 def _entries(library: Workspace, source: str, answers: Mapping[str, str]) -> list[Entry]:
     if Path(source).is_file():
         try:
-            return [describe(Path(source), answers)]
+            return [passing_entry(library, Path(source), answers)]
         except Question as asked:
             if asked.key == "rate":
                 raise

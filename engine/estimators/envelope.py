@@ -8,8 +8,8 @@ import math
 from numbers import Real
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from numpy.typing import ArrayLike, NDArray
-from scipy.fft import ifft, next_fast_len, rfft
 
 from ..errors import SettingError
 from .fluctuation.estimator import DfaResult, dfa
@@ -74,12 +74,12 @@ def envelope_dfa(
     sizes = _sizes(shortest, longest, sfreq, _bandwidth(taps) * sfreq)
     least = max(round(FEWEST_BOXES * longest * sfreq), len(taps) + sizes[-1])
     require_length(batch.n_times, least, f"a scale of {longest:g} s", " or shorter scales")
-    n_fft = next_fast_len(batch.n_times)
+    n_fft = scipy.fft.next_fast_len(batch.n_times)
     # Twice the positive frequencies, without the negative ones, are the analytic signal.
-    response = 2 * rfft(taps, n_fft)[:, None]
+    response = 2 * scipy.fft.rfft(taps, n_fft)[:, None]
     alpha, logs = np.empty(batch.size), np.empty((batch.size, len(sizes)))
     for rows, lanes, _ in batch.chunks():
-        analytic = ifft(rfft(lanes, n_fft, axis=1) * response, n_fft, axis=1)
+        analytic = scipy.fft.ifft(scipy.fft.rfft(lanes, n_fft, axis=1) * response, n_fft, axis=1)
         # Only where the whole filter lies on the signal.
         envelopes = np.abs(analytic[:, len(taps) - 1 : batch.n_times]).swapaxes(1, 2)
         found, n_rows = dfa(envelopes, sizes=sizes), rows.stop - rows.start
@@ -112,7 +112,7 @@ def _band_pass(sfreq: float, band: tuple[float, float]) -> Floats:
 
 def _bandwidth(taps: Floats) -> float:
     """What the filter passes, as a share of the rate. A short filter passes more than its band."""
-    power = np.abs(rfft(taps, 4 * len(taps))) ** 2
+    power = np.abs(scipy.fft.rfft(taps, 4 * len(taps))) ** 2
     return float(power.sum() ** 2 / (power**2).sum() / (4 * len(taps)))
 
 

@@ -66,7 +66,7 @@ class Batch:
             rows = slice(first, min(first + n_groups * LANES, self.size))
             lanes = scratch[: -(-(rows.stop - first) // LANES)]
             unit, noise = self._unit[first:], self._noise[first:]
-            _interleave(self._block(rows), lanes)
+            interleave(self._block(rows), lanes)
             _standardise(lanes, centre, gain, unit, noise)
             yield rows, lanes, noise
 
@@ -108,7 +108,7 @@ def _transpose(a: Vector, b: Vector, c: Vector, d: Vector) -> tuple[Vector, ...]
 
 
 @njit(nogil=True, cache=True)
-def _interleave(block: Floats, lanes: Floats) -> None:
+def interleave(block: Floats, lanes: Floats) -> None:
     last, n_times = len(block) - 1, block.shape[1]
     n_tiled = n_times - n_times % LANES
     for group in range(len(lanes)):

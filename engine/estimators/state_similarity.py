@@ -8,9 +8,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from numba import njit
 from numpy.typing import NDArray
-from scipy.fft import ifft, next_fast_len, rfft
 
 Floats = NDArray[np.float64]
 
@@ -46,7 +46,7 @@ def _filters(n_padded: int, sfreq: float, band: tuple[float, float]) -> list[_Fi
         response = 2 * u**20 * np.exp(20 / 3 * (1 - u**3))
         first, last = np.flatnonzero(response >= min(LEAST_RESPONSE, response.max()))[[0, -1]]
         wanted = max(FEWEST_POINTS, 2 * (last + 1 - first))
-        n_points = min(n_padded, 4 * next_fast_len(-(-wanted // 4), real=True))
+        n_points = min(n_padded, 4 * scipy.fft.next_fast_len(-(-wanted // 4), real=True))
         bins = slice(first, last + 1)
         scaled = response[bins] * n_points / n_padded
         filters.append(_Filter(bins, scaled.astype(np.float32), n_points))
@@ -63,7 +63,7 @@ def energy_entropy(x: Floats, sfreq: float, bands: list[tuple[float, float]]) ->
         centred = batch - batch.mean(axis=1, keepdims=True)
         # Scaled to 1, so that no unit can overflow single precision.
         size = np.where(np.ptp(batch, axis=1) > 0, np.abs(centred).max(axis=1), np.nan)[:, None]
-        spectra = rfft(
+        spectra = scipy.fft.rfft(
             np.pad((centred / size).astype(np.float32), ((0, 0), (half, half)), "reflect")
         )
         for place, band in enumerate(bands):
@@ -72,7 +72,7 @@ def energy_entropy(x: Floats, sfreq: float, bands: list[tuple[float, float]]) ->
                 shifted = np.zeros((len(batch), n_points), np.complex64)
                 np.multiply(spectra[:, bins], response, out=shifted[:, : len(response)])
                 margin = round(n_points * half / n_padded)
-                found[:, n] = _sums_of_maxima(ifft(shifted, overwrite_x=True), margin)
+                found[:, n] = _sums_of_maxima(scipy.fft.ifft(shifted, overwrite_x=True), margin)
             found *= size**2
     total = energies.sum(axis=-1, keepdims=True)
     total[~(total > 0)] = np.nan

@@ -1,7 +1,8 @@
 """From a file on disk to an entry of the library, and back to an open recording."""
 
 import hashlib
-from collections.abc import Mapping
+import time
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
@@ -12,6 +13,9 @@ from ..recordings.recording import Recording
 from .entries import entry_of
 from .in_memory import Held
 from .records import Entry, StoredFile
+
+LARGE_BYTES = 2**28  # from here on, a file that is only passing through is not read for a checksum
+_SETTLED_NS = 3 * 10**9  # the coarsest clock of a file system ticks every 2 s
 
 _last_stamps: dict[StoredFile, str] = {}  # how each file looked when it was last found unchanged
 
@@ -33,20 +37,39 @@ def checksum(path: Path) -> str:
     )
 
 
-def describe(path: Path, answers: Mapping[str, str] | None = None) -> Entry:
+def describe(
+    path: Path,
+    answers: Mapping[str, str] | None = None,
+    identify: Callable[[Path], str] = checksum,
+) -> Entry:
     """Read a file's header and annotations, and take its checksum."""
     path = parts(path)[0]
     recording = open_recording(path, answers or {})
     # The file's own name is kept where it is a link, as in DataLad: its parts go by that name.
     place = path.parent.resolve() / path.name
     answered = tuple(sorted((answers or {}).items()))
-    return entry_of(recording, StoredFile(place, *measure(path), checksum(path), answered))
+    return entry_of(recording, StoredFile(place, *measure(place), identify(place), answered))
+
+
+def quick_checksum(entries_at: Callable[[Path], Sequence[Entry]], path: Path) -> str:
+    """For a file that is analysed without being added, so that a large one is read only once.
+
+    If the library does not know that, it goes by its place and stamp, and not by its bytes.
+    """
+    size, modified_ns = measure(path)
+    if size < LARGE_BYTES or time.time_ns() < modified_ns + _SETTLED_NS or entries_at(path):
+        return checksum(path)
+    return hashlib.sha256(f"{path!r} {_stamp_at(path)}".encode()).hexdigest()
 
 
 def stamp_of(file: StoredFile) -> str:
     """It changes with any change to the files, even one that keeps their dates. "" if away."""
+    return "" if isinstance(file, Held) else _stamp_at(file.path)
+
+
+def _stamp_at(path: Path) -> str:
     try:
-        found = [] if isinstance(file, Held) else [part.stat() for part in parts(file.path)]
+        found = [part.stat() for part in parts(path)]
     except OSError:
         return ""
     return " ".join(f"{s.st_size}:{s.st_mtime_ns}:{s.st_ctime_ns}:{s.st_ino}" for s in found)

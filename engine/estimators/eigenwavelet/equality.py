@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from numpy.typing import NDArray
-from scipy.special import chdtrc, ndtr
 
 from ..signals import Floats
 
@@ -44,7 +44,7 @@ def equality_tests(h: Floats, replicates: Floats, *, alpha: float = 0.05) -> Equ
     pair_variance = covariance[a, a] + covariance[b, b] - 2 * covariance[a, b]
     return EqualityTests(
         chi_square=chi_square,
-        p_equal=float(chdtrc(len(h) - 1, chi_square)) if len(h) > 1 else 1.0,
+        p_equal=float(scipy.special.chdtrc(len(h) - 1, chi_square)) if len(h) > 1 else 1.0,
         gap_scale=gap_scale,
         p_neighbours=p_neighbours,
         p_pairs=_two_sided(h[a] - h[b], np.sqrt(np.maximum(pair_variance, 0.0))),
@@ -60,7 +60,7 @@ def _chi_square(h: Floats, covariance: Floats) -> float:
 
 
 def _two_sided(difference: Floats, scale: Floats) -> Floats:
-    p: Floats = 2 * ndtr(-np.abs(difference) / np.where(scale > 0, scale, np.nan))
+    p: Floats = 2 * scipy.special.ndtr(-np.abs(difference) / np.where(scale > 0, scale, np.nan))
     return p
 
 

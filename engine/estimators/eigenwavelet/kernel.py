@@ -159,7 +159,7 @@ def _octave_spectra(
             width = min(_TILE, stop - start)
             for m in range(n_channels):
                 _filter(samples, row_step, low, high, m, start, width, approximation, tile)
-            _add_products(tile, width, sums)
+            _add_products(tile, width, sums, samples[2 * (start + width) :], row_step)
             start += width
         _collect(sums, block, 1 / block_length, 1 / count, whole, blocks)
 
@@ -194,7 +194,6 @@ def _filter(
         store(tile, channel * _PITCH + k, rough)
         # The processor can guess neither the next channel nor this channel's next tile.
         prefetch(samples, source + row_step + 2 * k)
-        prefetch(samples, source + 2 * (k + _TILE))
     store(tile, channel * _PITCH + n_vectors * LANES, splat(0.0))
     for k in range(n_vectors * LANES, width):
         total = 0.0
@@ -205,9 +204,12 @@ def _filter(
 
 
 @njit(nogil=True, cache=True)
-def _add_products(tile: Floats, width: int, sums: Floats) -> None:
-    """Add the products of the tile's rows to the lower triangle of `sums`, four rows by four."""
-    zero = splat(0.0)
+def _add_products(tile: Floats, width: int, sums: Floats, coming: Floats, row_step: int) -> None:
+    """Add the products of the tile's rows to the lower triangle of `sums`, four rows by four.
+
+    Memory would be idle meanwhile, so each round fetches a channel of the `coming` samples.
+    """
+    zero, ahead = splat(0.0), 0
     zeros = (zero, zero, zero, zero)
     for a in range(0, len(tile), _GROUP):
         for b in range(0, a, _GROUP):
@@ -216,7 +218,9 @@ def _add_products(tile: Floats, width: int, sums: Floats) -> None:
                 x, y = _group(tile, a, k), _group(tile, b, k)
                 s0, s1 = _add_scaled(s0, x[0], y), _add_scaled(s1, x[1], y)
                 s2, s3 = _add_scaled(s2, x[2], y), _add_scaled(s3, x[3], y)
+                prefetch(coming, ahead + 2 * k)
             _deposit(sums, a, b, (s0, s1, s2, s3))
+            ahead = min(ahead + row_step, (len(tile) - _GROUP) * row_step)
         # On the diagonal, the compiler drops the products that the triangle does not use.
         s0 = s1 = s2 = s3 = zeros
         for k in range(0, width, LANES):

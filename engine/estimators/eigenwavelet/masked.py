@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from numba import njit
 from numpy.typing import NDArray
-from scipy.special import digamma
 
 from ..masked import with_fewer_octaves
 from ..regression import LineFit
@@ -106,7 +106,7 @@ def _log2_variances(rows: Floats, plan: Plan) -> Floats:
 
 def _log2_bias(n: Floats) -> Floats:
     """Of the mean of so many squares of Gaussian coefficients."""
-    return np.asarray(digamma(n / 2) / np.log(2) - np.log2(n / 2))
+    return np.asarray(scipy.special.digamma(n / 2) / np.log(2) - np.log2(n / 2))
 
 
 def _floor(windows: Floats, plan: Plan) -> Floats:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from numpy.typing import NDArray
-from scipy.fft import rfft
 
 from ...recordings.recording import Recording
 from ...stats.samples import median_over
@@ -45,13 +45,13 @@ def survey(recording: Recording, channels: Sequence[int]) -> Survey:
         segments = np.nan_to_num(
             segments - segments.mean(axis=-1, keepdims=True), posinf=0, neginf=0
         )
-        spectra = rfft(segments * np.hanning(length))
+        spectra = scipy.fft.rfft(segments * np.hanning(length))
         power = spectra.real**2 + spectra.imag**2
         decibels = 10 * np.log10(np.where(power > 0, power, np.nan)).reshape(-1, len(hz))
         # A taper would halve the samples that count, and so raise |r| by chance. Joining the ends
         # keeps drift out of the band as well.
         segments -= np.linspace(segments[..., 0], segments[..., -1], length, axis=-1)
-        inside = rfft(segments)[..., (BAND_HZ[0] <= hz) & (hz <= BAND_HZ[1])]
+        inside = scipy.fft.rfft(segments)[..., (BAND_HZ[0] <= hz) & (hz <= BAND_HZ[1])]
         products = (inside @ inside.conj().swapaxes(1, 2)).real
         sizes = np.sqrt(np.diagonal(products, axis1=1, axis2=2))
         r = np.nan_to_num(np.abs(products) / (sizes[:, :, None] * sizes[:, None, :]))

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import rfftfreq
 
 from ...errors import InputError
 from ...estimators.aperiodic.estimator import BAND, AperiodicResult, aperiodic, fitted_frequencies
@@ -93,7 +92,7 @@ class Aperiodic(Method):
         return min(self.fitted_band[1], share * sfreq / 2)
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
-        hz = rfftfreq(_segment(self.n_times(sfreq), sfreq), 1 / sfreq)
+        hz = np.fft.rfftfreq(_segment(self.n_times(sfreq), sfreq), 1 / sfreq)
         top = self.highest_hz(sfreq)
         fitted_frequencies(hz[hz <= top], self.fitted_band, self.gaps)
         return [past_lowpass(top, lowpass)] if lowpass is not None and top > lowpass else []
@@ -105,7 +104,7 @@ class Aperiodic(Method):
         """The frequencies below Nyquist's, and windows × channels × those in µV²/Hz."""
         length = _segment(windows.shape[-1], sfreq)
         n_bins = (length + 1) // 2
-        power = np.array([welch(window, length)[:, :n_bins] for window in windows])
+        power = np.array([welch(window, length, n_bins) for window in windows])
         return np.arange(n_bins) * sfreq / length, power * (length / sfreq)
 
     def estimate(self, hz: Floats, density: Floats, sfreq: float) -> AperiodicResult:

@@ -6,7 +6,6 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.fft import rfftfreq
 
 from ...errors import InputError
 from ...wording import listing
@@ -58,13 +57,13 @@ def log_band_powers(
 ) -> NDArray[np.float64]:
     """Windows × (bands × channels). NaN for a band that the rate does not reach."""
     length = min(round(SEGMENT_S * sfreq), windows.shape[-1])
-    hz = rfftfreq(length, 1 / sfreq)
+    hz = np.fft.rfftfreq(length, 1 / sfreq)
     inside = [slice(*hz.searchsorted([low, min(top, sfreq / 2)])) for low, top in bands]
     # A chunk's samples lie channel by channel.
     rows = windows.swapaxes(0, 1) if windows.strides[0] < windows.strides[1] else windows
     step = max(1, _PIECE_SAMPLES // rows[0].size)
     pieces = (rows[at : at + step].reshape(-1, rows.shape[-1]) for at in range(0, len(rows), step))
-    spectra = (welch(piece, length) for piece in pieces)
+    spectra = (welch(piece, length, max(1, *(b.stop for b in inside))) for piece in pieces)
     # A matrix product would round differently from one batch size to another.
     power = np.vstack([np.transpose([each[:, b].sum(axis=1) for b in inside]) for each in spectra])
     power = power.reshape(*rows.shape[:2], -1).transpose(

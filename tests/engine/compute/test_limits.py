@@ -137,3 +137,17 @@ def test_ctrl_c_does_not_wait_for_a_step_on_a_thread_or_in_a_worker(n):
         finally:
             process.kill()
     assert psutil.wait_procs(children, 120)[1] == []
+
+
+def test_a_large_file_that_is_not_added_is_read_once_and_never_stale(tmp_path, monkeypatch):
+    def table(seed):
+        path = write_edf(tmp_path / "a.edf", eeg_like(2, 20, seed=seed))
+        os.utime(path, ns=(0, 0))  # the same size and date each time
+        return fe.features(path, "moments", window=5, library=tmp_path / "library")
+
+    expected = [table(0), table(1)]
+    monkeypatch.setattr(files, "LARGE_BYTES", 0)
+    monkeypatch.setattr(files.hashlib, "file_digest", None)
+    assert not expected[0].equals(expected[1])
+    assert table(0).equals(expected[0])
+    assert table(1).equals(expected[1])
