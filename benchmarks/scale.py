@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 
 N_CHANNELS, WINDOW, ROUNDS = 23, 120 * 256, 5
+SETTLING_S = 3  # a file that is younger may still be changing, and gets a full checksum
 
 
 def script(path: Path, out: Path) -> None:
@@ -54,6 +55,15 @@ def whole_process(path: Path, who: str) -> tuple[float, float, np.ndarray]:
         return seconds, 1e3 * usage.ru_maxrss, np.loadtxt(out, delimiter=",", usecols=4, skiprows=1)
 
 
+def forgotten(path: Path) -> Path:
+    """Out of the system's file cache, in which a day stays and ten may not."""
+    os.sync()
+    time.sleep(SETTLING_S)
+    with path.open("rb") as file:
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+    return path
+
+
 def main() -> None:
     from simulated import write_long_edf
     from timing import one_core, print_hardware, print_ratio
@@ -64,15 +74,16 @@ def main() -> None:
     labels = [f"E{n}" for n in range(N_CHANNELS)]
     with tempfile.TemporaryDirectory() as folder, one_core():
         day = write_long_edf(Path(folder, "day.edf"), labels, hours=24)
-        time.sleep(3)  # a file that is younger may still be changing, and gets a full checksum
+        time.sleep(SETTLING_S)
         rounds = [[whole_process(day, who) for who in ("ours", "script")] for _ in range(ROUNDS)]
         ours, peer = (min(runs, key=lambda run: run[0]) for runs in zip(*rounds, strict=True))
         print(f"24 h: {ours[0]:.2f} s and {ours[1] / 1e6:.0f} MB; the script {peer[0]:.2f} s")
         print(f"Largest difference between the tables: {np.abs(ours[2] - peer[2]).max():.1e}")
         print_ratio("Faster than the script", peer[0] / ours[0], target=2.5)
-        ten = whole_process(write_long_edf(Path(folder, "ten.edf"), labels, hours=240), "ours")
-    print_ratio("Time for ten times the recording", ten[0] / ours[0], limit=11)
-    print_ratio("Peak resident memory", ten[1] / ours[1], limit=1.3)
+        ten_days = write_long_edf(Path(folder, "ten.edf"), labels, hours=240)
+        one, ten = (whole_process(forgotten(path), "ours") for path in (day, ten_days))
+    print_ratio("Time for ten times the recording, both from the disk", ten[0] / one[0], limit=11)
+    print_ratio("Peak resident memory", ten[1] / one[1], limit=1.3)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,9 @@ import logging
 import pkgutil
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import dash_mantine_components as dmc
 from dash import (
@@ -61,12 +63,14 @@ LATE, TICKET, POLL = "late-page", "late-ticket", Poll("late-poll")
 
 ACTION_MODULES = (library_actions, intake_actions)  # importing them fills ACTIONS
 
+# Chromium would fetch a file again whenever the address changes, as on each page of EEG.
+_ICON = quote((Path(__file__).parents[1] / "assets/icons/logo.svg").read_text("utf-8"))
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
-<link rel="icon" href="/assets/icons/logo.svg">{%css%}</head>
+<link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
-</html>"""
+</html>""".replace("ICON", _ICON)
 
 log = logging.getLogger(__name__)
 

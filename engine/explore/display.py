@@ -1,19 +1,23 @@
 """A page of samples as a screen shows it: montaged, filtered and thinned to its pixels."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from ..recordings.filters import Filters, filter_rows
+from ..recordings.filters import LANES, Filters, filter_rows
 from ..recordings.montages import Derivation
 from ..recordings.recording import Recording, sample_index
 
 RAW_PER_PIXEL = 3  # up to this many samples to a pixel are sent as they are
 PIECE_VALUES = 2**23  # a long page is worked in pieces of about this size
+
+_helpers = ThreadPoolExecutor(2, "traces")  # the kernels let go of Python's lock
 
 
 class Trace(NamedTuple):
@@ -37,20 +41,26 @@ def page_traces(
     pixels: int,
     filters: Filters,
 ) -> list[Trace]:
-    groups: dict[tuple[float, bool], list[int]] = {}
+    groups: dict[tuple[float, bool, int], list[int]] = {}
     for number, row in enumerate(rows):
         channel = recording.header.channels[next(iter(row.weights))]
         # A filter would turn a trigger's steps or a slow level into something else.
         filtered = channel.kind not in ("trigger", "other") or len(row.weights) > 1
-        groups.setdefault((channel.sfreq, filtered), []).append(number)
+        # A few rows at a time stay in the processor's cache, unless each needs all channels.
+        batch = number // LANES if len(row.weights) <= 2 else -1
+        groups.setdefault((channel.sfreq, filtered, batch), []).append(number)
     traces = {}
-    for (sfreq, filtered), numbers in groups.items():
+
+    def fill(group: tuple[float, bool, int]) -> None:
+        (sfreq, filtered, _), numbers = group, groups[group]
         first = sample_index(start, sfreq)
         count = max(1, sample_index(stop, sfreq) - first)
         applied = filters if filtered else Filters(highpass=0, lowpass=0)
         block = _thinned(recording, [rows[n] for n in numbers], first, count, pixels, applied)
         for number, values in zip(numbers, block, strict=True):
             traces[number] = Trace(first / sfreq - start, count / sfreq / len(values), values)
+
+    list(_helpers.map(fill, groups) if len(rows) > LANES else map(fill, groups))
     return [traces[number] for number in range(len(rows))]
 
 
@@ -70,6 +80,7 @@ def _thinned(
     breaks = [round(g.onset * sfreq) for g in recording.header.gaps if g.duration * sfreq < 1]
 
     def read(low: int, high: int) -> NDArray[np.float64]:
+        """With the margin on either side."""
         block = recording.block_at(sources, first + low - margin, high - low + 2 * margin)
         block = _derive(block, sources, rows)
         cuts = [
@@ -79,18 +90,30 @@ def _thinned(
         ]
         for stretch in np.split(block, cuts, axis=1):
             stretch[:] = filter_rows(np.ascontiguousarray(stretch), filters.sections(sfreq))
-        return block[:, margin : margin + high - low]
+        return block
 
     if count <= RAW_PER_PIXEL * pixels:
-        return read(0, count)
+        return read(0, count)[:, margin : margin + count]
     edges = np.arange(pixels + 1) * count // pixels
     step = max(1, max(PIECE_VALUES // len(sources), 2 * margin) * pixels // count)
     out = np.empty((len(rows), pixels, 2))
     for left, right in pairwise([*range(0, pixels, step), pixels]):
-        block, starts = read(edges[left], edges[right]), edges[left:right] - edges[left]
-        for end, extreme in enumerate((np.fmin, np.fmax)):
-            out[:, left:right, end] = extreme.reduceat(block, starts, axis=1)
+        block = read(edges[left], edges[right])
+        _extremes(block, margin + edges[left : right + 1] - edges[left], out, left)
     return out.reshape(len(rows), -1)
+
+
+@njit(nogil=True, cache=True)
+def _extremes(
+    block: NDArray[np.float64], edges: NDArray[np.intp], out: NDArray[np.float64], first: int
+) -> None:
+    """Between each two edges, into the pixels from `first` on. NaN only where all samples are."""
+    for row in range(len(block)):
+        for pixel in range(len(edges) - 1):
+            low, high = np.inf, -np.inf
+            for x in block[row, edges[pixel] : edges[pixel + 1]]:
+                low, high = x if x < low else low, x if x > high else high
+            out[row, first + pixel] = (low, high) if low <= high else (np.nan, np.nan)
 
 
 def _derive(

@@ -14,7 +14,8 @@ from ..settings import Settings, setting
 NOTCH_Q = 30.0
 # A filter has forgotten an edge once its slowest pole has decayed by this factor.
 FORGOTTEN = 1e-5
-LANES = 8
+LANES = 32
+_TILE = 128  # samples of each lane that are filtered while they are in the processor's cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,38 +66,45 @@ def filter_rows(block: NDArray[np.float64], sections: NDArray[np.float64]) -> ND
 def _filter_rows(block: NDArray[np.float64], sections: NDArray[np.float64]) -> None:
     # Each sample waits for the one before, so several rows go side by side to fill that time.
     n_rows, n_times = block.shape
-    lanes = np.zeros((n_times, LANES))
+    lanes = np.zeros((_TILE, LANES))
     for first in range(0, n_rows, LANES):
-        rows = min(LANES, n_rows - first)
-        for i in range(n_times):
-            for lane in range(rows):
-                lanes[i, lane] = block[first + lane, i]
-        _run(lanes, sections, 0, n_times, 1)
-        _run(lanes, sections, n_times - 1, -1, -1)
-        for i in range(n_times):
-            for lane in range(rows):
-                block[first + lane, i] = lanes[i, lane]
+        rows = block[first : first + LANES]
+        for backwards in (False, True):
+            state = np.full((len(sections), 2, LANES), np.nan)
+            for done in range(0, n_times, _TILE):
+                width = min(_TILE, n_times - done)
+                start = n_times - done - width if backwards else done
+                for lane in range(len(rows)):
+                    source = rows[lane, start : start + width]
+                    for i in range(width):
+                        lanes[i, lane] = source[i]
+                for s in range(len(sections)):
+                    _run(lanes[:width], sections[s], state[s], backwards)
+                for lane in range(len(rows)):
+                    target = rows[lane, start : start + width]
+                    for i in range(width):
+                        target[i] = lanes[i, lane]
 
 
-@njit(nogil=True, cache=True)
+@njit(nogil=True, cache=True, fastmath={"contract"})
 def _run(
     lanes: NDArray[np.float64],
-    sections: NDArray[np.float64],
-    start: int,
-    stop: int,
-    step: int,
+    section: NDArray[np.float64],
+    state: NDArray[np.float64],
+    backwards: bool,
 ) -> None:
     """One direction. After NaN a lane starts afresh, as if its first value had always been."""
-    for s in range(len(sections)):
-        b0, b1, b2, _, a1, a2 = sections[s]
-        z0, z1 = np.full(LANES, np.nan), np.full(LANES, np.nan)
-        gain = (b0 + b1 + b2) / (1 + a1 + a2)
-        rest0, rest1 = gain - b0, b2 - a2 * gain  # the state under a constant input of 1
-        for i in range(start, stop, step):
-            for lane in range(LANES):
-                x = lanes[i, lane]
-                fresh = z0[lane] != z0[lane]
-                y = b0 * x + (rest0 * x if fresh else z0[lane])
-                z0[lane] = b1 * x - a1 * y + (rest1 * x if fresh else z1[lane])
-                z1[lane] = b2 * x - a2 * y
-                lanes[i, lane] = y
+    b0, b1, b2, _, a1, a2 = section
+    z0, z1 = state[0].copy(), state[1].copy()
+    gain = (b0 + b1 + b2) / (1 + a1 + a2)
+    rest0, rest1 = gain - b0, b2 - a2 * gain  # the state under a constant input of 1
+    for n in range(len(lanes)):
+        row = lanes[len(lanes) - 1 - n if backwards else n]
+        for lane in range(LANES):
+            x = row[lane]
+            fresh = z0[lane] != z0[lane]
+            y = b0 * x + (rest0 * x if fresh else z0[lane])
+            z0[lane] = b1 * x - a1 * y + (rest1 * x if fresh else z1[lane])
+            z1[lane] = b2 * x - a2 * y
+            row[lane] = y
+    state[0], state[1] = z0, z1
