@@ -23,7 +23,16 @@ window.fe = {
     throw new Error(reply.error ?? "That did not work. The server's log says why.");
   },
 
-  json: async (path, options) => (await fe.request(path, options)).json(),
+  /** Slow work answers 202 with a ticket. The server drops it once this page is left. */
+  async json(path, options) {
+    const page = location.pathname;
+    for (let ticket = "new"; ; ) {
+      const response = await fe.request(path, { ...options, headers: { ...options?.headers, "X-Ticket": ticket } });
+      if (response.status !== 202) return response.json();
+      if (location.pathname !== page) throw new Error("The page was left.");
+      ticket = response.headers.get("X-Ticket");
+    }
+  },
 
   /** Seconds as h:mm:ss, with up to `digits` decimals. */
   elapsed(seconds, digits = 1) {

@@ -41,12 +41,10 @@ def overall_row(
 
 
 def subject_rows(parts: Iterable[Judged], refusals: Iterable[Refusal]) -> list[Component]:
-    rows = [
-        verdict_row(
-            p.subject.name, p.subject.simulated, getattr(p, "outcome", ""), p.verdict, p.notes
-        )
-        for p in parts
-    ]
+    rows = []
+    for p in parts:
+        outcome = "" if getattr(p, "unfinished", False) else getattr(p, "outcome", "")
+        rows.append(verdict_row(p.subject.name, p.subject.simulated, outcome, p.verdict, p.notes))
     # A cause is said once, with the first subject that it concerns.
     causes: dict[str, list[Refusal]] = {}
     for refusal in refusals:

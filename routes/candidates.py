@@ -10,12 +10,13 @@ from ..engine.studies.find.result import RULES, candidates_as_tsv, described
 from ..engine.studies.find.study import Find
 from ..engine.wording import count
 from .marks import download
-from .services import services
+from .services import errand, services
 
 blueprint = Blueprint("candidates", __name__)
 
 
 @blueprint.get("/recordings/<int:recording_id>/candidates")
+@errand
 def listed(recording_id: int) -> dict[str, Any]:
     try:
         found = search_so_far(

@@ -12,7 +12,7 @@ from ..engine.features.cleaning.rules import Findings
 from ..engine.features.signal_settings import AUTO, SignalSettings
 from ..engine.library.files import open_entry
 from .samples import LONGEST_PAGE_S, chosen_montage
-from .services import services
+from .services import errand, services
 
 LONGEST_SPAN_S = 3 * LONGEST_PAGE_S
 SLICE_S = 0.5  # of work for one request, so that leaving the Library ends the work too
@@ -21,6 +21,7 @@ blueprint = Blueprint("cleaning", __name__)
 
 
 @blueprint.get("/recordings/<int:recording_id>/masks")
+@errand
 def masks(recording_id: int) -> dict[str, Any]:
     library = services().library
     entry = library.catalog.entry(recording_id)
@@ -45,6 +46,7 @@ def _facts(findings: Findings) -> dict[str, Any]:
 
 
 @blueprint.get("/recordings/<int:recording_id>/findings")
+@errand
 def findings(recording_id: int) -> dict[str, Any]:
     """The channels found bad include those on which the user has overruled that."""
     library = services().library
@@ -62,6 +64,7 @@ def findings(recording_id: int) -> dict[str, Any]:
 
 
 @blueprint.get("/recordings/<int:recording_id>/quality")
+@errand
 def quality(recording_id: int) -> dict[str, Any]:
     """Each request does a slice of the work. `kept` is null until all of it is done."""
     library = services().library

@@ -16,7 +16,7 @@ from ..engine.features.registry import method_with
 from ..engine.features.table import FeatureTable, flagged_note
 from ..engine.library.records import Entry
 from ..engine.wording import count
-from .services import services
+from .services import errand, services
 
 SPECTROGRAM_WINDOWS_S = (1, 2, 4, 10, 30, 60, 120, 300)
 
@@ -47,6 +47,7 @@ def _answer(recording_id: int, build: Any) -> dict[str, Any]:
 
 
 @blueprint.get("/recordings/<int:recording_id>/trend")
+@errand
 def trend(recording_id: int) -> dict[str, Any]:
     def build(entry: Entry) -> dict[str, Any]:
         feature = request.args.get("feature", "h_eigen")
@@ -61,6 +62,7 @@ def trend(recording_id: int) -> dict[str, Any]:
 
 
 @blueprint.get("/recordings/<int:recording_id>/spectrogram")
+@errand
 def spectrogram(recording_id: int) -> dict[str, Any]:
     def build(entry: Entry) -> dict[str, Any]:
         span = entry.header.span_s

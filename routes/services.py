@@ -1,9 +1,12 @@
 """What one running server keeps: its library, its jobs and its uploads."""
 
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial, wraps
+from typing import Any
 
-from flask import current_app
+from flask import current_app, request
 
 from ..engine.compute.jobs import Jobs
 from ..engine.compute.scheduler import Scheduler
@@ -16,6 +19,7 @@ from ..engine.studies.background import BackgroundStudies
 from .errands import Errands
 
 KEY = "fractaleeg"
+TICKET, PATIENCE_S = "X-Ticket", 0.3
 IDLE_S = 60.0  # by then a study has read what its jobs computed
 
 
@@ -48,6 +52,21 @@ class Services:
         self._keeper.join()
         self.jobs.scheduler.close()
         self.library.close()
+
+
+def errand(view: Callable[..., Any]) -> Callable[..., Any]:
+    """For a route that may take long. It answers 202 until it is done, and the page asks again."""
+
+    @wraps(view)
+    def patient(**arguments: Any) -> Any:
+        if TICKET not in request.headers:
+            return view(**arguments)
+        ticket, done = services().errands.ask(
+            request.headers[TICKET], partial(view, **arguments), PATIENCE_S
+        )
+        return done.result() if done else ("", 202, {TICKET: ticket})
+
+    return patient
 
 
 def services() -> Services:

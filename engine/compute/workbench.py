@@ -1,6 +1,6 @@
 """What a study gets its numbers from: the cache, or word that they must be computed first."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -25,19 +25,19 @@ class Pending(Exception):
     So a study can ask in stages, and need not know whether a script or a page is waiting.
     """
 
-    def __init__(self, batches: Sequence[Batch], meanwhile: Any = None) -> None:
+    def __init__(self, batches: Sequence[Batch]) -> None:
         super().__init__()
         self.batches = tuple(batches)
-        self.meanwhile = meanwhile
+        self.meanwhile: Callable[[], Any] = lambda: None
 
 
 @contextmanager
-def meanwhile(result: Any) -> Iterator[None]:
-    """What a page may show while the slow step inside is computed."""
+def meanwhile(so_far: Callable[[], Any]) -> Iterator[None]:
+    """Gives the part or result that a page may show while the slow step inside is computed."""
     try:
         yield
     except Pending as pending:
-        pending.meanwhile = result
+        pending.meanwhile = so_far
         raise
 
 

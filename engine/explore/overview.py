@@ -26,11 +26,11 @@ class Strip:
 
 
 def _pooled(values: Floats, bins: NDArray[np.int64], n_bins: int) -> Floats:
-    """The mean of the finite values in each bin of the first axis."""
+    """The mean of the finite values in each bin of the first axis. Bins never descend."""
     sums, counts = np.zeros((2, n_bins, values.shape[1]))
-    finite = np.isfinite(values)
-    np.add.at(sums, bins, np.where(finite, values, 0))
-    np.add.at(counts, bins, finite)
+    finite, firsts = np.isfinite(values), np.flatnonzero(np.diff(bins, prepend=-1))
+    sums[bins[firsts]] = np.add.reduceat(np.where(finite, values, 0), firsts)
+    counts[bins[firsts]] = np.add.reduceat(finite, firsts, dtype=float)
     means: Floats = sums / np.where(counts > 0, counts, np.nan)
     return means
 

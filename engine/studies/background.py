@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..compute.jobs import Job, Jobs
+from ..compute.work import Batch
 from ..compute.workbench import Pending, Workbench
 from ..errors import InputError
 from ..library.files import stamp_of
@@ -25,6 +26,12 @@ class Standing:
     result: StudyResult | None  # of the subjects that are ready, if those give one
     jobs: tuple[Job, ...]
     n_ready: int  # changes whenever the result does
+
+
+@dataclass(frozen=True)
+class _Waiting:
+    batches: Sequence[Batch] = ()
+    so_far: Any = None
 
 
 class BackgroundStudies:
@@ -46,6 +53,7 @@ class BackgroundStudies:
         parts: list[Any] = []
         refusals: list[Refusal] = []
         waiting: list[Job] = []
+        n_finished = 0
         # The scheduler serves the latest request first.
         for subject in reversed(subjects):
             step = partial(part_of, self._bench, study, subject, entries[subject])
@@ -56,15 +64,16 @@ class BackgroundStudies:
                 refusals.insert(0, Refusal(subject, str(error)))
                 continue
             waiting[:0] = jobs
-            parts[:0] = [] if jobs else [part]
+            parts[:0] = [] if part is None else [part]
+            n_finished += not jobs
         result = None
         conclude = partial(conclusion, self._bench, study, entries, parts, refusals)
         if not waiting:
             result, waiting = self._try((study, data), conclude, None)
         elif not study.pools_subjects:
             result = conclude()
-        n_ready = 0 if result is None else 1 + len(parts) + len(refusals) + (not waiting)
-        return Standing(result, tuple(waiting), n_ready)
+        steps_done = len(parts) + n_finished + len(refusals) + (not waiting)
+        return Standing(result, tuple(waiting), 0 if result is None else 1 + steps_done)
 
     def _try(
         self, key: Hashable, step: Callable[[], Any], subject: Subject | None
@@ -72,19 +81,18 @@ class BackgroundStudies:
         """The step's value, or what stands in for it and the jobs that it waits for."""
         with self._lock:
             for _ in range(MOST_STAGES):
-                known = self._outcomes.pop(key, Pending(()))
-                if isinstance(known, Pending):
+                known = self._outcomes.pop(key, _Waiting())
+                if isinstance(known, _Waiting):
                     asked = (self.jobs.request_for(subject, b) for b in reversed(known.batches))
                     if jobs := [job for job in asked if job]:
                         self._remember(key, known)
-                        return known.meanwhile, jobs[::-1]
+                        return known.so_far, jobs[::-1]
                     try:
                         known = step()
                     except Pending as pending:
-                        # Anew, without the traceback's tables.
-                        known = Pending(pending.batches, pending.meanwhile)
+                        known = _Waiting(pending.batches, pending.meanwhile())
                 self._remember(key, known)
-                if not isinstance(known, Pending):
+                if not isinstance(known, _Waiting):
                     return known, []
         raise InputError("The cache was cleared meanwhile. Reload the page.")
 

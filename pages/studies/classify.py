@@ -13,9 +13,10 @@ from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.features.methods.segments import HULL, Segments
 from ...engine.library.records import Entry
-from ...engine.studies.classify.result import ClassifyResult
+from ...engine.studies.classify.result import ClassifyResult, Trials
 from ...engine.studies.classify.study import Classify
 from ...engine.studies.episodes import has_state
+from ...engine.studies.study import STILL_TESTING
 from ...engine.wording import count, duration
 from ..common.controls import tabs
 from ..common.page import Address
@@ -35,11 +36,20 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
     rows = subject_rows([], result.refusals)
     if result.parts:
         subjects = [part.subject for part in result.parts]
-        rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
-    caption = "After Pratiher et al. (2018). Every figure is of segments that training never saw."
-    top = widgets.card("Verdict", caption, *rows)
+        found = ("", STILL_TESTING) if result.unfinished else (result.outcome, result.verdict)
+        rows.insert(0, overall_row(subjects, *found, result.cautions()))
+    caption = "After Pratiher et al. (2018). Every score is of segments that training never saw."
+    cards = [widgets.card("Verdict", caption, *rows)]
     if not (trials := result.trials):
-        return [top]
+        return cards
+    if all(len(example.samples) for example in result.examples):
+        plots = graph("stationplots", figures.station_plots(result))
+        caption = "A typical segment of each class: each sample against the step to the next."
+        cards.append(widgets.card("StationPlots", caption, plots))
+    return cards if result.unfinished else [*cards, *_tested(address, study, result, trials)]
+
+
+def _tested(address: Address, study: Classify, result: ClassifyResult, trials: Trials) -> list[Any]:
     kernel, kernels = tabs(address, "kernel", dict(reversed(figures.KERNEL_TITLES.items())))
     chosen_set, sets = tabs(address, "features", dict(reversed(figures.SETS.items())))
     shown, choices = tabs(address, "boxes", {"hull": "StationPlot", "best": "Best ranked"})
@@ -71,8 +81,7 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
             _ranking(result),
         ),
     ]
-    cards = [
-        top,
+    return [
         html.Div(halves, className="two-columns"),
         widgets.card(
             "Features by class",
@@ -81,11 +90,6 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
             controls=[choices],
         ),
     ]
-    if all(len(example.samples) for example in result.examples):
-        plots = graph("stationplots", figures.station_plots(result))
-        caption = "A typical segment of each class: each sample against the step to the next."
-        cards.insert(1, widgets.card("StationPlots", caption, plots))
-    return cards
 
 
 def _performance(result: ClassifyResult) -> Component:

@@ -2,10 +2,11 @@ import contextvars
 import threading
 
 import pytest
+from making import eeg_like, write_edf
 
 import fractaleeg as fe
 from fractaleeg.engine.patience import Unwanted, still_wanted
-from fractaleeg.routes import errands
+from fractaleeg.routes import cleaning, errands
 from fractaleeg.routes.errands import THREADS, Errands
 
 
@@ -39,3 +40,19 @@ def test_a_bootstrap_that_nobody_waits_for_is_broken_off():
     context.run(still_wanted.set, lambda: False)
     with pytest.raises(Unwanted):
         context.run(fe.eigenwavelet, x, resamples=50)
+
+
+def test_a_slow_route_answers_with_a_ticket_and_then_with_its_reply(
+    client, library, tmp_path, monkeypatch
+):
+    library.add(write_edf(tmp_path / "a.edf", eeg_like(4, 20)), "s")
+    gate, find = threading.Event(), cleaning.unjudged_findings
+    monkeypatch.setattr(cleaning, "unjudged_findings", lambda *a: gate.wait() and find(*a))
+    path = "/_/recordings/1/findings"
+    reply = client.get(path, headers={"X-Ticket": "new"})
+    assert reply.status_code == 202
+    gate.set()
+    while reply.status_code == 202:
+        reply = client.get(path, headers={"X-Ticket": reply.headers["X-Ticket"]})
+    assert (reply.json["bad"], reply.json["mains_hz"]) == ([], None)
+    assert client.get("/_/recordings/9/findings", headers={"X-Ticket": "new"}).status_code == 422

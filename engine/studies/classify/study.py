@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compute.work import Calculation
-from ...compute.workbench import Workbench
+from ...compute.workbench import Workbench, meanwhile
 from ...errors import InputError, SettingError
 from ...features.derivations import derived
 from ...features.methods.segments import HULL, PLAIN, SCALING, Segments, band_pass_setting
@@ -185,10 +185,15 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
             tuple(features),
             values,
             tuple(SETS),
-            *self._trials(bench, values, positive, units, sets),
+            *np.empty((3, 0)),
         )
         examples = tuple(self._example(parts, trials, side) for side in (False, True))
-        return replace(result, trials=trials, examples=examples, remarks=(*remarks, *remark))
+        result = replace(result, trials=trials, examples=examples, remarks=(*remarks, *remark))
+        with meanwhile(lambda: replace(result, unfinished=True)):
+            scores, ranking, chance = self._trials(bench, values, positive, units, sets)
+        return replace(
+            result, trials=replace(trials, scores=scores, ranking=ranking, chance=chance)
+        )
 
     def _trials(
         self,

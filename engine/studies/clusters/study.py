@@ -191,7 +191,7 @@ class Clusters(FeatureStudy[SubjectSeizures]):
             result = replace(result, trees=self._trees(parts, bench, draws=0))
         if shortfall:
             return result
-        with meanwhile(replace(result, unfinished=True)):
+        with meanwhile(lambda: replace(result, unfinished=True)):
             return replace(result, trees=self._trees(parts, bench, draws=self.surrogates))
 
     def _courses(self, parts: Sequence[SubjectSeizures]) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """What `compare` finds, in numbers and in words."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,10 +21,10 @@ from ...tables import (
     declare,
 )
 from ...wording import listing
-from ..study import Outcome, StudyResult, unlike_subjects
+from ..study import STILL_TESTING, Outcome, StudyResult, unlike_subjects
 from ..values import Windows
 from .blocks import StateWindows
-from .chance import HeldOut, Roc
+from .chance import HeldOut, Roc, unpacked
 
 CONTROL = "band_power"
 # The summary's columns for each estimate: a title and a format.
@@ -34,6 +34,7 @@ MEASURES = {
     "p_sham": ("sham p", ".3f"),
 }
 P_TITLE = "Rank-sum p, if windows were independent"
+NOT_DRAWN = Roc(np.nan, *np.full((3, len(FALSE_ALARM_GRID)), np.nan))
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,13 @@ class EstimateResult:
     columns: tuple[Column, ...]
     values: tuple[NDArray[np.float64], NDArray[np.float64]]  # by state: windows × components
     tests: RankTests
-    paper: Roc
-    held_out: HeldOut | None
-    p_sham: float | None
+    paper: Roc = NOT_DRAWN
+    held_out: HeldOut | None = None
+    p_sham: float | None = None
+
+    def with_draws(self, arrays: Sequence[NDArray[np.float64]]) -> "EstimateResult":
+        paper, held_out, p_sham = unpacked(arrays)
+        return replace(self, paper=paper, held_out=held_out, p_sham=p_sham)
 
     @property
     def auc_held_out(self) -> float | None:
@@ -77,6 +82,7 @@ class Comparison:
     inconclusive: str  # why passing that test would prove nothing, if so
     notes: tuple[str, ...]
     sources: tuple[Windows, ...]
+    unfinished: bool = False
 
     def _passes(self, result: EstimateResult) -> bool:
         tested = result.p_sham is not None and result.p_sham <= self.alpha
@@ -94,6 +100,8 @@ class Comparison:
 
     @property
     def verdict(self) -> str:
+        if self.unfinished:
+            return STILL_TESTING
         first, *others = self.estimates.values()
         what = _lower(first.estimate.title)
         task = f"tells {self.states[1]} from {self.states[0]} windows"

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compute.workbench import Workbench
+from ...compute.workbench import Workbench, meanwhile
 from ...errors import InputError, SettingError
 from ...features.method import Column, Estimate, Method
 from ...features.methods.band_power import BandPower
@@ -155,19 +155,14 @@ class Compare(StateRules, MethodStudy[Comparison]):
         steps = [
             chance.calculation(data.subject.name, *values, blocks, draws) for *_, values in found
         ]
-        drawn = data.bench.results("tests against chance", steps)
         estimates = {
             estimate.key: EstimateResult(
-                estimate,
-                columns,
-                values,
-                rank_tests(*values, alpha=self.alpha),
-                *chance.unpacked(arrays),
+                estimate, columns, values, rank_tests(*values, alpha=self.alpha)
             )
-            for (estimate, columns, values), arrays in zip(found, drawn, strict=True)
+            for estimate, columns, values in found
         }
         plan = data.plans[0]
-        return Comparison(
+        described = Comparison(
             subject=data.subject,
             states=self.states,
             alpha=self.alpha,
@@ -190,6 +185,10 @@ class Compare(StateRules, MethodStudy[Comparison]):
                 flags,
             ),
         )
+        with meanwhile(lambda: replace(described, unfinished=True)):
+            drawn = data.bench.results("tests against chance", steps)
+        tested = zip(estimates.items(), drawn, strict=True)
+        return replace(described, estimates={key: e.with_draws(d) for (key, e), d in tested})
 
     def _why_untested(self, blocks: Blocks) -> str:
         n_blocks, n_events = blocks.n, len(blocks.events)

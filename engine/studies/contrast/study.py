@@ -144,6 +144,6 @@ class Contrast(SignalSettings, StateRules, Study[Measured]):
             )
             return replace(nothing, problem=problem)
         result = replace(nothing, parts=tuple(parts), units=units, changes=changes)
-        with meanwhile(replace(result, unfinished=True)):
+        with meanwhile(lambda: replace(result, unfinished=True)):
             detection = detect(units, bool(self.design.channels), self.seed, bench)
         return replace(result, detection=detection)

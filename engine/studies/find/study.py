@@ -1,7 +1,7 @@
 """Where might the seizures be? It lists stretches for review, and never marks one itself."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from ...compute.plans import Plan
 from ...compute.work import Bundle
-from ...compute.workbench import Pending, Workbench
+from ...compute.workbench import Pending, Workbench, meanwhile
 from ...errors import InputError
 from ...features.method import Column, Method
 from ...features.signal_settings import AUTO, MARKED, NONE, SignalSettings
@@ -83,26 +83,37 @@ class Find(SignalSettings, Study[SubjectSearch]):
             raise Pending([work])
         teachers = teachers_among(recordings)
         lessons = lessons_of(teachers) if teachers else None
-        model: Sequence[Values] = ()
-        scored = {}
-        if lessons and lessons.suffice:
-            (model,) = bench.results("Learning the marked seizures", [lessons.fitting("both")])
+        if not (lessons and lessons.suffice):
+            return self._searched(data.subject, recordings, lessons, (), notes)
+        (model,) = bench.results("Learning the marked seizures", [lessons.fitting("both")])
+        searched = partial(self._searched, data.subject, recordings, lessons, model)
+        with meanwhile(partial(searched, notes)):
             scored = held_out(lessons, bench)
+        return replace(searched([*_scoring_notes(lessons, bool(scored)), *notes]), held_out=scored)
+
+    def _searched(
+        self,
+        subject: Subject,
+        recordings: Sequence[Searched],
+        lessons: Lessons | None,
+        model: Sequence[Values],
+        notes: Sequence[str],
+    ) -> SubjectSearch:
         candidates: list[Candidate] = []
-        scores = []
+        notes, scores = [*learning_notes(lessons), *notes], []
         for recording in recordings:
             found, said, own = search(recording, lessons.keys if lessons else (), model, self.most)
             candidates += found
             notes += said
             scores.append(own)
         return SubjectSearch(
-            subject=data.subject,
+            subject=subject,
             entries=tuple(recording.entry for recording in recordings),
             candidates=tuple(sorted(candidates, key=lambda candidate: -candidate.score)),
             trained_on=lessons.n_seizures if lessons and model else 0,
-            held_out=scored,
-            notes=(*learning_notes(lessons), *_scoring_notes(lessons, bool(scored)), *notes),
-            source=_exported(data.subject, scores),
+            held_out={},
+            notes=tuple(notes),
+            source=_exported(subject, scores),
         )
 
     def conclude(
@@ -130,9 +141,7 @@ def learning_notes(lessons: Lessons | None) -> list[str]:
     return []
 
 
-def _scoring_notes(lessons: Lessons | None, scored: bool) -> list[str]:
-    if not (lessons and lessons.suffice):
-        return []
+def _scoring_notes(lessons: Lessons, scored: bool) -> list[str]:
     if not scored:
         return ["The detector is untested: that needs marked seizures in two recordings."]
     if n := sum(bool(e.entry.seizures) and not e.is_reviewed for e in lessons.teachers):

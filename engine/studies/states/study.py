@@ -202,7 +202,7 @@ class States(StateRules, FeatureStudy[SubjectStates]):
         self, parts: Sequence[SubjectStates], refusals: Sequence[Refusal], bench: Workbench
     ) -> StatesResult:
         result = StatesResult(**self.heading(refusals), parts=tuple(parts), embedding=None)
-        with meanwhile(result):
+        with meanwhile(lambda: result):
             return replace(result, embedding=self._embedding(parts, bench))
 
     def _embedding(self, parts: Sequence[SubjectStates], bench: Workbench) -> Embedding | None:

@@ -101,7 +101,7 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
     key, estimates = tabs(address, "estimate", {key: e.title for key, e in by_key.items()})
     roc, protocols = tabs(address, "roc", {"paper": "As published", "held_out": "Held out"})
     estimate, held_out = by_key[key], roc == "held_out"
-    return [
+    values = [
         widgets.card(
             "By state",
             "A point is a window's mean over the components, in order of time. Click one to open "
@@ -115,6 +115,11 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
             graph("components", figures.component_boxes(parts, estimate, carried)),
             controls=[estimates],
         ),
+    ]
+    if any(part.unfinished for part in result.comparisons):
+        return values
+    return [
+        *values,
         widgets.card(
             "Rank-sum p-values, if windows were independent",
             "As in Lucas et al. (2023). Neighbouring windows are not independent, so slow drift "
