@@ -10,7 +10,7 @@ fe.viewer = (() => {
 
   const USUAL = {
     ...{ montage: "recorded", highpass: 1, lowpass: 70, notch: 0, seconds: 10, gain: null, flip: 0, clock: 0, rows: 0 },
-    ...{ trend: "h_eigen", map: 0, overview: 1, speed: 1, lock: 1, shade: 1, clean: "", hide: [], sequence: [], gains: {} },
+    ...{ preset: "", trend: "", map: 0, overview: 1, speed: 1, lock: 1, shade: 1, clean: "", hide: [], sequence: [], gains: {} },
   };
   const ONLY_REPAINT = new Set(["gain", "gains", "flip", "clock", "map", "speed", "lock", "shade", "clean"]);
 
@@ -40,7 +40,7 @@ fe.viewer = (() => {
       const query = new URLSearchParams(location.search);
       this.settings = Object.fromEntries(Object.entries(USUAL).map(([name, usual]) => [name, parse(name, query.get(name), usual)]));
       this.settings.window = view.window;
-      this.settings.clean ||= view.clean;
+      for (const name of ["clean", "preset", "trend"]) this.settings[name] ||= view[name];
       Object.assign(this, { view, tool: "measure", root: one(".viewer"), usualWindow: query.has("window") ? null : view.window });
       this.panes = all(".pane").map((root, n) => new fe.Pane(this, view.recordings[n], root));
       this.pane = this.panes[0];
@@ -76,11 +76,12 @@ fe.viewer = (() => {
     methodValues() {
       const query = new URLSearchParams(location.search);
       const given = this.view.carried.filter((name) => query.has(name) && name !== "clean").map((name) => [name, query.get(name)]);
-      const { window, clean } = this.settings;
-      return { ...Object.fromEntries(given), window, ...(clean && { clean }) };
+      const { window, clean, preset } = this.settings;
+      return { ...Object.fromEntries(given), window, preset, ...(clean && { clean }) };
     }
 
     set(changes) {
+      if ("preset" in changes) return this.visit({ ...changes, window: null, epoch: null, clean: null, trend: null });
       const { highpass, lowpass } = { ...this.settings, ...changes };
       if (lowpass && highpass >= lowpass) {
         const other = "lowpass" in changes ? "highpass" : "lowpass";
@@ -107,6 +108,7 @@ fe.viewer = (() => {
       if (!now && performance.now() - this.notedAt < 60) return void (this.noting = setTimeout(() => this.note(true), 60));
       this.notedAt = performance.now();
       const values = Object.fromEntries(Object.keys(USUAL).map((name) => [name, write(name, this.settings[name])]));
+      for (const name of ["clean", "trend"]) if (values[name] === this.view[name]) values[name] = null;
       const [first, second] = this.panes;
       const { window } = this.settings;
       const place = { recording: first.facts.id, t: first.start, t2: second?.start ?? null, window: window === this.usualWindow ? null : window };

@@ -22,21 +22,28 @@ from ..engine.features.methods.stationplot import StationPlot
 from ..engine.features.registry import METHODS
 from ..engine.features.signal_settings import AUTO, NONE
 from ..engine.library.records import Entry
-from ..engine.settings import PAPER
 from ..engine.wording import elapsed, listing
 from ..routes.services import services
 from .common.page import Address, Page
-from .common.presets import TITLES
+from .common.presets import preset_switch
 from .common.recordings import (
     CARRIED,
     beside_picker,
     chosen_entry,
     entry_beside,
+    in_preset,
     nothing_yet,
     pickers,
 )
 
 QUESTION = "How is this stretch of EEG shared between slow and fast activity?"
+CAPTIONS = {
+    "eigenvalues": "Power of each uncorrelated part, from fast to slow.",
+    "variances": "From fast to slow. A line that rises more steeply has a higher H.",
+    "cumulant-1": "Leaders are the trace's largest local swings at each octave.",
+    "cumulant-2": "A falling line means that activity comes in bursts.",
+    "boxes": "From short stretches to long ones.",
+}
 TABS = {
     name: re.sub(" (exponents|spectrum|dimension)$", "", METHODS[name].title) for name in READERS
 }
@@ -46,11 +53,13 @@ def layout(address: Address) -> Component:
     entry = chosen_entry(address)
     if entry is None:
         return nothing_yet("Scaling", QUESTION)
+    address = in_preset(address)
     name = address.get("method", "eigenwavelet")
     if name not in READERS:
         raise InputError(f"There is no estimator {name!r}. Choose {listing(READERS, joiner='or')}.")
     given = address.among(address.values)
     declared = declared_in_view(METHODS[name], given) | Looking.declared()
+    del declared["preset"]  # which has a switch
     places = [(entry, address.t), *filter(None, [entry_beside(address)])]
     windows: list[WindowScaling] = []
     refused = False
@@ -62,9 +71,12 @@ def layout(address: Address) -> Component:
         windows += [
             second_window(library, *place, method, looking, windows[0]) for place in places[1:]
         ]
+        cards = _cards(windows, method, looking)
         body = [
-            _verdicts(address, windows, method),
-            html.Div(_cards(windows, method, looking), className="two-columns"),
+            _verdicts(windows),
+            html.Div(cards[:2], className="two-columns"),
+            _remarks(address, windows, method),
+            html.Div(cards[2:], className="two-columns") if cards[2:] else None,
         ]
     except InputError as error:
         body, refused = [widgets.problem(str(error))], isinstance(error, SettingError)
@@ -117,9 +129,8 @@ def _choices(
     kept = address.among(["subject", "recording", *CARRIED.split(","), "channel"])
     hrefs = {key: href(address.path, kept | {"method": key}) for key in TABS}
     controls = [widgets.tabs(TABS, name, hrefs)]
-    place = address.among(["subject", "recording", "t", "beside", "t2", "channel", "method"])
-    presets = {preset: href(address.path, place | {"preset": preset}) for preset in TITLES}
-    controls.append(widgets.tabs(TITLES, address.get("preset", PAPER), presets))
+    place = ["subject", "recording", "t", "beside", "t2", "channel", "method"]
+    controls += preset_switch(address, kept=place)
     if windows and windows[0].channel:
         labels = list(windows[0].labels)
         controls.append(
@@ -159,26 +170,32 @@ def _cleaning(address: Address, scaling: WindowScaling, method: Method) -> Compo
     return html.Div(lines, className="cleaning")
 
 
-def _verdicts(address: Address, windows: list[WindowScaling], method: Method) -> Component:
+def _key(windows: list[WindowScaling], number: int) -> Component | None:
+    """Which of two windows is meant."""
+    scaling = windows[number]
+    simulated = " (simulated)" if scaling.entry.simulated else ""
+    text, style = f"● {figures.window_name(scaling)}{simulated}:", {"color": WINDOWS[number]}
+    return html.Span(text, className="window-key", style=style) if len(windows) > 1 else None
+
+
+def _verdicts(windows: list[WindowScaling]) -> Component:
     content: list[Any] = []
-    for scaling, colour in zip(windows, WINDOWS, strict=False):
-        simulated = " (simulated)" if scaling.entry.simulated else ""
-        key = html.Span(
-            f"● {figures.window_name(scaling)}{simulated}:",
-            className="window-key",
-            style={"color": colour},
-        )
-        warnings = [html.Li(text) for text in scaling.reading.warnings]
-        if method.masks and not scaling.shown.cleaned:
-            warnings.insert(0, html.Li("That is without cleaning, which leaves no value here."))
+    for n, scaling in enumerate(windows):
+        doubts = [html.Span(text, className="warnings") for text in scaling.warnings]
+        sentence = [_key(windows, n), figures.verdict(scaling), *doubts]
+        content.append(html.P(sentence, className="lead"))
+    return html.Section(content, className="card scaling-verdict")
+
+
+def _remarks(address: Address, windows: list[WindowScaling], method: Method) -> Component:
+    content: list[Any] = []
+    for n, scaling in enumerate(windows):
         content += [
-            html.P([key if len(windows) > 1 else None, figures.verdict(scaling)], className="lead"),
-            html.Ul(warnings, className="warnings") if warnings else None,
-            html.P(scaling.aperiodic.words, className="aperiodic"),
+            html.P([_key(windows, n), scaling.aperiodic.words], className="aperiodic"),
             _cleaning(address, scaling, method),
         ]
     notes = dict.fromkeys(note for scaling in windows for note in scaling.notes)
-    return html.Section([*content, widgets.notes(notes)], className="card")
+    return widgets.card("Spectrum, cleaning and cautions", "", *content, widgets.notes(notes))
 
 
 def _slider(scaling: WindowScaling, method: Method) -> Component:
@@ -192,7 +209,7 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
     cards = [
         widgets.card(
             diagram.title,
-            "Drag the slider to fit another range." if n == 0 else "Over the same range.",
+            CAPTIONS.get(diagram.key, "") + ("" if n else " The slider fits another range."),
             graph(diagram.key, figures.log_log(windows, n)),
             None if n else _slider(windows[0], method),
         )
@@ -200,13 +217,13 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
     ]
     if reading.exponents:
         interval = (
-            f"With 95% intervals from {looking.draws} block-bootstrap resamples. They hold "
-            "sampling error, not bias."
+            f"The bars are 95% intervals from {looking.draws} bootstrap resamples. They show how "
+            "much the estimate varies, but not how far it may be biased."
         )
         if not any(window.reading.eigen for window in windows):
-            interval = "From what is not masked, without intervals."
+            interval = "From the samples that cleaning kept. Masked windows get no intervals."
         groups = (
-            " g1, g2 and so on are groups of like exponents. The test makes too many."
+            " g1, g2 and so on mark groups of similar exponents; the test tends to find too many."
             if len(windows) == 1 and reading.eigen
             else ""
         )
@@ -221,7 +238,8 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
         ]
     if any(window.reading.spectrum for window in windows):
         caption = (
-            "Beside surrogates with the same power spectrum and random phases, which are linear."
+            "A wider arch means a more uneven trace. The thin lines are surrogates: the same "
+            "power spectrum with random phases."
         )
         spectra = graph("spectrum", figures.multifractal_spectra(windows))
         cards.append(widgets.card("Multifractal spectrum", caption, spectra))
@@ -229,7 +247,7 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
         cards += [
             widgets.card(
                 f"StationPlot in {n}-D",
-                "Each sample against its next differences, inside their convex hull.",
+                "Each sample against the step to the next, with the outline (hull) of all points.",
                 graph(f"station-{n}", figures.station_plot(windows, method.order, n)),
             )
             for n in range(2, 2 + len(reading.hulls))
@@ -237,12 +255,14 @@ def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> li
     if any(window.aperiodic.curves for window in windows):
         caption = "The power law under the spectrum's peaks (Donoghue et al. 2020)."
         if not windows[0].channel:
-            caption += " Of the channels' geometric mean."
+            caption += " Averaged over the channels."
         fits = graph("aperiodic", figures.aperiodic_fits(windows))
         cards.append(widgets.card("Aperiodic fit", caption, fits))
-    caption = "A 1/f line over the fitted range." if reading.diagrams else "By Welch's method."
+    caption = "Power by frequency (Welch's method)."
+    if reading.diagrams:
+        caption += " The dashed line is a power law over the fitted range."
     if reading.exponents:
-        caption += " The channels' geometric mean; β is about 2H + 1."
+        caption += " Its slope β is about 2H + 1. Averaged over the channels."
     return [
         *cards,
         widgets.card("Power spectrum", caption, graph("power", figures.power_spectra(windows))),

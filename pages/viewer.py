@@ -27,12 +27,14 @@ from ..engine.wording import count
 from ..routes.services import services
 from .common.actions import FOCUS, Dialog, Values, action, field
 from .common.page import Address, Page
+from .common.presets import TITLES
 from .common.recordings import (
     CARRIED,
     DISPLAY,
     beside_picker,
     chosen_entry,
     entry_beside,
+    in_preset,
     nothing_yet,
     pickers,
 )
@@ -42,7 +44,7 @@ WINDOWS_S = (1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 120.0)
 
 
 def _usual_window(entry: Entry) -> float:
-    """The paper's window, unless the recording is too short to show a trend with it."""
+    """The published window, unless the recording is too short to show a trend with it."""
     seconds = entry.header.duration_s
     return 120.0 if seconds >= 1200 else 30.0 if seconds >= 300 else 5.0
 
@@ -70,7 +72,7 @@ def layout(address: Address) -> Component:
     if entry is None:
         return nothing_yet("Viewer", "What does the EEG look like?")
     catalog = services().library.catalog
-    given = address.among(["window", "epoch", "preset", "clean"])
+    given = in_preset(address).among(["window", "epoch", "preset", "clean"])
     recommended = given.get("preset") == RECOMMENDED
     grid = EigenWavelet.from_values(
         given if recommended else {"window": _usual_window(entry)} | given
@@ -86,6 +88,8 @@ def layout(address: Address) -> Component:
         "token": token,
         "recordings": [_facts(*each) for each in shown],
         "window": window,
+        "preset": grid.preset,
+        "trend": "h_univariate" if recommended else "h_eigen",
         "clean": grid.clean if recommended else "",
         "texts": {"artefact": ARTEFACT, "keep": KEEP, **DECISION_TEXTS},
         "display": DISPLAY,
@@ -161,6 +165,7 @@ def _overview_controls(window: float, *, recommended: bool) -> Component:
     windows = {as_text(s): f"{s:g} s windows" for s in sorted({*WINDOWS_S, window})}
     return html.Div(
         [
+            controls.select("preset", "Settings of the trend", TITLES),
             controls.select("trend", "Feature of the trend", FEATURES),
             controls.select("map", "Form of the trend", {0: "Line", 1: "Map"}),
             controls.select("window", "Window", windows),

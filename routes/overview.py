@@ -12,9 +12,10 @@ from ..engine.errors import InputError
 from ..engine.explore import overview
 from ..engine.features.method import Method
 from ..engine.features.methods.spectrogram import Spectrogram
-from ..engine.features.registry import method_with
+from ..engine.features.registry import lightest_method_with, method_with
 from ..engine.features.table import FeatureTable, flagged_note
 from ..engine.library.records import Entry
+from ..engine.settings import RECOMMENDED
 from ..engine.wording import count
 from .services import errand, services
 
@@ -51,7 +52,9 @@ def _answer(recording_id: int, build: Any) -> dict[str, Any]:
 def trend(recording_id: int) -> dict[str, Any]:
     def build(entry: Entry) -> dict[str, Any]:
         feature = request.args.get("feature", "h_eigen")
-        plan, table, state = _so_far(entry, from_view(method_with(feature), request.args))
+        # As recommended, H is that of the studies, which no count of channels limits.
+        choose = lightest_method_with if request.args.get("preset") == RECOMMENDED else method_with
+        plan, table, state = _so_far(entry, from_view(choose(feature), request.args))
         channels = f"{count(len(plan.selection.labels), 'channel')}."
         return state | {
             "strip": _strip(overview.feature_strip(table, feature, entry.header.span_s)),

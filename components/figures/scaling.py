@@ -37,14 +37,29 @@ def _tick(scaling: WindowScaling, octave: int, between: str) -> str:
     return f"{octave}{between}{_hz(scaling, octave) if octave else '1 sample'}"
 
 
+def _band(scaling: WindowScaling, diagram: Diagram) -> str:
+    first, last = diagram.fitted
+    hz = f"{_hz(scaling, last).removesuffix(' Hz')}–{_hz(scaling, first)}"
+    return f"{hz} (octaves {first:.2g}–{last:.2g})"
+
+
 def verdict(scaling: WindowScaling) -> str:
-    text, channel = scaling.reading.verdict.replace(" -", " −"), scaling.channel
-    if not scaling.reading.diagrams:
-        return f"In {channel} {text}"
-    first, last = scaling.reading.diagrams[0].fitted
-    band = f"{_hz(scaling, last).removesuffix(' Hz')}–{_hz(scaling, first)}"
-    where = f"In {channel}, over" if channel else "Over"
-    return f"{where} octaves {first:.2g}–{last:.2g} ({band}) {text}"
+    reading, channel = scaling.reading, scaling.channel
+    if not reading.diagrams:
+        text = f"In {channel} {reading.verdict}"
+    elif not reading.exponents:
+        text = f"In {channel}, over {_band(scaling, reading.diagrams[0])}, {reading.verdict}"
+    else:
+        h = reading.exponents["univariate"]
+        h, (eigen, own) = h[np.isfinite(h)], (_band(scaling, d) for d in reading.diagrams)
+        text = f"H is {h.mean():z.2f} over {own}"
+        if len(h) > 1:
+            where = "" if eigen == own else f"over {eigen} "
+            more = f"{where}{reading.verdict}"
+            text += f", as the mean of {len(h)} channels. {more[0].upper()}{more[1:]}"
+        else:
+            text += "."
+    return text.replace(" -", " −")
 
 
 def _layout(x: str | Spec, y: str | Spec, height: int = 380) -> Spec:
@@ -143,7 +158,7 @@ def log_log(windows: Windows, number: int) -> Spec:
         "fillcolor": faded(GUIDE, 0.1),
     }
     band["label"] = {"text": "fitted range", "textposition": "top center", "font": {"color": MUTED}}
-    return {"data": data, "layout": _layout(x, diagram.axis, 400) | {"shapes": [band]}}
+    return {"data": data, "layout": _layout(x, diagram.axis, 340) | {"shapes": [band]}}
 
 
 def range_slider(scaling: WindowScaling) -> Component:

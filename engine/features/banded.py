@@ -66,8 +66,8 @@ class BandedMethod(Method):
         notes = []
         if (last := self.last_octave(n_channels, n_times, octaves)) < octaves[1]:
             notes.append(
-                f"The fit stops at octave {last}, not {octaves[1]}: beyond that, {length} has too "
-                f"few coefficients for {what}. A longer window restores the full range."
+                f"The fit stops at octave {last}, not {octaves[1]}: {length} is too short to "
+                f"measure slower activity in {what}. A longer window restores the full range."
             )
         if lowpass is not None and (top := self.highest_hz(sfreq)) > lowpass:
             notes.append(past_lowpass(top, lowpass))

@@ -6,17 +6,27 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...components import widgets
-from ...components.links import ANALYSED
+from ...components.links import ANALYSED, declared_in_view
 from ...engine.errors import InputError
+from ...engine.explore.scaling.parts import Looking
+from ...engine.features.registry import METHODS
 from ...engine.library.records import Entry
 from ...engine.wording import listing
 from ...routes.services import services
 from .page import Address
+from .presets import usual_preset, with_preset
 
 # What the links between Viewer and Scaling take along.
 DISPLAY = ("montage", "highpass", "lowpass", "notch", "seconds", "gain", "flip", "clock")
 ANALYSIS = ("window", "preset", "clean", ANALYSED)
 CARRIED = ",".join(["t", "beside", "t2", *ANALYSIS, *DISPLAY])
+
+
+def in_preset(address: Address) -> Address:
+    """Recommended, unless the address has a setting of the analysis, as a saved link has."""
+    methods = {name for kind in METHODS.values() for name in declared_in_view(kind, {})}
+    released = {"method", "trend", *Looking.declared(), *methods} - {ANALYSED}
+    return with_preset(address, usual_preset(address, released))
 
 
 def chosen_entry(address: Address) -> Entry | None:

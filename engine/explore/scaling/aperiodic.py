@@ -62,9 +62,9 @@ def _words(curves: Curves, r_squared: float, h: Floats | None) -> str:
         peaks = f"{count(len(curves.peaks_hz), 'peak')} at {places} Hz"
     words = (
         f"Over {curves.hz[0]:.3g}–{curves.hz[-1]:.3g} Hz the aperiodic exponent is "
-        f"{curves.exponent:z.2f}, with {peaks} (R² = {r_squared:.2f}). Read as 2H + 1, that is "
+        f"{curves.exponent:z.2f}, with {peaks} (R² = {r_squared:.2f}). That corresponds to "
         f"H = {(curves.exponent - 1) / 2:z.2f}"
     )
     if h is not None and np.isfinite(h).any():
-        words += f"; the wavelets give {np.nanmean(h):z.2f} over their own range, peaks included"
+        words += f"; the wavelet method, which keeps the peaks in, gives {np.nanmean(h):z.2f}"
     return f"{words}.".replace(" -", " −")

@@ -22,7 +22,7 @@ Floats = NDArray[np.float64]
 EXTRA_OCTAVES = 3  # shown beyond the fit, so that the eye can judge where the straight part ends
 WAVELET_CENTRE = 0.75
 SHOWN_Q = (-4, -2, 0, 2, 4)
-TOO_LITTLE_LEFT = "The masks leave too little of the window for the slower octaves."
+TOO_LITTLE_LEFT = "Cleaning leaves too little of the window for the slower octaves."
 
 
 def _exists(values: Any, reason: NDArray[np.str_]) -> None:
@@ -33,10 +33,9 @@ def _exists(values: Any, reason: NDArray[np.str_]) -> None:
 def _poor_fit(diagram: Diagram) -> list[str]:
     if not (n := diagram.n_poor()):
         return []
-    which = (
-        "The line is" if len(diagram.names) == 1 else f"{n} of the {len(diagram.names)} lines are"
-    )
-    return [f"Poor fit: {which.lower()} far from straight over this range. Try another range."]
+    which = "the line" if len(diagram.names) == 1 else f"{n} of the {len(diagram.names)} lines"
+    bends = "bends" if n == 1 else "bend"
+    return [f"Poor fit: {which} {bends} within this range, so a slope is only a rough summary."]
 
 
 def _against_surrogates(name: str, values: Floats, sign: int = 1) -> str:
@@ -45,12 +44,12 @@ def _against_surrogates(name: str, values: Floats, sign: int = 1) -> str:
         return "Its surrogates have no estimate, so multifractality cannot be judged."
     p = (1 + np.sum(sign * others >= sign * own)) / (1 + len(others))
     theirs = (
-        f"{count(len(others), 'phase-randomised surrogate')} have a {name} of {others.min():z.2f} "
-        f"to {others.max():z.2f} (p = {p:.3f})"
+        f"{count(len(others), 'surrogate')} with its power spectrum have a {name} of "
+        f"{others.min():z.2f} to {others.max():z.2f} (p = {p:.3f})"
     )
     if p <= 0.05:
-        return f"That is more multifractal than its power spectrum explains: {theirs}."
-    return f"That is no evidence of multifractality: {theirs}."
+        return f"The window is more multifractal than chance: {theirs}."
+    return f"There is no evidence of multifractality: {theirs}."
 
 
 def _with_surrogates(x: Floats, looking: Looking) -> Floats:
@@ -78,7 +77,7 @@ def _eigen_diagrams(
         ),
         Diagram(
             "variances",
-            "Wavelet variances",
+            "Power in each channel",
             "log₂ wavelet variance (µV²)",
             octaves,
             labels,
@@ -97,17 +96,16 @@ def _eigen_range(h: Floats) -> str:
 
 def _masked_eigenwavelet(method: Any, x: Floats, sfreq: float, labels: Sequence[str]) -> Reading:
     options = {"wavelet": method.wavelet, "weights": method.weights}
-    eigen = masked.eigen_lines(x, octaves=method.octaves_at(sfreq), **options)
-    own = masked.univariate_lines(
-        x, octaves=method.octaves_at(sfreq), beyond=EXTRA_OCTAVES, **options
-    )
+    octaves = method.estimate(x, sfreq).octaves  # as far as the feature tables fit
+    eigen = masked.eigen_lines(x, octaves=octaves, **options)
+    own = masked.univariate_lines(x, octaves=octaves, beyond=EXTRA_OCTAVES, **options)
     h = {"eigen": (eigen.fit.slope - 1) / 2, "univariate": (own.fit.slope - 1) / 2}
     if np.isnan(h["univariate"]).all():
         raise InputError(TOO_LITTLE_LEFT)
-    verdict = f"{_eigen_range(h['eigen'])} Intervals and tests need a window without masks."
+    verdict = _eigen_range(h["eigen"])
     if np.isnan(h["eigen"]).any():
         verdict = (
-            "there are no eigenvalue exponents, since too few moments are clear of masks in all "
+            "there are no eigenvalue exponents, since too little time is free of artefacts in all "
             "channels at once. Try a longer window."
         )
     diagrams = _eigen_diagrams(labels, eigen, own)
@@ -170,10 +168,10 @@ def _cumulants(
     warnings = [*_poor_fit(diagrams[0]), *filter(None, [result.reason[0].item()])]
     if (h_min := float(result.h_min[0])) <= 0:
         warnings.append(
-            f"h_min = {h_min:.2f} is not above 0, which leaders need, so c1 and c2 are biased. "
-            f"Raise gamma to {math.floor(2 * (method.gamma - h_min)) / 2 + 0.5:g} or more."
+            f"The trace is too rough for this method (h_min = {h_min:.2f}), so c1 and c2 are "
+            f"biased. Set gamma={math.floor(2 * (method.gamma - h_min)) / 2 + 0.5:g} or more."
         )
-    numbers = f"c1 = {result.c1[0]:z.2f}, c2 = {result.c2[0]:z.3f} and h_min = {h_min:z.2f}."
+    numbers = f"c1 = {result.c1[0]:z.2f} and c2 = {result.c2[0]:z.3f}."
     return Reading(numbers, diagrams, warnings, WAVELET_CENTRE)
 
 
@@ -206,7 +204,7 @@ def _masked_leaders(method: Any, x: Floats, sfreq: float, labels: Sequence[str])
         raise InputError(TOO_LITTLE_LEFT)
     result = method.estimate(x, sfreq, octaves=(first, int(last)), skip_nan=True)
     reading = _cumulants(method, x, sfreq, labels, result, skip_nan=True)
-    verdict = f"{reading.verdict} The spectrum and its surrogates need a window without masks."
+    verdict = f"{reading.verdict} Multifractality is tested only in windows without artefacts."
     return replace(reading, verdict=verdict)
 
 
@@ -247,10 +245,10 @@ def _chhabra_jensen(
         (wide.sizes, wide.sums_alpha[:, columns]),
     )
     kept, n = int(result.n_kept[0]), len(result.q)
-    warnings = [f"Poor fit: only {kept} of the {n} q pass the R² limit."] if 2 * kept < n else []
+    warnings = [f"Poor fit: only {kept} of the {n} orders q fit a line."] if 2 * kept < n else []
     verdict = (
         f"the width is {result.width[0]:.2f} and the height {result.height[0]:.2f}, from {kept} of "
-        f"{n} q. {_against_surrogates('width', result.width)}"
+        f"{n} orders q. {_against_surrogates('width', result.width)}"
     )
     alpha, f = (np.where(result.kept, values, np.nan) for values in (result.alpha, result.f))
     return Reading(verdict, [diagram], warnings, spectrum=Spectrum(("α", "f(α)"), alpha, f))
@@ -271,8 +269,8 @@ def _fluctuations(
         (wide.sizes, wide.log_fluctuations[:, columns]),
     )
     verdict = (
-        f"h(2) = {result.h[0, result.q == 2][0]:.2f} and the width is {result.width[0]:.2f}. "
-        f"{_against_surrogates('width', result.width)}"
+        f"the DFA exponent h(2) is {result.h[0, result.q == 2][0]:.2f} and the width is "
+        f"{result.width[0]:.2f}. {_against_surrogates('width', result.width)}"
     )
     spectrum = Spectrum(("α", "f(α)"), result.alpha, result.f)
     return Reading(verdict, [diagram], _poor_fit(diagram), spectrum=spectrum)
@@ -284,7 +282,7 @@ def _dfa(method: Any, x: Floats, sfreq: float, labels: Sequence[str], looking: L
     wide = replace(method, sizes=(4, x.shape[-1] // 2)).estimate(x[0], sfreq)
     points = [(each.sizes, each.log_fluctuations[:, None]) for each in (result, wide)]
     diagram = _boxes("Fluctuation: the slope is α", "log₂ F (µV)", labels, *points)
-    return Reading(f"α = {result.alpha:.2f}.", [diagram], _poor_fit(diagram))
+    return Reading(f"the DFA exponent α is {result.alpha:.2f}.", [diagram], _poor_fit(diagram))
 
 
 def _higuchi(
@@ -295,7 +293,9 @@ def _higuchi(
     wide = replace(method, kmax=max(method.kmax, min(64, x.shape[-1] // 4))).estimate(x[0], sfreq)
     points = [(each.steps, each.log_lengths[:, None]) for each in (result, wide)]
     diagram = _boxes("Curve length: the slope is −D", "log₂ L (µV)", labels, *points)
-    return Reading(f"the dimension is {result.dimension:.2f}.", [diagram], _poor_fit(diagram))
+    return Reading(
+        f"the Higuchi dimension is {result.dimension:.2f}.", [diagram], _poor_fit(diagram)
+    )
 
 
 def _stationplot(
@@ -306,9 +306,9 @@ def _stationplot(
     flat, solid = (replace(method, dimensions=n).estimate(x[0], sfreq) for n in (2, 3))
     _exists(flat.area, flat.reason)
     verdict = (
-        f"the hull of order {method.order} has an area of {flat.area:,.0f} µV², a perimeter of "
-        f"{flat.perimeter:,.0f} µV, circularity {flat.circularity:.2f} and aspect ratio "
-        f"{flat.aspect_ratio:.1f}."
+        f"the StationPlot of order {method.order} has an area of {flat.area:,.0f} µV², a "
+        f"perimeter of {flat.perimeter:,.0f} µV, circularity {flat.circularity:.2f} and aspect "
+        f"ratio {flat.aspect_ratio:.1f}."
     )
     points = station_points(x[0], method.order, 2)
     hulls = [Hull(points, ConvexHull(points).vertices)]

@@ -13,11 +13,13 @@ from ...compute.usable_bands import in_usable_band, lowest_lowpass, usable_of, u
 from ...compute.workspace import Workspace
 from ...errors import InputError, SettingError
 from ...estimators.regression import fit_line
-from ...features.method import Method
+from ...features.method import RECOMMENDED_WINDOW_S, Method
+from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.signal_settings import AUTO, NONE
 from ...features.spectra import welch
 from ...features.usable_band import Usable
 from ...library.records import Entry
+from ...settings import RECOMMENDED
 from ...stats.samples import mean_over
 from ...wording import count, duration
 from .aperiodic import AperiodicReading, read_aperiodic
@@ -26,6 +28,8 @@ from .readings import READERS
 from .signals import Signal, signal_at
 
 Floats = NDArray[np.float64]
+
+UNCLEANED = "That is without cleaning, which leaves no value here."
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class WindowScaling:
     shown: Fit  # the one that the method asks for, if that has a value
     other: Fit | None  # None if cleaning changes nothing
     cleaning: str  # what it does to this window
+    warnings: tuple[str, ...]
 
 
 def power_spectrum(x: Floats, sfreq: float, band: tuple[float, float] | None) -> Power:
@@ -84,7 +89,16 @@ def power_spectrum(x: Floats, sfreq: float, band: tuple[float, float] | None) ->
 def fitted_to(library: Workspace, method: Method, entries: Sequence[Entry]) -> Method:
     """The recommended band ends where these recordings' subjects allow, as it does in studies."""
     subjects = (library.catalog.entries(entry.subject_id) for entry in entries)
-    return in_usable_band(method, subjects, partial(usable_top, library.cache))
+    method = in_usable_band(method, subjects, partial(usable_top, library.cache))
+    usual = method.preset == RECOMMENDED and method.window == RECOMMENDED_WINDOW_S
+    if not (usual and isinstance(method, EigenWavelet)):
+        return method
+    # Eigenvalues of many channels take a longer window.
+    for entry in entries:
+        if eeg := [channel for channel in entry.header.channels if channel.kind == "eeg"]:
+            least = method.fewest_samples(len(eeg), method.octaves_at(eeg[0].sfreq))
+            method = replace(method, window=max(method.window, math.ceil(least / eeg[0].sfreq)))
+    return method
 
 
 def _usable(library: Workspace, entry: Entry) -> Usable:
@@ -162,7 +176,7 @@ def window_scaling(
             shown, other = other, shown
     if shown.reading is None:
         if other and other.reading:
-            notes.append(f"With clean=auto it has one: {other.words}")
+            notes.append(f"With automatic cleaning (clean=auto) it has one: {other.words}")
         masked = clean.remarks if method.masks else []
         raise InputError(" ".join([f"{entry.name}: {shown.words}", *masked, *notes]))
 
@@ -184,6 +198,10 @@ def window_scaling(
         shown=shown,
         other=other,
         cleaning=" ".join(clean.remarks),
+        warnings=(
+            *([UNCLEANED] if method.masks and not shown.cleaned else []),
+            *shown.reading.warnings,
+        ),
     )
 
 
