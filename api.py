@@ -317,7 +317,7 @@ class Library:
         with (
             connected(self._scheduler) as cluster,
             closing(self._library),
-            progress_bar("Features", "chunk", after_s=BAR_AFTER_S) as bar,
+            progress_bar("Features", "step", after_s=BAR_AFTER_S) as bar,
         ):
             yield {"workers": cluster or self._workers, "progress": bar}
 
@@ -346,7 +346,7 @@ def features(
     how: Local | int | None = _checked(workers)
     with (
         closing(Workspace(library)) as opened,
-        progress_bar("Features", "chunk", after_s=BAR_AFTER_S) as bar,
+        progress_bar("Features", "step", after_s=BAR_AFTER_S) as bar,
     ):
         entry = _entry_of(opened, source, rate, answers)
         if isinstance(entry.file, Held):

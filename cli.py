@@ -317,7 +317,7 @@ def _computing(args: argparse.Namespace) -> Iterator[tuple["Workspace", dict[str
     with (
         connected(args.scheduler) as cluster,
         closing(Workspace(args.library)) as library,
-        progress_bar("Features", "chunk") as progress,
+        progress_bar("Features", "step") as progress,
     ):
         yield library, {"workers": cluster or args.workers, "progress": progress}
 

@@ -12,7 +12,7 @@ from ..library.records import REJECTED, REVIEWED, Entry, Subject
 from ..library.timeline import Timeline, make_timeline
 from ..settings import Settings, setting
 from ..stats.spans import SLACK_S
-from ..wording import elapsed
+from ..wording import duration, elapsed
 
 SEIZURE_STATES = ("interictal", "preictal", "ictal")
 NOWHERE = -1
@@ -25,6 +25,10 @@ class StateRules(Settings):
     interictal_gap: float = setting(
         3600.0, "Least distance of interictal time from any seizure", unit="s"
     )
+
+    @property
+    def interictal_rule(self) -> str:
+        return f"Interictal time lies {duration(self.interictal_gap)} or more from every seizure."
 
 
 def states_on_offer(entries: Sequence[Entry]) -> list[str]:

@@ -13,10 +13,11 @@ from dash.development.base_component import Component
 from ...components import widgets
 from ...components.glossary import explained
 from ...components.links import changed, href
+from ...components.setting_labels import CHOICES, LABELS
 from ...engine.errors import SettingError
 from ...engine.intake.demo import DEMOS, add_demo
 from ...engine.library.records import Entry, Subject
-from ...engine.settings import PAPER
+from ...engine.settings import PAPER, RECOMMENDED
 from ...engine.studies.study import Study, StudyResult
 from ...engine.wording import count, listing
 from ...routes.services import services
@@ -214,14 +215,17 @@ def _cleaning_card(shown: Sequence[Any], result: StudyResult) -> Component | Non
 
 def _ways_out(address: Address, result: StudyResult) -> list[Component]:
     """A button for each thing that the refusals advise."""
-    advice = " ".join(refusal.message for refusal in result.refusals)
+    advice = " ".join([getattr(result, "shortfall", ""), *(r.message for r in result.refusals)])
     declared = VIEWS[address.path].kind(address).declared(address.among(address.values))
     first = {"subject": [refusal.subject.name for refusal in result.refusals[:1]]}
     buttons = {
-        f"Set {name} to {value}": address.href(**{name: value})
+        f"Set “{LABELS[name]}” to {CHOICES.get(value, value)}": address.href(**{name: value})
         for name, value in re.findall(r"\b([a-z_]+)=(\w+(?:[.,]\w+)*)", advice)
         if name in declared
     }
+    if "recommended settings" in advice:
+        chosen = {"subject": address.subjects, "preset": RECOMMENDED}
+        buttons["Use the recommended settings"] = href(address.path, chosen)
     if "Viewer" in advice:
         buttons["Open the Viewer"] = href("/viewer", first)
     if "Library page" in advice:

@@ -59,8 +59,9 @@ def _tested(address: Address, study: Classify, result: ClassifyResult, trials: T
     halves = [
         widgets.card(
             "Performance",
-            f"Mean and SD over {count(study.repeats, 'split')}, in segments of "
-            f"{duration(result.settings['window'])}. The baseline is SD with line length.",
+            f"Mean and SD over {count(study.repeats, 'random split')} into training and test, in "
+            f"segments of {duration(result.settings['window'])}. The control is SD with line "
+            "length. “Tuned” picks the best kernel in training.",
             _performance(result),
         ),
         widgets.card(

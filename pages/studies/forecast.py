@@ -15,7 +15,7 @@ from ...components.verdicts import overall_row, subject_rows
 from ...engine.library.records import Entry
 from ...engine.studies.forecast.cumulants import LEVEL
 from ...engine.studies.forecast.result import ForecastResult
-from ...engine.studies.forecast.sets import OUR_READING, SETS, TABLE_RATE
+from ...engine.studies.forecast.sets import OUR_READING, SETS, TABLE_RATE, set_title
 from ...engine.studies.forecast.study import Forecast
 from ...engine.studies.forecast.tables import CHANGES
 from ...engine.studies.forecast.trials import SubjectForecast
@@ -43,7 +43,13 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict))
     top = widgets.card(
         f"Verdicts, under the {result.protocol}",
-        " ".join(["This works on recorded data, and raises no live alarm.", *result.cautions()]),
+        " ".join(
+            [
+                "It learns from the first seizures, and is tested on later ones. It raises no "
+                "live alarm.",
+                *result.cautions(),
+            ]
+        ),
         *rows,
         controls=[tabs(address, "protocol", PROTOCOLS)[1]],
     )
@@ -53,9 +59,9 @@ def _draw(address: Address, study: Forecast, result: ForecastResult) -> list[Any
     best = next((trial.name for part in tested if (trial := part.best())), study.sets[0])
     name = address.get("set") if address.get("set") in study.sets else best
     sets = widgets.tabs(
-        {s: s for s in study.sets}, name, {s: address.href(set=s) for s in study.sets}
+        {s: SETS[s].title for s in study.sets}, name, {s: address.href(set=s) for s in study.sets}
     )
-    which = f"{name} ({SETS[name].title}), with warnings of {duration(study.persistence)}"
+    which = f"From {set_title(name)}, with warnings of {duration(study.persistence)}"
     ours = f" {OUR_READING}" if SETS[name].similarity else ""
     timeline = widgets.card(
         "Timeline",
@@ -73,26 +79,28 @@ def _performance(
     return [
         widgets.card(
             "By subject",
-            f"{which}. The binomial p is corrected for all subjects, sets and persistences. Nearby "
-            "takes chance from the hours before each seizure, and shifted moves the seizures.",
+            f"{which}. Three tests must pass: against random warnings (corrected for all that was "
+            "tried), against the hours near each seizure, and against seizures shifted in time.",
             _by_subject(result, name),
             graph("rates", figures.rates(tested, name)),
         ),
         widgets.card(
             "Against chance",
-            "A point is a persistence, and the large one is yours. Filled points are above chance.",
+            "Each point is one length of warning, and the large point is the length set above. "
+            "Random warnings would lie on the line. Filled points are above chance.",
             graph("chance", figures.against_chance(result, tested)),
         ),
         widgets.card(
             "Subjects above chance",
-            f"How many of the {len(tested)} tested are above chance, by set and persistence.",
+            f"How many of the {len(tested)} tested are above chance, for each choice of features "
+            "and length of warning.",
             graph("counts", figures.counts_above_chance(result, len(tested))),
         ),
         widgets.card(
             f"At {TABLE_RATE:g} false warnings an hour",
-            "As in Table 3 of Gadhoumi et al. (2015), whose patients had depth electrodes: means "
-            "over the subjects above chance at any persistence, which need not be the one shown. "
-            "Where none gives that rate, the nearest is shown.",
+            "Your results beside those of Gadhoumi et al. (2015), whose patients had depth "
+            "electrodes. Each row averages the subjects that are above chance, at the length of "
+            "warning that comes nearest to this rate.",
             _by_set(result),
         ),
     ]
@@ -105,9 +113,10 @@ def _first_part(
     assert shown.output.contrast
     card = widgets.card(
         "Preictal against interictal time",
-        "In the training epochs. One arrow or * is a corrected p below "
-        "0.01, two arrows below 0.001. This test finds differences readily: the sham has "
-        f"interictal time on both sides. The boxes are those of {shown.subject.title}.",
+        "Did c1 and c2 change before the training seizures? One arrow or * means a corrected p "
+        "below 0.01, and two arrows below 0.001. This published test is too lenient: see how many "
+        "channels also differ between two interictal times. The boxes are those of "
+        f"{shown.subject.title}.",
         _contrasts(result),
         graph("contrast", figures.contrast_boxes(shown.output.contrast)),
         controls=[subjects],
@@ -125,7 +134,7 @@ def _by_subject(result: ForecastResult, name: str) -> Component:
 
 def _by_set(result: ForecastResult) -> Component:
     frame = result.tables["sets"]
-    return table("sets", frame, cells={"set": [f"{s}: {SETS[s].title}" for s in frame["set"]]})
+    return table("sets", frame, cells={"set": [set_title(name) for name in frame["set"]]})
 
 
 def _contrasts(result: ForecastResult) -> Component:
@@ -149,5 +158,5 @@ PAGE = study_page(
     StudyView((Forecast,), _draw, _suits),
     needs="This study needs many hours of one subject's EEG, with several seizures hours apart.",
     demo="The demo is 40 hours of a simulated subject, whose EEG changes before each seizure.",
-    fields={"persistence": "Warning lasts (s)", "horizon": "Least lead (s)"},
+    fields={"persistence": "Warning lasts (s)", "horizon": "Least warning time (s)"},
 )

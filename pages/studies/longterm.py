@@ -30,8 +30,8 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         subjects = [part.subject for part in result.parts]
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
     caption = (
-        f"An epoch is extreme from {study.sds:g} SDs above its subject's mean at baseline. The "
-        "test is over subjects. The method is that of França (2020)."
+        f"After França (2020). An epoch is extreme if it lies {study.sds:g} SDs or more above its "
+        "subject's mean at baseline. In the test, each subject counts once."
     )
     top = widgets.card("Verdicts", caption, *rows)
     if result.empty:
@@ -57,7 +57,8 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         ),
         widgets.card(
             capitalised(f"{in_words(shown.feature)} against {in_words(shown.beside)}"),
-            f"All epochs of {shown.subject.title}. A click on a bin opens one of its epochs.",
+            f"All epochs of {shown.subject.title}. A darker cell holds more of them. A click opens "
+            "one.",
             graph("hexagons", figures.hexagonal_bins(shown, channel, carried)),
             controls=[subjects_list],
         ),

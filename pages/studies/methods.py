@@ -1,4 +1,4 @@
-"""The Methods page: the thesis's three studies of the estimators themselves."""
+"""The Methods page: three studies of the estimators themselves (França 2020)."""
 
 from typing import Any
 
@@ -23,7 +23,7 @@ from ..common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_
 
 QUESTIONS = {
     "stability": "How close does each estimator come to the truth, on simulated signals?",
-    "redundancy": "How much does each feature merely repeat the plain ones?",
+    "redundancy": "Does a scale-free feature only repeat size, line length or band power?",
     "sweep": "Which sampling rate and epoch length separate seizures best?",
 }
 
@@ -54,7 +54,10 @@ def layout(address: Address) -> Component:
 
 def _stability(result: StabilityResult) -> list[Any]:
     first, *others = result.verdicts()
-    caption = "Mean and SD over the epochs, as they are and after the epoch's z-score and sigmoid."
+    caption = (
+        "Estimates (mean and SD) beside the true value. Each simulated signal is measured as it "
+        "is, and again after the sigmoid that França (2020) applies to EEG."
+    )
     exponents = figures.against_truth(result, ("H", "c1", "2 − D"), "exponent")
     widths = figures.against_truth(result, ("c2", "width"), "c2 or width, for q from −5 to 5")
     return [
@@ -62,19 +65,26 @@ def _stability(result: StabilityResult) -> list[Any]:
         widgets.card("Exponents", caption, graph("exponents", exponents)),
         widgets.card(
             "Multifractality",
-            "Chhabra-Jensen takes a positive measure, and of these only the p-model is one.",
+            "The same for c2 and the width. Without the sigmoid, Chhabra-Jensen needs a signal "
+            "that is never negative, and only the p-model is one.",
             graph("widths", widths),
         ),
-        widgets.card("Bias and SD", "Without the sigmoid.", table("bias", result.tables["bias"])),
+        widgets.card(
+            "Bias and SD",
+            "Bias is the mean error. These are without the sigmoid.",
+            table("bias", result.tables["bias"]),
+        ),
     ]
 
 
 def _redundancy(result: RedundancyResult) -> list[Any]:
-    caption = "The median over channels, then over subjects."
+    caption = (
+        "Near 0, a feature tells you something new. The median over channels, then over subjects."
+    )
     maps = [
         widgets.card(title, caption, graph(measure, figures.overlap_map(result, measure)))
         for title, measure in [
-            ("Pearson's r", "pearson"),
+            ("Correlation (Pearson's r)", "pearson"),
             ("Mutual information (bits)", "information"),
         ]
         if not result.empty
@@ -85,10 +95,13 @@ def _redundancy(result: RedundancyResult) -> list[Any]:
 
 def _sweep(result: SweepResult) -> list[Any]:
     rows = subject_rows(result.sweeps, result.refusals)
-    caution = "Channels and epoch sizes are not independent, so the ANOVA's p is too small."
+    caution = (
+        "After França (2020). Channels and epoch lengths are not independent, so the p for the "
+        "sampling rates is too small."
+    )
     caption = (
-        "D = (ictal mean − mean outside seizures) / SD outside seizures, of the multifractal "
-        "width. A point is a channel, and opens its scaling in the first seizure."
+        "D is the change of the width in seizures, in SDs of the time outside them. A point is a "
+        "channel, and opens its scaling in the first seizure."
     )
     cards = [widgets.card("Verdicts", caution, *rows)]
     if not result.empty:

@@ -59,7 +59,8 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
         ),
         widgets.card(
             "Clusters",
-            "Each cluster's courses, warped onto its most central member, which is bold.",
+            "The seizures of each cluster, stretched in time to match its most typical one, which "
+            "is bold.",
             graph("warped", figures.warped_curves(result, carried)),
             table("clusters", result.tables["clusters"], style="scrolling"),
         ),
@@ -67,7 +68,7 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
     halves = [
         widgets.card(
             "Distances",
-            "A click opens the two seizures side by side.",
+            "How much each two seizures differ. A click opens them side by side.",
             graph("distances", figures.distance_matrix(result, carried)),
         ),
         _one_seizure(address, result, carried),

@@ -53,12 +53,12 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
     halves = [
         widgets.card(
             "Medians",
-            "Of each channel's epochs, then over the channels.",
+            "The median of each channel's epochs, and then the median of the channels.",
             table("medians", result.tables["medians"], style="scrolling"),
         ),
         widgets.card(
             "Tests",
-            "The share of each feature's variation in ranks that the states explain.",
+            "How much of each feature's variation the states explain, measured on ranks.",
             table(
                 "subjects",
                 tests,
@@ -69,7 +69,8 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
     ]
     if result.embedding:
         caption = (
-            "Of all the features, z-scored in each subject. The map is made without the states."
+            "A point is an epoch, placed by all its features and only then coloured by state. "
+            "Colours that keep apart mean states that differ."
         )
         plane = graph("embedding", figures.embedding(result, carried))
         halves.insert(0, widgets.card("t-SNE", caption, plane))
@@ -83,7 +84,8 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
         ),
         widgets.card(
             "By state",
-            f"Of all epochs, {where}. The bar is the median, and some epochs are points.",
+            f"The spread of all epochs, {where}. The bar is the median, and the points are a "
+            "sample of epochs.",
             graph("violins", figures.violins(result, channel, features)),
         ),
         halves.pop(1 if result.embedding else 0),

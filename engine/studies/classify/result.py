@@ -162,10 +162,10 @@ class ClassifyResult(StudyResult):
             else f"No evidence that the features {task}"
         )
         return (
-            f"{claim} ({p_value(trials.p_chance)}). Tuned, all together classify "
-            f"{accuracy['combined']:.1f}% of {count(len(trials.start), 'segment')} rightly and "
-            f"StationPlot alone {accuracy['stationplot']:.1f}%. The controls: SD with line length "
-            f"{accuracy['baseline']:.1f}%, shuffled labels {trials.shuffled_percent:.1f}%."
+            f"{claim} ({p_value(trials.p_chance)}). Together they label "
+            f"{accuracy['combined']:.1f}% of {count(len(trials.start), 'segment')} correctly, and "
+            f"StationPlot alone {accuracy['stationplot']:.1f}%. The control, SD with line length, "
+            f"reaches {accuracy['baseline']:.1f}%. Chance is {trials.shuffled_percent:.1f}%."
         )
 
     def place(self, row: int) -> tuple[Subject, str]:

@@ -150,7 +150,7 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
         result = ClassifyResult(**self.heading(refusals), parts=tuple(parts))
         owner = np.repeat(np.arange(len(parts)), [len(part.start) for part in parts])
         if not len(owner):
-            return replace(result, shortfall=self._shortfall([0, 0]))
+            return replace(result, shortfall=self._shortfall([0, 0], parts))
         recording, start, labels, values = (
             np.concatenate([getattr(part, name) for part in parts])
             for name in ("recording", "start", "labels", "values")
@@ -166,7 +166,7 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
         owner, recording, positive = owner[rows], recording[rows], positive[rows]
         of_class = [len(set(recording[positive == side])) for side in (False, True)]
         if min(of_class) < FEWEST_UNITS:
-            return replace(result, shortfall=self._shortfall(of_class))
+            return replace(result, shortfall=self._shortfall(of_class, parts))
         units, remark = _units(owner, recording, positive)
         exists = np.isfinite(values[rows]).mean(axis=0) > 0.5
         features = [name for name, kept in zip(Segments.features, exists, strict=True) if kept]
@@ -255,7 +255,7 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
         channel = np.argsort(block.std(axis=1))[len(block) // 2]
         return Example(row, part.selection.labels[channel], block[channel])
 
-    def _shortfall(self, of_class: Sequence[int]) -> str:
+    def _shortfall(self, of_class: Sequence[int], parts: Sequence[SubjectSegments]) -> str:
         if not self.positive:
             return "No recording has a label. Label two kinds of recording, or mark seizures."
         if not self.negative:
@@ -263,14 +263,21 @@ class Classify(SignalSettings, StateRules, Study[SubjectSegments]):
                 f"There is one class only, {listing(self.positive)}. Add {FEWEST_UNITS} or more "
                 "recordings with another label."
             )
-        length = duration(self.methods()[0].window)
-        return " ".join(
-            f"{count(n, 'recording')} {'holds' if n == 1 else 'hold'} a usable segment of {length} "
-            f"labelled {listing(labels, joiner='or')}, and splitting needs {FEWEST_UNITS}: add "
-            f"{FEWEST_UNITS - n} more."
+        window = self.methods()[0].window
+        facts = [
+            f"{count(n, 'recording')} {'holds' if n == 1 else 'hold'} a usable segment of "
+            f"{duration(window)} labelled {listing(labels, joiner='or')}, and training and testing "
+            f"need {FEWEST_UNITS}: add {FEWEST_UNITS - n} more."
             for n, labels in zip(of_class, (self.negative, self.positive), strict=True)
             if n < FEWEST_UNITS
-        )
+        ]
+        if self.negative == ("interictal",) and of_class[0] < FEWEST_UNITS:
+            facts.append(self.interictal_rule)
+            entries = [entry for part in parts for entry in part.entries.values()]
+            n_with_lead = sum(e.seizures[0].onset >= window for e in entries if e.seizures)
+            if min(n_with_lead, of_class[1]) >= FEWEST_UNITS:
+                facts.append("To use the time before each onset instead, set negative=preictal.")
+        return " ".join(facts)
 
 
 def _units(

@@ -203,10 +203,14 @@ class ClustersResult(StudyResult):
         what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
         figures = "every cut only sets single seizures apart"
         if kinds := trees.own.best_with_kinds:
-            cut = ", the best cut that is more than outliers" if kinds != trees.n_clusters else ""
+            cut = (
+                ", the best cut that sets apart more than single seizures"
+                if kinds != trees.n_clusters
+                else ""
+            )
             figures = (
                 f"silhouette {trees.own.distinctness:.2f} with {kinds} clusters{cut}, against "
-                f"{np.median(trees.chance[0]):.2f} for seizures of one kind, {p_value(trees.p[0])}"
+                f"{np.median(trees.chance[0]):.2f} by chance, {p_value(trees.p[0])}"
             )
         control = "finds kinds" if trees.p[1] <= self.settings["alpha"] else "finds none"
         by = "multifractal width" if self.words == "width" else self.words
@@ -224,12 +228,12 @@ class ClustersResult(StudyResult):
         width, control = self.follows_duration
         if not np.isfinite(width):
             return "The seizures are all equally long, so the tree cannot follow their duration."
-        advice = ". Try normalise, which divides by the lengths" * (
-            width >= 0.5 and not self.settings["normalise"]
-        )
+        misleads = width >= 0.5 and not self.settings["normalise"]
+        advice = " To allow for that, switch on “Allow for length” (normalise)." if misleads else ""
+        how = "strongly" if width >= 0.5 else "somewhat" if width >= 0.2 else "hardly"
         return (
-            f"Distance follows the difference in duration with Spearman's ρ = {width:z.2f} "
-            f"({control:z.2f} for line length){advice}."
+            f"How alike two seizures look depends {how} on their durations (Spearman's ρ = "
+            f"{width:z.2f}; {control:z.2f} for line length).{advice}"
         )
 
     @cached_property

@@ -57,9 +57,9 @@ class EstimateResult:
 
     def figures(self) -> str:
         if self.held_out is None:
-            return f"AUC {self.paper.auc:.2f} as Lucas et al. (2023) score it"
-        sham = "" if self.p_sham is None else f", sham p = {self.p_sham:.3f}"
-        return f"held-out AUC {self.held_out.auc:.2f}{sham}"
+            return f"an AUC of {self.paper.auc:.2f} as Lucas et al. (2023) score it"
+        sham = "" if self.p_sham is None else f", p = {self.p_sham:.3f}"
+        return f"a held-out AUC of {self.held_out.auc:.2f}{sham}"
 
 
 @dataclass(frozen=True)
@@ -106,11 +106,11 @@ class Comparison:
         what = _lower(first.estimate.title)
         task = f"tells {self.states[1]} from {self.states[0]} windows"
         control = self.estimates[CONTROL]
-        beside = "" if control is first else f"; band power, the control: {control.figures()}"
+        beside = "" if control is first else f"; band power, the control, has {control.figures()}"
         if self.outcome == "too little data":
             return (
-                f"Too little data to test against chance ({what}: {first.figures()}{beside}). "
-                f"{self.untested or self.inconclusive}"
+                f"Too little data to test against chance. {self.untested or self.inconclusive} "
+                f"So far {what} has {first.figures()}{beside}. An AUC of 0.5 is chance."
             )
         found = self.outcome == "above chance"
         sentence = (
@@ -127,7 +127,7 @@ class Comparison:
         lucky = [r for r in others if r is not control and self.beats_chance(r) and not found]
         if lucky:
             names = listing(_lower(result.estimate.title) for result in lucky)
-            sentence += f". The sham test passes for {names}, uncorrected for the estimates tried"
+            sentence += f". The test passes for {names}, but is not corrected for trying several"
         return f"{sentence}."
 
     def findings(self) -> dict[str, Any]:

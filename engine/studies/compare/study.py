@@ -52,14 +52,20 @@ class Compare(StateRules, MethodStudy[Comparison]):
         "eigenwavelet", "Feature method; its own settings apply too", choices=METHODS
     )
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
-    n_null: int = setting(100, "Reference windows in a null", between=(2, 10_000))
+    n_null: int = setting(
+        100, "Windows that each tested window is compared with", between=(2, 10_000)
+    )
     repeats: int = setting(
         100, "Draws for the ROC curve of Lucas et al. (2023)", between=(1, 10_000)
     )
     block: float = setting(
         3600.0, "Longest held-out block; a block lasts at least an hour", unit="s", between=(1, 1e9)
     )
-    shams: int = setting(999, "Draws of the sham test", between=(19, 100_000))
+    shams: int = setting(
+        999,
+        "Random placements of sham seizures, for the test against chance",
+        between=(19, 100_000),
+    )
 
     features: Method = field(default_factory=EigenWavelet)
 
@@ -92,9 +98,15 @@ class Compare(StateRules, MethodStudy[Comparison]):
                     f"{subject.name} has no state {state!r}. Choose from "
                     f"{listing(states_on_offer(entries))}, or give a recording that label."
                 )
+            others = states_on_offer(entries)[len(SEIZURE_STATES) :]
+            way = (
+                f"compare two of its states: {listing(others)}"
+                if len(others) > 1
+                else "give its recordings two labels on the Library page, and compare those"
+            )
             raise InputError(
-                f"{subject.name} has no seizure marked, so it has no {state} time. "
-                "Add a seizure on the Library page, or compare two other states."
+                f"{subject.name} has no seizure marked, so it has no {state} time. Mark its "
+                f"seizures in the Viewer, or {way}."
             )
 
     def analyse(self, data: SubjectFeatures) -> Comparison:
@@ -120,7 +132,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
             self.states, (in_reference, in_target), rows, (FEWEST_REFERENCE, 1), strict=True
         ):
             if len(used) < least:
-                raise InputError(self._too_few(data.subject, state, flags[inside], least))
+                raise InputError(self._too_few(data, state, flags[inside], least))
 
         n_null = self.n_null
         if len(rows[0]) < self.n_null + PAPER_TARGETS or len(rows[1]) < PAPER_TARGETS:
@@ -128,7 +140,7 @@ class Compare(StateRules, MethodStudy[Comparison]):
             notes.append(
                 f"The published minimum of {self.n_null + PAPER_TARGETS} {self.states[0]} and "
                 f"{PAPER_TARGETS} {self.states[1]} windows is not met, so two thirds of the "
-                f"{self.states[0]} windows form the null."
+                f"{self.states[0]} windows serve as the reference."
             )
         windows = tuple(StateWindows(table.recording[r], table.start[r]) for r in rows)
         blocks = make_blocks(windows[0], windows[1], target[rows[1]], self.block)
@@ -196,8 +208,8 @@ class Compare(StateRules, MethodStudy[Comparison]):
         if n_blocks >= needed:
             return ""
         return (
-            f"For {count(n_events, f'{self.states[1]} episode')} the sham test needs {needed} "
-            f"separate {self._blocks_in_words(blocks)}, and there "
+            f"For {count(n_events, f'{self.states[1]} episode')} the test needs {needed} separate "
+            f"{self._blocks_in_words(blocks)}, and there "
             f"{'is' if n_blocks == 1 else 'are'} {n_blocks}: add {needed - n_blocks} more."
         )
 
@@ -219,23 +231,43 @@ class Compare(StateRules, MethodStudy[Comparison]):
         pieces = f" or blocks of {duration(blocks.length)}" if blocks.length else ""
         return f"{self.states[0]} recordings{pieces}"
 
-    def _too_few(self, subject: Subject, state: str, flags: NDArray[np.uint8], least: int) -> str:
+    def _too_few(
+        self, data: SubjectFeatures, state: str, flags: NDArray[np.uint8], least: int
+    ) -> str:
         found = int(np.sum(flags == Flag.NONE))
         what = f"usable {state} window"
         fact = (
-            f"{subject.name} has {count(found, what) if found else f'no {what}'} of "
+            f"{data.subject.name} has {count(found, what) if found else f'no {what}'} of "
             f"{self.features.length}{f', and {least} are needed' if found else ''}."
         )
         if len(flags) >= least:
             return f"{fact} {flagged_note(flags)[0]} Check those traces in the Viewer."
-        way_out = {
-            "interictal": f"Interictal time lies {duration(self.interictal_gap)} or more from "
-            "every seizure: add a recording without one, or lower interictal_gap.",
-            "preictal": f"Preictal windows lie wholly in the {duration(self.preictal)} before an "
-            "onset: add a recording of that time, shorten the window, or compare ictal time.",
-        }
-        general = f"A window must lie wholly inside {state} time: shorten it, or add recordings."
-        return f"{fact} {way_out.get(state.casefold(), general)}"
+        return f"{fact} {self._way_to(state.casefold(), data)}"
+
+    def _way_to(self, state: str, data: SubjectFeatures) -> str:
+        """Names a setting only if it would give windows."""
+        table, timeline = data.tables[0], make_timeline(data.entries)
+
+        def n_windows(state: str, rules: StateRules) -> int:
+            return int(np.sum(episodes(state, table, timeline, rules) != NOWHERE))
+
+        if state == "interictal":
+            other = ""
+            if n_windows(state, replace(self, interictal_gap=self.preictal)) >= FEWEST_REFERENCE:
+                other = f", or set interictal_gap={self.preictal:g}"
+            elif n_windows("preictal", self):
+                other = (
+                    ", or use the recommended settings (the study contrast), which compare "
+                    "seizures with the time before them"
+                )
+            return f"{self.interictal_rule} Add a recording without a seizure{other}."
+        if state == "preictal":
+            other = ", or set states=interictal,ictal" if n_windows("ictal", self) else ""
+            return (
+                f"Preictal windows lie wholly in the {duration(self.preictal)} before an onset. "
+                f"Add a recording of that time{other}."
+            )
+        return f"A window must lie wholly inside {state} time: shorten it, or add recordings."
 
     def conclude(
         self, parts: Sequence[Comparison], refusals: Sequence[Refusal], bench: Workbench

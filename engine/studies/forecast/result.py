@@ -117,7 +117,9 @@ class ForecastResult(StudyResult):
                 "seizures, unlike those of Gadhoumi et al. (2015)."
             )
         if short := [p.subject.title for p in self.parts if p.n_seizures and not p.shifts_can_tell]:
-            found.append(f"The shift test was set aside for {listing(short)}: too little time.")
+            found.append(
+                f"{listing(short)} had too little time for the test with shifted seizures."
+            )
         return found
 
     def notes(self) -> list[str]:
@@ -155,7 +157,7 @@ class ForecastResult(StudyResult):
             lines.append(f"{part.subject.title}: {part.verdict}")
             own = list(islice(rows, len(part.watches)))
             if part.n_seizures:
-                lines.append(f"  At a persistence of {duration(self.rules.persistence)}:")
+                lines.append(f"  With warnings of {duration(self.rules.persistence)}:")
                 lines += [
                     f"  {r['set']:<11}{r['n_forecast']:>3} of {r['n_seizures']} seizures,"
                     f"{r['time_in_warning']:>5.0%} in warning, "

@@ -1,4 +1,4 @@
-"""The feature sets, and the paper's results for them."""
+"""The feature sets, and the published results for them."""
 
 from typing import NamedTuple
 
@@ -18,11 +18,20 @@ SETS = {
     "FS5": FeatureSet("similarity and c2", True, (1,)),
     "FS6": FeatureSet("similarity, c1 and c2", True, (0, 1)),
     "SS": FeatureSet("state similarity", True),
-    "eigen": FeatureSet("eigenvalue exponents", other="eigen"),
-    "band_power": FeatureSet("the control", other="power"),
+    "eigen": FeatureSet("eigenvalue H", other="eigen"),
+    "band_power": FeatureSet("band power", other="power"),
 }
 CONTROL = "band_power"
-OUR_READING = "State similarity is our own reading of Gadhoumi et al. (2015), who give no formulas."
+OUR_READING = (
+    "State similarity follows the description in Gadhoumi et al. (2015). They give no formulas, so "
+    "it may differ from theirs."
+)
+
+
+def set_title(name: str) -> str:
+    """With its published name, if it has one."""
+    return f"{SETS[name].title} ({name})" if name in PAPER_TABLE else SETS[name].title
+
 
 TABLE_RATE = 0.15  # false warnings an hour
 PAPER_PATIENTS = 17

@@ -40,8 +40,8 @@ class Forecast(MethodStudy[SubjectOutput]):
         "be on for {horizon} s before an onset. Sensitivity was tested against the time in warning "
         "by a binomial test, with Benjamini-Hochberg correction over subjects, sets and "
         "persistences; against the time in warning near each seizure; and against shifted seizure "
-        "times. The screening and the formulas of state similarity are FractalEEG's own, since the "
-        "paper gives none."
+        "times. The screening and the formulas of state similarity are FractalEEG's own, since "
+        "Gadhoumi et al. give none."
     )
     pools_subjects = True  # the correction for chance counts them all
     concluding = ("persistence", "horizon", "alpha")
@@ -53,7 +53,7 @@ class Forecast(MethodStudy[SubjectOutput]):
     protocol: str = setting("paper", "How time is split into training and test", choices=PROTOCOLS)
     train_seizures: int | None = setting(
         None,
-        "Lead seizures to train on, unless retrospective; else 3, or 2 of under 6",
+        "Lead seizures to train on; by default 3, or 2 if there are under 6",
         between=(2, 100),
     )
     preictal: float = setting(
@@ -64,13 +64,16 @@ class Forecast(MethodStudy[SubjectOutput]):
     )
     lead_gap: float = setting(PAPER_LEAD_GAP_S, "Seizure-free time before a lead seizure", unit="s")
     interictal_gap: float | None = setting(
-        None, "Distance of interictal epochs from seizures; else the protocol's", unit="s"
+        None, "Distance of interictal epochs from seizures; by default the protocol's", unit="s"
     )
     interictal_length: float | None = setting(
-        None, "Length of an interictal epoch; else the protocol's", unit="s", between=(300, 14400)
+        None,
+        "Length of an interictal epoch; by default the protocol's",
+        unit="s",
+        between=(300, 14400),
     )
     channels: tuple[str, ...] | None = setting(
-        None, "Channels to screen; else all of the usual rate"
+        None, "Channels to choose from; by default all that share the usual rate"
     )
     montage: str = montage_setting(RECORDED)
     alpha: float = setting(0.05, "Level of every test", between=(0.0001, 0.5))
@@ -84,7 +87,10 @@ class Forecast(MethodStudy[SubjectOutput]):
                 f"{self.features.length}. Give a window of at most {STEP_S:g} s, and no epoch."
             )
         if self.horizon >= self.persistence:
-            raise SettingError("The horizon must be shorter than the persistence. Lower it.")
+            raise SettingError(
+                "The least warning time (horizon) must be shorter than a warning (persistence). "
+                "Lower it."
+            )
         if self._protocol(self.protocol).interictal_gap < self.preictal:
             raise SettingError(
                 "Interictal epochs would overlap preictal ones. Make interictal_gap at least as "
@@ -134,7 +140,10 @@ class Forecast(MethodStudy[SubjectOutput]):
 
     def check(self, subject: Subject, entries: Sequence[Entry]) -> None:
         if any(entry.unsettled_seizures for entry in entries):
-            raise InputError(f"{subject.name} has no forecast until every seizure has its end.")
+            raise InputError(
+                f"{subject.name} has a seizure whose end is in doubt. Settle it on the Library "
+                "page."
+            )
         if not any(entry.seizures for entry in entries):
             raise InputError(
                 f"{subject.name} has no seizure marked. Mark them in the Viewer, or import a list."
@@ -149,8 +158,9 @@ class Forecast(MethodStudy[SubjectOutput]):
         try:
             splits = splits_of(clock, protocol)
         except InputError as error:
-            others = listing(self.protocols_that_fit(data.entries), joiner="or")
-            way = f"Set protocol to {others}" if others else "No other protocol fits either"
+            fitting = self.protocols_that_fit(data.entries)
+            others = listing((f"protocol={name}" for name in fitting), joiner="or")
+            way = f"Set {others}" if others else "No other protocol fits either"
             raise InputError(
                 f"For the {self.protocol_title}, {subject.name} lacks {error}. {way}"
                 f"{', or add' if others else ': add'} longer recordings."

@@ -16,20 +16,20 @@ from .forecaster import Choice
 from .sets import PAPER_PATIENTS, PAPER_TABLE
 from .trials import SubjectForecast
 
-SET = Field("set", "Set")
-PERSISTENCE = Field("persistence", "Persistence", "s", SPAN)
+SET = Field("set", "Features")
+PERSISTENCE = Field("persistence", "Warning lasts", "s", SPAN)
 RATES = (
     Field("sensitivity", "Sensitivity", shown=".1%"),
-    Field("time_in_warning", "In warning", shown=".1%"),
+    Field("time_in_warning", "Time in warning", shown=".1%"),
     Field("warnings_per_hour", "Warnings an hour", shown=".2f"),
-    Field("false_per_hour", "False an hour", shown=".2f"),
+    Field("false_per_hour", "False warnings an hour", shown=".2f"),
     Field("lead_time", "Lead time", "s", SPAN),
 )
 TESTS = (
     Field("p_chance", "p", shown=".2g"),
-    Field("q_chance", "Corrected", shown=".2g"),
-    Field("p_nearby", "p nearby", shown=".2g"),
-    Field("p_shift", "p shifted", shown=".2g"),
+    Field("q_chance", "Corrected p", shown=".2g"),
+    Field("p_nearby", "p, nearby hours", shown=".2g"),
+    Field("p_shift", "p, shifted seizures", shown=".2g"),
 )
 # What the paper's first part tests: a cumulant, then the power in each band.
 CHANGES = {"cumulant": "Change"} | {
@@ -40,7 +40,7 @@ CHANGES = {"cumulant": "Change"} | {
 
 def _chosen(choices: Sequence[Choice]) -> str:
     if len({(frozenset(choice.channels), choice.band_hz) for choice in choices}) > 1:
-        return "by fold"
+        return "vary by seizure"
     labels, band = choices[0].channels, choices[0].band_hz
     channels = ", ".join(labels) if len(labels) <= 3 else f"all {len(labels)}"
     return f"{channels}; {band[0]:.0f}–{band[1]:.0f} Hz" if band else channels
@@ -50,7 +50,7 @@ def trials_table(parts: Sequence[SubjectForecast]) -> Table:
     fields = [
         *(SUBJECT, SET, PERSISTENCE, Field("chosen", "Channels")),
         Field("n_seizures", "Seizures", shown="d"),
-        *(Field("n_forecast", "Forecast", shown="d"), *RATES, *TESTS),
+        *(Field("n_forecast", "Warned of", shown="d"), *RATES, *TESTS),
         Field("above_chance", "Above chance", kind="bool"),
     ]
 
@@ -66,16 +66,16 @@ def trials_table(parts: Sequence[SubjectForecast]) -> Table:
                     part.passes(trial),
                 ]
 
-    return declare("By subject, set and persistence", fields, rows)
+    return declare("By subject, features and length of warning", fields, rows)
 
 
 def sets_table(by_set: Mapping[str, NamedTuple]) -> Table:
-    paper = f"Paper, of {PAPER_PATIENTS} patients"
+    paper = f"Gadhoumi et al. (2015), {PAPER_PATIENTS} patients"
     fields = [
         *(SET, Field("n_subjects", "Above chance", shown="d"), PERSISTENCE, *RATES),
         Field("paper_n_subjects", "Above chance", shown="d", group=paper),
         Field("paper_sensitivity", "Sensitivity", shown=".1%", group=paper),
-        Field("paper_time_in_warning", "In warning", shown=".1%", group=paper),
+        Field("paper_time_in_warning", "Time in warning", shown=".1%", group=paper),
     ]
 
     def rows() -> Iterator[list[Any]]:
@@ -86,7 +86,7 @@ def sets_table(by_set: Mapping[str, NamedTuple]) -> Table:
             else:
                 yield [name, *row, None, None, None]
 
-    return declare("By set, at the published rate of false warnings", fields, rows)
+    return declare("By features, at the published rate of false warnings", fields, rows)
 
 
 def warnings_table(parts: Sequence[SubjectForecast]) -> Table:
@@ -109,8 +109,8 @@ def warnings_table(parts: Sequence[SubjectForecast]) -> Table:
 def cumulants_table(parts: Sequence[SubjectForecast]) -> Table:
     fields = [
         *(SUBJECT, FEATURE, Field("n_channels", "Channels", shown="d")),
-        Field("n_differing", "Under 1%, if points were independent", shown="d"),
-        Field("n_differing_sham", "In the sham", shown="d"),
+        Field("n_differing", "Channels that differ", shown="d"),
+        Field("n_differing_sham", "Between two interictal times", shown="d"),
         Field("best_channel", "Best channel"),
         *(Field(f"p_{name}", title, shown=".2g") for name, title in CHANGES.items()),
         *(Field(f"z_{name}", f"{title}, z", shown=".2f") for name, title in CHANGES.items()),

@@ -12,10 +12,10 @@ from ..study import Outcome
 from . import chance
 from .forecaster import SubjectOutput
 from .scores import Score, Watch, score, watch
-from .sets import CONTROL
+from .sets import CONTROL, set_title
 
 PERSISTENCES_S = tuple(300.0 * n for n in range(1, 13))
-TOO_SHORT = "The test span is too short for the third test, with shifted seizures."
+TOO_SHORT = "The tested time is too short to check this against seizures shifted in time."
 
 
 @dataclass(frozen=True)
@@ -110,31 +110,39 @@ class SubjectForecast:
     def verdict(self) -> str:
         best, level = self.best(), self.rules.level
         confirming = (
-            f"{chance.seizures_to_confirm(level)} to confirm a predictor like the best published"
+            f"{chance.seizures_to_confirm(level)} tested seizures to confirm a forecast as good as "
+            "the best published one"
         )
         if not best or self.outcome == "too little data":
             leads, training = len(self.output.clock.recorded_leads), self.output.n_training
             spent = "" if self.rules.retrospective else f", after {training} for training"
             unplaced = self.subject.n_recordings - len(self.output.clock.track)
             aside = f" (leaving out {count(unplaced, 'recording')} with no place in time)"
+            if self.subject.duration_s < self.output.clock.lead_gap:
+                confirming += (
+                    f". The recordings last {duration(self.subject.duration_s)} in all: add the "
+                    "hours before and between the seizures"
+                )
             return (
                 f"Too few seizures to tell: {count(leads, 'lead seizure')} recorded"
                 f"{aside if unplaced else ''}, "
-                f"{self.n_seizures or 'none'} tested. It takes at least "
-                f"{chance.fewest_seizures(level)} in the test{spent}, and {confirming}."
+                f"{self.n_seizures or 'none'} tested. A verdict needs "
+                f"{chance.fewest_seizures(level)} tested{spent}, and it takes {confirming}."
             )
         found = (
             f"warned of {best.score.n_forecast} of {count(len(best.score.lead_times), 'seizure')} "
-            f"with {best.score.time_in_warning:.0%} of the time in warning, at a persistence of "
-            f"{duration(best.persistence)} (corrected {p_value(best.q_chance)})"
+            f"with warnings of {duration(best.persistence)} that were on for "
+            f"{best.score.time_in_warning:.0%} of the time (corrected {p_value(best.q_chance)})"
         )
         if self.outcome == "above chance":
             how = ", in retrospect" if self.rules.retrospective else ""
             short = "" if self.shifts_can_tell else f" {TOO_SHORT}"
-            return f"Above chance{how}: {best.name} {found}.{self._control()}{short}"
+            return f"Above chance{how}: {set_title(best.name)} {found}.{self._control()}{short}"
         why = ""
         if best.q_chance <= self.rules.alpha and not self._enough_separate(best):
-            why = " But seizures under one warning count once, which leaves too few."
+            why = (
+                " But seizures that fall under the same warning count as one, which leaves too few."
+            )
         elif best.q_chance <= self.rules.alpha:
             why = (
                 f" But warnings were about as common in the hours before those seizures "
@@ -145,7 +153,8 @@ class SubjectForecast:
         elif self.n_seizures < chance.seizures_to_confirm(level):
             why = f" It takes {confirming}."
         return (
-            f"No evidence of forecasting. The best set, {best.name}, {found}.{why}{self._control()}"
+            f"No evidence of forecasting. The best features, {set_title(best.name)}, "
+            f"{found}.{why}{self._control()}"
         )
 
     def _control(self) -> str:
@@ -166,8 +175,8 @@ class SubjectForecast:
             start = 0 if self.rules.retrospective else self.output.splits[0].test[0, 0]
             if unwatched := int(np.sum(onsets > start)) - self.n_seizures:
                 notes.append(
-                    f"Not tested: {count(unwatched, 'lead seizure')} without a classifier or "
-                    "without usable EEG in the minutes before."
+                    f"Not tested: {count(unwatched, 'lead seizure')} with too little EEG to train "
+                    "on, or no usable EEG in the minutes before."
                 )
         return notes
 

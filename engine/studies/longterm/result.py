@@ -105,8 +105,9 @@ class SubjectLongTerm:
     def verdict(self) -> str:
         first, *later = (f"{self.share([p]):.2f}% ({p.label})" for p in self.phases)
         return (
-            f"{capitalised(extremes(self.feature))} go from {first} to {listing(later)}. Extremes "
-            f"of line length, the control, go from {self.share(self.phases[:1], CONTROL):.2f}% to "
+            f"The share of epochs with {extremes(self.feature)} goes from {first} to "
+            f"{listing(later)}. For line length, the control, it goes from "
+            f"{self.share(self.phases[:1], CONTROL):.2f}% to "
             f"{self.share(self.phases[1:], CONTROL):.2f}%."
         )
 
@@ -185,14 +186,14 @@ class LongTermResult(StudyResult):
             return f"Too little data to compare groups. {self.untested}"
         rise, daily, control = self.tests.values()
         means = listing(
-            f"{signed(mean)} points in {name} ({count(len(members), 'subject')})"
+            f"{signed(mean)} percentage points in {name} ({count(len(members), 'subject')})"
             for (name, members), mean in zip(self.groups.items(), rise.means, strict=True)
         )
         claim = "The" if self.outcome == "above chance" else "No evidence that the"
         return (
             f"{claim} groups differ in how {extremes(self.settings['feature'])} rise over "
-            f"baseline: {means}, Welch's {p_value(rise.p)}. For the largest daily rise "
-            f"{p_value(daily.p)}, and for line length, the control, {p_value(control.p)}."
+            f"baseline: {means} ({p_value(rise.p)}, Welch's test). Each subject's worst day gives "
+            f"{p_value(daily.p)}. Line length, the control, gives {p_value(control.p)}."
         )
 
     def cautions(self) -> list[str]:

@@ -67,14 +67,16 @@ class RedundancyResult(StudyResult):
 
         def said(row: int) -> str:
             plain = FEATURES[PLAIN[sizes[row].argmax()]]
-            return f"{FEATURES[SCALE_FREE[row]]} (|r| = {closest[row]:.2f} with “{plain}”)"
+            return (
+                f"{FEATURES[SCALE_FREE[row]]} (a correlation of {closest[row]:.2f} with “{plain}”)"
+            )
 
         chance = np.median([overlap.chance for overlap in self.overlaps])
         simulated = " (some simulated)" if any(o.subject.simulated for o in self.overlaps) else ""
         return (
-            f"Over {count(len(self.overlaps), 'subject')}{simulated}, what most repeats "
-            f"a plain feature is {said(closest.argmax())}, and what least does is "
-            f"{said(closest.argmin())}. Shifted in time, features reach {chance:.2f} by chance."
+            f"In {count(len(self.overlaps), 'subject')}{simulated}, the feature that adds least to "
+            f"the usual measures is {said(closest.argmax())}. The most independent one is "
+            f"{said(closest.argmin())}. Chance alone gives correlations of up to {chance:.2f}."
         )
 
     def findings(self) -> dict[str, Any]:

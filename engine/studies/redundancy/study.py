@@ -60,7 +60,7 @@ class Redundancy(SignalSettings, Study[Overlap]):
         if sound.sum() < FEWEST_EPOCHS:
             raise InputError(
                 f"{data.subject.name} has {count(int(sound.sum()), 'usable epoch')}, and "
-                f"{FEWEST_EPOCHS} are needed. Add recordings, or shorten the epoch."
+                f"{FEWEST_EPOCHS} are needed. Add recordings, or set epoch={self.epoch // 2}."
             )
         series = {
             column: table.values[sound, n]

@@ -64,14 +64,16 @@ class StabilityResult(StudyResult):
         variances = ", ".join(f"{name} {v:.2g}" for name, v in self.width_variance.items())
         correlations = " and ".join(f"{r:z.2f} for {n}" for n, r in self.sd_correlation.items())
         return [
-            f"On simulated fBm in epochs of {EPOCH:,} samples, the exponent's RMS error runs from "
-            f"{ranked[0][1]:.3f} ({ranked[0][0]}) to {ranked[-1][1]:.3f} ({ranked[-1][0]}).",
-            f"Across the epochs of one p-model the width's variance is: {variances}. All those "
-            "epochs hold the same box masses, so Chhabra-Jensen's says little about EEG.",
-            f"On modulated fBm the correlation with the epoch's SD is {correlations}, and with the "
-            f"modulation itself {max(map(abs, self.gain_correlation.values())):.2f} at most. "
-            "Neither estimator sees gain, unlike in França (2020), who found r near 1. What is "
-            "left is that a path which wanders far has both a large SD and a smooth look.",
+            f"On simulated signals with a known exponent (fBm, in epochs of {EPOCH:,} samples), "
+            f"{ranked[0][0]} comes closest, with a typical error of {ranked[0][1]:.3f}. "
+            f"{ranked[-1][0]} is furthest off, with {ranked[-1][1]:.3f}.",
+            "From epoch to epoch of one simulated multifractal (a p-model), the width has this "
+            f"variance: {variances}. That signal favours Chhabra-Jensen, so its figure says little "
+            "about EEG.",
+            "The exponents do not follow a signal's size. When its gain is varied, they correlate "
+            f"with that gain by {max(map(abs, self.gain_correlation.values())):.2f} at most, where "
+            f"França (2020) found nearly 1. With each epoch's SD they correlate by {correlations}, "
+            "because a trace that wanders far is both large and smooth.",
         ]
 
     def findings(self) -> dict[str, Any]:

@@ -112,7 +112,7 @@ class SubjectStates:
             f"{words} is lowest in {low} and highest in {high}, and the states explain "
             f"{shares[lead]:.0%} of its variation"
         )
-        control = f"Of delta power's, the control, they explain {shares[-1]:.0%}"
+        control = f"For delta power, the control, they explain {shares[-1]:.0%}"
         if self.untested:
             return f"{capitalised(fact)}. {control}. {self.untested}"
         among = f", corrected for {n} features" if n > 1 else ""
@@ -127,18 +127,22 @@ class SubjectStates:
             for share, p in zip(self.test.explained, self.test.p, strict=True)
         )
         shares = (
-            f"The states explain {width} of the width's ranks and {height} of the height's; of "
-            f"delta power, the control, {control}."
+            f"The states explain {width} of the variation in width, {height} of that in height, "
+            f"and {control} of that in delta power, the control."
         )
         if self.untested:
             return f"Too little data to test this subject alone. {shares} {self.untested}"
         if self.outcome == "no evidence":
             near = self.test.p[:-1].min() <= self.alpha
             why = f", since width and height each need p ≤ {self.alpha / 2:g}" if near else ""
-            return f"No evidence that the spectrum differs between the states{why}. {shares}"
+            return (
+                f"No evidence that the multifractal spectrum differs between the states{why}. "
+                f"{shares}"
+            )
         low, high = (self.names[find(self.medians[:, 0])] for find in (np.argmin, np.argmax))
         return (
-            f"The spectrum differs between the states by more than chance: it is narrowest in "
+            "The multifractal spectrum differs between the states by more than chance: it is "
+            "narrowest in "
             f"{low} and widest in {high}. {shares}"
         )
 
@@ -236,7 +240,7 @@ class StatesResult(StudyResult):
         width, height, control = (f"F = {a.f:.1f}, {p_value(a.p)}" for a in self.anova.values())
         claim = "The" if self.outcome == "above chance" else "No evidence that the"
         return (
-            f"{claim} spectrum differs between {listing(self.shared_names)} across "
+            f"{claim} multifractal spectrum differs between {listing(self.shared_names)} across "
             f"{count(len(self.parts), 'subject')} (repeated-measures ANOVA of width: {width}; of "
             f"height: {height}). Delta power, the control, has {control}."
         )

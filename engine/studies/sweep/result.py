@@ -61,10 +61,11 @@ class SubjectSweep:
             differ = "differ" if self.anova_p <= 0.05 else "do not differ detectably"
             rates = f"{differ} (ANOVA {p_value(self.anova_p)})"
         return (
-            f"Width separates best at {best.rate_hz:g} Hz in epochs of {best.duration_s:.3g} s: "
-            f"median |D| = {best.separation:.2f}, the best of {len(self.cells)} tries. "
-            f"Line length, the control, has {np.nanmedian(np.abs(best.d_line_length)):.2f} there. "
-            f"The rates {rates}."
+            f"The width changes most in seizures at {best.rate_hz:g} Hz, in epochs of "
+            f"{best.duration_s:.3g} s: by {best.separation:.2f} SD in the median channel. That is "
+            f"the best of {len(self.cells)} tries, and so flatters it. Line length, the control, "
+            f"changes by {np.nanmedian(np.abs(best.d_line_length)):.2f} SD there. The sampling "
+            f"rates {rates}."
         )
 
 

@@ -48,7 +48,7 @@ class Sweep(SignalSettings, Study[SubjectSweep]):
     )
     needs_every_method = False
 
-    min_r2: float = setting(0.9, "Least R² of a q that counts for the width", between=(0, 1))
+    min_r2: float = setting(0.9, "Least R² of an order q that counts for the width", between=(0, 1))
 
     def methods(self) -> tuple[Method, ...]:
         return tuple(
@@ -95,7 +95,8 @@ class Sweep(SignalSettings, Study[SubjectSweep]):
                 sources.append(replace(source, suffix=f"_{cells[-1].rate_hz:g}hz_{cells[-1].size}"))
         if not cells:
             raise InputError(
-                f"{data.subject.name} has no rate and size with {FEWEST_EPOCHS} epochs both inside "
+                f"{data.subject.name} has no sampling rate and epoch length with {FEWEST_EPOCHS} "
+                "epochs both inside "
                 "and outside its seizures. Add longer recordings of each."
             )
         durations = np.array([cell.duration_s for cell in cells for _ in cell.d])
@@ -107,7 +108,11 @@ class Sweep(SignalSettings, Study[SubjectSweep]):
         curve = at, loess(np.log2(durations), effects, np.log2(at))
         missing = len(self.methods()) - len(cells)
         notes = data.plans[0].selection.notes()
-        notes += [f"{missing} of the rates and sizes have too few epochs."] if missing else []
+        notes += (
+            [f"{missing} of the pairs of rate and epoch length gave too few epochs."]
+            if missing
+            else []
+        )
         first = next((e.id, s.onset + s.duration / 2) for e in data.entries for s in e.seizures)
         return SubjectSweep(
             data.subject,

@@ -80,7 +80,9 @@ def results(address: Address, study: Compare, result: CompareResult) -> list[Any
     if not result.empty:
         return [top, *_figures(address, study, result)]
     clips = {"states": "interictal,ictal", "window": "5"}
-    if address.among(clips) == clips or not any(r.subject.n_seizures for r in result.refusals):
+    entries = [services().library.catalog.entries(r.subject.id) for r in result.refusals]
+    with_and_without = any(len({bool(e.seizures) for e in own}) == 2 for own in entries)
+    if address.among(clips) == clips or not with_and_without:
         return [top]
     offer = widgets.link_button("Compare ictal time, in 5 s windows", address.href(**clips))
     return [top, widgets.empty("Short clips?", "The published settings need hours of EEG.", offer)]
@@ -104,14 +106,15 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
     values = [
         widgets.card(
             "By state",
-            "A point is a window's mean over the components, in order of time. Click one to open "
+            "A point is one window, averaged over its channels or eigenvalues, in order of time. "
+            "Click one to open "
             "its EEG; a box opens its most typical window.",
             graph("boxes", figures.state_boxes(parts, result.estimates, carried)),
             controls=["Subjects", pager] if pager else [],
         ),
         widgets.card(
-            "By component",
-            "A change in a few components can vanish in their mean. Here each has its own boxes.",
+            "By channel or eigenvalue",
+            "A change in a few of them can vanish in their mean. Here each has its own boxes.",
             graph("components", figures.component_boxes(parts, estimate, carried)),
             controls=[estimates],
         ),
@@ -123,22 +126,24 @@ def _figures(address: Address, study: Compare, result: CompareResult) -> list[Co
         widgets.card(
             "Rank-sum p-values, if windows were independent",
             "As in Lucas et al. (2023). Neighbouring windows are not independent, so slow drift "
-            "alone puts components under the dashed line. That is no evidence of a difference, and "
+            "alone puts points under the dashed line. That is no evidence of a difference, and "
             "the verdicts do not use it.",
             graph("p-values", figures.p_values(parts, carried)),
         ),
         widgets.card(
             "ROC curves",
-            "Each block is scored against a null from the other blocks, so drift is no help."
+            "Each stretch of time is scored against the other stretches, so slow drift cannot "
+            "pass for an effect."
             if held_out
-            else f"The mean of {study.repeats} draws, with a 95% band for the first estimate. Null "
-            "and test windows can be neighbours here, so slow drift can pass for an effect.",
+            else f"The mean of {study.repeats} draws, with a 95% band for the first estimate. "
+            "Reference and test windows can be neighbours here, so slow drift can pass for an "
+            "effect.",
             graph("roc", figures.roc_curves(parts, held_out=held_out)),
             controls=[protocols],
         ),
         widgets.card(
             "Summary",
-            "An AUC of 0.5 is chance. Bold figures pass the sham test.",
+            "An AUC of 0.5 is chance. Bold figures pass the test against sham seizures.",
             _summary(result),
         ),
     ]
