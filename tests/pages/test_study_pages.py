@@ -69,7 +69,7 @@ def test_a_misclassified_segment_is_one_click_from_its_signal(page, library):
     page.go_back()
     page.locator("[name=positive]").fill("absent")
     page.keyboard.press("Enter")
-    expect(page.locator(".verdict")).to_contain_text("labelled absent, and splitting needs 4")
+    expect(page.locator(".verdict")).to_contain_text("labelled absent, and training and testing need 4")
 
 
 def test_states_show_under_the_hypnogram(page):

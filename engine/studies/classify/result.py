@@ -22,7 +22,7 @@ from ...tables import (
     Table,
     declare,
 )
-from ...wording import count, listing, p_value
+from ...wording import count, listing, p_value, said_once
 from ..study import Outcome, StudyResult, unlike_subjects
 from ..values import Windows
 from .machines import KERNELS
@@ -182,7 +182,7 @@ class ClassifyResult(StudyResult):
         return [(row, int(wrong[row]), int(tested[row])) for row in rows]
 
     def cautions(self) -> list[str]:
-        own = [f"{part.subject.title}: {note}" for part in self.parts for note in part.notes]
+        own = said_once((part.subject.title, note) for part in self.parts for note in part.notes)
         unlike = unlike_subjects(
             [part.rates_hz for part in self.parts], [part.selection.labels for part in self.parts]
         )

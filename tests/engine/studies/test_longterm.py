@@ -119,6 +119,6 @@ def test_any_feature_can_take_the_place_of_the_width():
     assert found["subjects"]["s0"]["exceedance"] == pytest.approx(
         {"baseline": 0.13, "later": 50}, abs=4
     )
-    assert "Extremely high values of c1" in found["subjects"]["s0"]["verdict"]
+    assert "extremely high values of c1" in found["subjects"]["s0"]["verdict"]
     assert (found["settings"]["window"], found["settings"]["gamma"]) == (2, 1)
     assert 50 < len(result.parts[0].phases[0].bins[0].counts) < 2000
