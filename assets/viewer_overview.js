@@ -137,7 +137,8 @@ fe.Overview = class Overview {
       if (pane.settings.map) this.paintMap(frame, strip, [low, high], middle + 1, bottom - middle - 1, false);
       else this.paintLine(frame, { ...strip, rows: ["mean"], values: shown }, [low, high], middle + 5, bottom - middle - 9);
       const [above, below] = pane.settings.map ? [strip.rows[0], strip.rows.at(-1)] : [high, low].map((v) => (Number.isFinite(v) ? +v.toPrecision(3) : ""));
-      label(above, middle + 7);
+      const name = document.querySelector("[data-setting=trend]").selectedOptions[0]?.text.replace("Univariate ", "") ?? "";
+      label(pane.settings.map || name.length > 12 ? above : `${name}   ${above}`, middle + 7);
       label(below, bottom - 6);
       if (pane.settings.map && Number.isFinite(low)) label(`${+low.toPrecision(2)} to ${+high.toPrecision(2)}`, (middle + bottom) / 2);
     }

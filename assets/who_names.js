@@ -80,7 +80,7 @@ fe.whoNames = (() => {
           clearTimeout(timer);
           timer = window.setTimeout(refresh, TYPING_MS);
         };
-        return element("label", {}, element("span", {}, `Call ${written}`), input);
+        return element("label", {}, element("span", {}, `Call ${written}:`), input);
       });
       words[field].replaceChildren(...inputs);
     }
@@ -130,7 +130,7 @@ fe.whoNames = (() => {
     }
 
     const title = element("h2", {}, `Take subjects and labels from ${ids.length === 1 ? "this file name" : `these ${ids.length} file names`}?`);
-    const caption = element("p", { className: "muted" }, "Choose which part of a name says what. Nothing changes until you apply it.");
+    const caption = element("p", { className: "muted" }, "Choose which part of a name says what. Comparing states or groups needs these labels. Nothing changes until you apply them.");
     const heading = element("div", { className: "card-heading" }, element("div", {}, title, caption), element("div", { className: "row" }, decline, apply));
     const choices = element("div", { className: "names-choices" }, ...FIELDS.map(chooser), said);
     const body = element("div", { className: "names-body" }, choices, shown);

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from dash import html
@@ -30,6 +30,7 @@ class Choice:
 
     subjects: tuple[Subject, ...] = ()
     entry: Entry | None = None
+    seen: int | None = None  # the latest recording when the Library page was last drawn
 
     @classmethod
     def restored(cls, stored: Mapping[str, Any] | None) -> "Choice":
@@ -38,12 +39,13 @@ class Choice:
         with suppress(InputError):
             entry = catalog.entry(stored.get("recording") or 0, marks=False)
         ids = stored.get("subjects", ())
-        return cls(tuple(s for s in catalog.subjects() if s.id in ids), entry)
+        return cls(tuple(s for s in catalog.subjects() if s.id in ids), entry, stored.get("seen"))
 
     def stored(self) -> dict[str, Any]:
         return {
             "subjects": [s.id for s in self.subjects],
             "recording": self.entry and self.entry.id,
+            "seen": self.seen,
         }
 
     def after(self, address: Address) -> "Choice":
@@ -59,7 +61,20 @@ class Choice:
             subjects = named
         if entry and subjects and entry.subject_id not in [s.id for s in named or subjects]:
             entry = None
-        return Choice(subjects, entry)
+        choice = Choice(subjects, entry, self.seen)
+        return choice._with_arrivals() if address.path == "/" else choice
+
+    def _with_arrivals(self) -> "Choice":
+        """Whoever has just added recordings wants to study those, and not the earlier choice."""
+        if any(activity.report is None for activity in services().activities.listed()):
+            return self
+        catalog = services().library.catalog
+        latest = catalog.latest_recordings()
+        newest = max(latest.values(), default=0)
+        if self.seen is None or newest <= self.seen or not self.subjects:
+            return replace(self, seen=newest)
+        new = tuple(s for s in catalog.subjects() if latest.get(s.id, 0) > self.seen)
+        return Choice(() if len(new) == len(latest) > 1 else new, None, newest)
 
     def link_to(self, path: str) -> str:
         names = [subject.name for subject in self.subjects]

@@ -159,7 +159,7 @@ def _pane(number: int, entry: Entry, token: str, titled: bool) -> Component:
 
 
 def _overview_controls(window: float, *, recommended: bool) -> Component:
-    cleanings = {AUTO: "Cleaned", MARKED: "Cleaned by marks", NONE: "No cleaning"}
+    cleanings = {AUTO: "Cleaned", MARKED: "Without marked artefacts", NONE: "No cleaning"}
     if not recommended:
         cleanings = {"": "Shaded, not cleaned"} | cleanings
     windows = {as_text(s): f"{s:g} s windows" for s in sorted({*WINDOWS_S, window})}

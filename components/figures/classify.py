@@ -16,7 +16,7 @@ from ..graphs import Panels, Spec, plain, single
 from ..links import viewer_href
 from .traces import MOST_POINTS, boxes, categories, guide, scattered, spread_over
 
-SETS = {"stationplot": "StationPlot", "baseline": "Baseline", "combined": "Combined"}
+SETS = {"stationplot": "StationPlot", "baseline": "Control", "combined": "Combined"}
 KERNEL_TITLES = {kernel: "RBF" if kernel == "rbf" else kernel.capitalize() for kernel in KERNELS}
 _COLOURS = {"stationplot": "height", "baseline": "band_power", "combined": "width"}
 _DIFFERENCES = ("x", "Δx", "Δ²x", "Δ³x")

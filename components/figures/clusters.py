@@ -86,7 +86,7 @@ def warped_curves(result: ClustersResult, carried: Carried) -> Spec:
     shown = sorted(by_size[:MOST_PANELS].tolist())
     panels = Panels(
         [f"Cluster {c} · {count(len(result.members(c)), 'seizure')}" for c in shown],
-        {"title": "time from the member's onset (s)", "matches": None},
+        {"title": "time from the bold seizure's onset (s)", "matches": None},
         {"title": result.words if result.by_channel else "first component"},
         height=170,
     )
@@ -136,7 +136,7 @@ def silhouettes(result: ClustersResult, cut_link: Callable[[int], str]) -> Spec:
     if len(trees.chance[0]):
         level = np.quantile(trees.chance[0], 1 - result.settings["alpha"])
         ends = [1.7, max(trees.own.silhouettes) + 0.3]
-        traces.append(guide(f"Chance, for kinds by {result.words}", x=ends, y=[level] * 2))
+        traces.append(guide("Needed to beat chance", x=ends, y=[level] * 2))
     return single(traces, {"title": "clusters", "dtick": 1}, {"title": "silhouette"}, height=300)
 
 
@@ -178,7 +178,7 @@ def against_duration(result: ClustersResult, carried: Carried) -> Spec:
         "meta": {"links": [opening[a] + beside(seizures[b]) for a, b in ends]},
     }
     x = {"title": "difference in duration (s)"}
-    return single([trace], x, {"title": "DTW distance"}, height=300)
+    return single([trace], x, {"title": "distance between seizures"}, height=300)
 
 
 def durations(result: ClustersResult, carried: Carried) -> Spec:

@@ -56,6 +56,7 @@ def values_by_side(result: ContrastResult, change: Change, *, height: int) -> Sp
     assert result.units
     members, names = result.units.members, result.names
     traces: list[Spec] = []
+    size = 9 if len(members) <= 20 else 7
     if result.units.paired:
         lines = {"x": joined([[0, 1]] * len(members)), "y": joined(change.values)}
         look = {"color": faded(GUIDE, 0.55), "width": 1}
@@ -71,7 +72,7 @@ def values_by_side(result: ContrastResult, change: Change, *, height: int) -> Sp
                 "mode": "markers",
                 "x": scattered(side, len(rows), width),
                 "y": values,
-                "marker": {"color": colour, "size": 9 if len(rows) <= 20 else 6, "opacity": 0.85},
+                "marker": {"color": colour, "size": size, "opacity": 0.85},
                 "text": [plain(unit.name) for unit in own],
                 "hovertemplate": "%{text}<br>%{y:.3f}<extra></extra>",
                 "meta": {"links": [_link(result, u, side, change.feature) for u in own]},

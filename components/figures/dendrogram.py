@@ -181,7 +181,7 @@ def dendrogram(result: ClustersResult, by: str, carried: Carried) -> Spec:
             "xaxis": {
                 "domain": [0, 0.32],
                 "range": [1.08 * max(top, trees.height), 0],
-                "title": {"text": "DTW distance"},
+                "title": {"text": "distance between seizures"},
             },
             "yaxis": rows
             | {
@@ -224,6 +224,6 @@ def control_tree(result: ClustersResult, carried: Carried) -> Spec:
         "showlegend": False,
         "margin": {"t": 24, "b": 24},
         "xaxis": {"visible": False, "range": [-1, len(order)]},
-        "yaxis": {"title": {"text": "DTW distance"}, "rangemode": "nonnegative"},
+        "yaxis": {"title": {"text": "distance between seizures"}, "rangemode": "nonnegative"},
     }
     return {"data": [*branches, leaves], "layout": layout}

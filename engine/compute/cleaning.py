@@ -169,8 +169,8 @@ def cleaning_notes(findings: Mapping[int, Findings], entries: Sequence[Entry]) -
             label = entry.header.channels[index].label
             bad.setdefault(f"{label} {why}", []).append(entry.name)
     notes += [
-        f"{fact} in {listing(names, most=3)}, so it counts as a bad channel there. Channels, in "
-        "the Viewer, can overrule that."
+        f"{fact} in {listing(names, most=3)}, so it counts as a bad channel there. To keep it, "
+        "open Channels in the Viewer."
         for fact, names in bad.items()
     ]
     return list(dict.fromkeys(notes))

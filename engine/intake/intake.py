@@ -2,7 +2,7 @@
 
 import secrets
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
@@ -47,6 +47,18 @@ class Report:
                 names.setdefault(message, []).append(added.entry.name)
         repairs = [f"{listing(of, most=2)}: {text}" for text, of in names.items()]
         return [*repairs, *dict.fromkeys(self.notes)]
+
+
+def _joined(added: Sequence[Added], known: Collection[str]) -> list[str]:
+    """A subject that was there already, among new ones, may be a namesake or a copy."""
+    grown = dict.fromkeys(each.subject for each in added if each.new)
+    old = [name for name in grown if name in known]
+    if not 0 < len(old) < len(grown):
+        return []
+    return [
+        f"The library had {listing(old, most=4)} already, and the new recordings joined the "
+        "earlier ones. If those are copies or another person's, move them under Who is who."
+    ]
 
 
 class Intake:
@@ -98,6 +110,7 @@ class Intake:
     def take(self, paths: Sequence[Path]) -> None:
         survey = self._survey(paths)
         ids: dict[Path, int] = {}
+        known = {subject.name for subject in self.library.catalog.subjects()}
         in_bids = any(map(bids.subject_of, survey.recordings))
         namesakes = Namesakes(self.library, self.library.catalog.all_entries() if in_bids else ())
         for done, (path, folder) in enumerate(survey.naming_folders().items()):
@@ -123,6 +136,7 @@ class Intake:
             if added := add_recording(self.library, item, self.report):
                 ids[path] = added.entry.id
         self.progress(len(survey.recordings), len(survey.recordings))
+        self.report.notes += _joined(self.report.added, known)
         for path in survey.labels:
             scope, near = survey.scope_of(path)
             self.report.waiting.append(

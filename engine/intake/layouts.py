@@ -17,6 +17,10 @@ _SUBJECT_PREFIX = re.compile(
 )
 _BONN_NAME = re.compile(r"[ZONFS]\d{3}\.txt", re.IGNORECASE)
 _BONN_SETS = dict(zip("ZONFS", "ABCDE", strict=True))
+BONN_SETS = (
+    "In the Bonn data, E (the files S…) is seizures, C and D (N…, F…) are patients between "
+    "seizures, and A and B (Z…, O…) are healthy people with eyes open and closed."
+)
 _BONN_SAMPLES, _BONN_RATE = 4097, "173.61"
 
 

@@ -71,6 +71,12 @@ class Catalog:
     def all_entries(self) -> list[Entry]:
         return self._entries("id > ?", 0)
 
+    def latest_recordings(self) -> dict[int, int]:
+        """By subject, the highest id of its recordings. Ids rise, and are never used again."""
+        with self.database.reading() as db:
+            rows = db.execute("SELECT subject_id, max(id) FROM recordings GROUP BY subject_id")
+            return dict(map(tuple, rows))
+
     def paths(self) -> dict[int, str]:
         """Each recording's file, by id, without the cost of reading the headers."""
         with self.database.reading() as db:

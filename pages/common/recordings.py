@@ -23,9 +23,9 @@ CARRIED = ",".join(["t", "beside", "t2", *ANALYSIS, *DISPLAY])
 
 
 def in_preset(address: Address) -> Address:
-    """Recommended, unless the address has a setting of the analysis, as a saved link has."""
+    """Recommended, unless the address has a setting, as a saved link has."""
     methods = {name for kind in METHODS.values() for name in declared_in_view(kind, {})}
-    released = {"method", "trend", *Looking.declared(), *methods} - {ANALYSED}
+    released = {"method", "trend", *DISPLAY, *Looking.declared(), *methods} - {ANALYSED}
     return with_preset(address, usual_preset(address, released))
 
 

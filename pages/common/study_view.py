@@ -29,7 +29,7 @@ from .presets import preset_switch, usual_preset, with_preset
 RESULTS, JOBS, SHOWN, TICKET = "study-results", "study-jobs", "study-shown", "study-ticket"
 POLL = Poll("study-poll")
 
-LISTED_JOBS = 8
+LISTED_JOBS, MOST_NAMESAKES = 8, 8
 
 
 @dataclass(frozen=True)
@@ -95,10 +95,25 @@ def subject_chips(
                 **widgets.aria(current="true" if subject in chosen else "false"),
             )
         )
+    choices = _namesakes(everyone)
     if (suited := _suited(address)) and not set(suited) <= set(chosen):
-        text = "All" if len(suited) == len(everyone) else _selecting(suited)
-        chips.append(html.A(text, href=address.href(subject=[s.name for s in suited])))
+        choices["All" if len(suited) == len(everyone) else _selecting(suited)] = suited
+    for text, subjects in choices.items():
+        chips.append(html.A(text, href=address.href(subject=[s.name for s in subjects])))
     return html.Div([html.Label("Subjects"), html.Div(chips, className="row")])
+
+
+def _namesakes(everyone: Sequence[Subject]) -> dict[str, list[Subject]]:
+    """A data set's subjects mostly share the letters that their names begin with."""
+    sets: dict[str, list[Subject]] = {}
+    for subject in everyone:
+        sets.setdefault(re.split(r"\d", subject.name)[0], []).append(subject)
+    if not 1 < len(sets) <= MOST_NAMESAKES or len(sets) == len(everyone):
+        return {}
+    return {
+        f"Only {own[0].title}" + (f" to {own[-1].name} ({len(own)})" if own[1:] else ""): own
+        for own in sets.values()
+    }
 
 
 def subject_menu(
@@ -107,6 +122,8 @@ def subject_menu(
     """The chips, folded away unless they are being used."""
     names = listing((subject.title for subject in chosen), most=3)
     text = names if len(chosen) == 1 else count(len(chosen), "subject")
+    if 1 < len(chosen) < len(everyone):
+        text = f"{len(chosen)} of {len(everyone)} subjects: {chosen[0].title}, …"
     summary = html.Summary(text if chosen else "Choose subjects", className="button", title=names)
     chips = html.Div(subject_chips(address, everyone, chosen, who=1), className="menu choices")
     return html.Details([summary, chips], className="dropdown", open=address.get("who") == "1")
@@ -122,6 +139,8 @@ def offer_of_all(address: Address, chosen: Sequence[Subject]) -> Component | Non
 
 
 def _selecting(suited: Sequence[Subject]) -> str:
+    if len(suited) == 1:
+        return f"Select {suited[0].title}, which has enough data"
     return f"Select the {len(suited)} with enough data"
 
 

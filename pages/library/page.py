@@ -110,7 +110,7 @@ def _drop_zone(subjects: Sequence[Subject]) -> Component:
     ]
     subject = dmc.Autocomplete(
         id="upload-subject",
-        placeholder="Subject (else by file name)",
+        placeholder="Subject (optional)",
         data=[subject.name for subject in subjects],
         w=200,
         size="xs",
@@ -237,7 +237,7 @@ def _recording(entry: Entry) -> list[Any]:
         channels += f", {others} other"
     seizures = [_seizure(entry, mark) for mark in entry.marked_seizures]
     if not seizures:
-        none = "none, reviewed" if entry.corrections.reviewed else "no labels"
+        none = "none, reviewed" if entry.corrections.reviewed else "none marked"
         seizures.append(html.Span(none, className="" if entry.corrections.reviewed else "muted"))
     seizures.append(action_button("Add a seizure", "new-seizure", entry.id, symbol="plus"))
     buttons = [

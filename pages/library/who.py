@@ -30,7 +30,11 @@ def table(*, simulated: bool) -> Component:
 
 def name_reading(*, offer: bool) -> Component:
     """With `offer`, it opens by itself for recordings whose names seem to give their states."""
-    found = readings(History(services().library).everyone()) if offer else []
+    library = services().library
+    everyone = History(library).everyone() if offer else {}
+    # Seizure marks give a subject its states already.
+    marked = {subject.name for subject in library.catalog.subjects() if subject.n_seizures}
+    found = readings({id_: who for id_, who in everyone.items() if who.subject not in marked})
     offers = [",".join(map(str, each.family)) for each in found if each.is_worth_offering()]
     return html.Div(id=NAMES, **widgets.data(offers=" ".join(offers)))
 

@@ -12,9 +12,10 @@ from ...components.graphs import graph
 from ...components.tables import table
 from ...components.verdicts import overall_row, subject_rows
 from ...engine.features.methods.segments import HULL, Segments
+from ...engine.intake.layouts import BONN_SETS
 from ...engine.library.records import Entry
 from ...engine.studies.classify.result import ClassifyResult, Trials
-from ...engine.studies.classify.study import Classify
+from ...engine.studies.classify.study import PAPER_WINDOW_S, Classify
 from ...engine.studies.episodes import has_state
 from ...engine.studies.study import STILL_TESTING
 from ...engine.wording import count, duration
@@ -29,7 +30,11 @@ def _suits(study: Classify, entries: Sequence[Entry]) -> int:
     if wanted := [*(study.positive or ()), *(study.negative or ())]:
         return any(has_state(label, entries) for label in wanted)
     labels = [entry.label for entry in entries if entry.label]
-    return len(labels) if len(set(labels)) > 1 else int(any(e.label or e.seizures for e in entries))
+    with_and_without = len({bool(entry.seizures) for entry in entries}) == 2
+    if len(set(labels)) > 1:
+        return len(labels)
+    room = any(entry.seizures and entry.seizures[0].onset >= PAPER_WINDOW_S for entry in entries)
+    return bool(labels) or with_and_without or room
 
 
 def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any]:
@@ -39,12 +44,18 @@ def _draw(address: Address, study: Classify, result: ClassifyResult) -> list[Any
         found = ("", STILL_TESTING) if result.unfinished else (result.outcome, result.verdict)
         rows.insert(0, overall_row(subjects, *found, result.cautions()))
     caption = "After Pratiher et al. (2018). Every score is of segments that training never saw."
+    if any(part.subject.name.casefold() == "bonn" for part in result.parts):
+        caption += f" {BONN_SETS}"
     cards = [widgets.card("Verdict", caption, *rows)]
     if not (trials := result.trials):
         return cards
     if all(len(example.samples) for example in result.examples):
         plots = graph("stationplots", figures.station_plots(result))
-        caption = "A typical segment of each class: each sample against the step to the next."
+        caption = (
+            "A typical segment of each class. Order 0 draws each sample (x) against the step to "
+            "the next (Δx), and each higher order does the same with the steps. The outline is "
+            "the hull."
+        )
         cards.append(widgets.card("StationPlots", caption, plots))
     return cards if result.unfinished else [*cards, *_tested(address, study, result, trials)]
 
@@ -78,7 +89,8 @@ def _tested(address: Address, study: Classify, result: ClassifyResult, trials: T
         ),
         widgets.card(
             "Ranking",
-            "Which features help most, in training. The p-values are only for information.",
+            "Which features help most in training; rank 1 is the best. The p-values test each "
+            "feature alone, and choose nothing.",
             _ranking(result),
         ),
     ]
@@ -96,12 +108,11 @@ def _tested(address: Address, study: Classify, result: ClassifyResult, trials: T
 def _performance(result: ClassifyResult) -> Component:
     """Table II of Pratiher et al. (2018)."""
     frame = result.tables["performance"].iloc[::-1]
-    sets = figures.SETS | {"baseline": f"{figures.SETS['baseline']} (control)"}
     titles = {
-        "set": [sets[name] for name in frame["set"]],
+        "set": [figures.SETS[name] for name in frame["set"]],
         "kernel": [figures.KERNEL_TITLES[name] for name in frame["kernel"]],
     }
-    return table("performance", frame, cells=titles)
+    return table("performance", frame, hide=("sd_sensitivity", "sd_specificity"), cells=titles)
 
 
 def _ranking(result: ClassifyResult) -> Component:

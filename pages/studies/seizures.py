@@ -28,12 +28,13 @@ from ..common.study_view import StudyView, carried_by, study_page
 def _draw(address: Address, study: Clusters, result: ClustersResult) -> list[Any]:
     rows = subject_rows([], result.refusals)
     if result.parts:
-        sentence = f"{result.verdict} {result.duration_sentence() if result.trees else ''}"
+        sentence = f"{result.kinds_sentence} {result.duration_sentence() if result.trees else ''}"
         subjects = [part.subject for part in result.parts]
         outcome = "" if result.unfinished else result.outcome
         rows.insert(0, overall_row(subjects, outcome, sentence, result.remarks()))
+    nearest = html.P(result.nearest_sentence, className="lead") if result.nearest_sentence else None
     caption = "Chance: simulated seizures with the same durations and no subtypes."
-    top = widgets.card("Verdict", caption, *rows)
+    top = widgets.card("Verdict", caption, nearest, *rows)
     return [top, *_figures(address, study, result)] if result.trees else [top]
 
 
@@ -49,32 +50,36 @@ def _figures(address: Address, study: Clusters, result: ClustersResult) -> list[
         widgets.submit("Cut", ""),
         className="row",
     )
+    hidden = [] if any(part.subject.group for part in result.parts) else ["groups"]
     cards = [
         widgets.card(
             "Dendrogram",
-            f"Drag the blue line to cut. Beside each leaf is its course: the {course} of "
-            f"{result.words} over the channels. A click opens its EEG, over its course by channel.",
+            f"Seizures that join further right are more alike. Beside each is its {result.words} "
+            f"over time (the {course} of the channels), on a pale bar as long as the seizure. Drag "
+            "the blue line to cut the tree into clusters. A click opens the EEG.",
             graph("tree", dendrogram(result, by, carried), drags=("height", "n_clusters")),
-            controls=[cutting, colourings],
+            controls=[cutting, "Colour by", colourings],
         ),
         widgets.card(
             "Clusters",
             "The seizures of each cluster, stretched in time to match its most typical one, which "
             "is bold.",
             graph("warped", figures.warped_curves(result, carried)),
-            table("clusters", result.tables["clusters"], style="scrolling"),
+            table("clusters", result.tables["clusters"], hide=hidden, style="scrolling"),
         ),
     ]
     halves = [
         widgets.card(
             "Distances",
-            "How much each two seizures differ. A click opens them side by side.",
+            "How much each two seizures differ, in the order of the tree. Point at a cell for "
+            "their names. A click opens them side by side.",
             graph("distances", figures.distance_matrix(result, carried)),
         ),
         _one_seizure(address, result, carried),
         widgets.card(
             "Silhouette",
-            "Near 1 the clusters stand apart; one outlier alone can do that. A click cuts there.",
+            "Near 1 the clusters stand apart; one outlier alone can do that. The dashed line is "
+            "what it takes to beat chance. A click cuts there.",
             graph(
                 "silhouette",
                 figures.silhouettes(result, lambda n: address.href(n_clusters=n, height=None)),

@@ -44,7 +44,7 @@ def test_a_subject_without_seizures_does_not_stop_the_others(page, library, tmp_
 @pytest.mark.slow
 def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
-    page.goto("/viewer?subject=s&recording=0_1.edf&t=20")
+    page.goto("/viewer?subject=s&recording=0_1.edf&t=20&preset=paper")
     shows(page, 20)
     page.keyboard.press("ArrowRight")
     shows(page, 30)
@@ -59,6 +59,7 @@ def test_the_address_holds_the_view_through_reload_and_back(page, library, tmp_p
         "t": "30",
         "gain": "7",
         "window": "5",
+        "preset": "paper",
         "octaves": "2,3",
     }
     page.reload()

@@ -29,7 +29,7 @@ def test_scaling_shows_every_estimator_a_dragged_range_and_a_second_window(page,
         expect(tab).to_have_attribute("aria-current", "true")
         assert all(figure(page, name) for name in [*names, "power"])
         if "spectrum" in names:
-            expect(page.locator(".lead")).to_contain_text("39 phase-randomised surrogates")
+            expect(page.locator(".lead")).to_contain_text("39 surrogates")
 
     tabs.get_by_role("link", name="Wavelet leaders").click()
     expect(page.locator(".lead")).to_contain_text("octaves 1–4")
@@ -38,7 +38,7 @@ def test_scaling_shows_every_estimator_a_dragged_range_and_a_second_window(page,
     first, last = (each.bounding_box() for each in (page.get_by_role("slider").first, thumb))
     x, y, octave = last["x"] + 6, last["y"] + 6, (last["x"] - first["x"]) / 3
     drag(page, (x, y), (x + 2 * octave, y))
-    expect(page.locator(".lead")).to_contain_text("octaves 1–6 (3–96 Hz)")
+    expect(page.locator(".lead")).to_contain_text("3–96 Hz (octaves 1–6)")
     assert figure(page, "power")[1]["x"] == [3, 96]
     page.get_by_role("link", name="Lay a second window over it").click()
     expect(page.locator(".window-key")).to_contain_text(["0:00:00 – 0:00:16", "0:01:04 – 0:01:20"])
@@ -51,7 +51,7 @@ def test_scaling_shows_the_aperiodic_fit_and_a_planted_peak_beside_h(page, libra
     library.add(file, "s")
     page.goto("/scaling?window=60&preset=recommended")
     expect(page.locator(".aperiodic")).to_contain_text("Over 3–25 Hz the aperiodic exponent is 1.")
-    expect(page.locator(".aperiodic")).to_contain_text("the wavelets give")
+    expect(page.locator(".aperiodic")).to_contain_text("the wavelet method")
     *_, power_law, peaks = figure(page, "aperiodic")
     assert peaks["text"][0] == "10.0 Hz"
     # `eeg_like` falls as 1 / (f² + 4), whose slope over this band is 1.87.
@@ -61,14 +61,14 @@ def test_scaling_shows_the_aperiodic_fit_and_a_planted_peak_beside_h(page, libra
 def test_methods_holds_the_three_studies(page, library, tmp_path):
     add_subject(library, tmp_path, "s")
     page.goto("/methods?epochs=10")
-    expect(page.locator(".lead")).to_contain_text("On simulated fBm")
-    expect(page.locator(".notes")).to_contain_text("Neither estimator sees gain")
+    expect(page.locator(".lead")).to_contain_text("On simulated signals")
+    expect(page.locator(".notes")).to_contain_text("do not follow a signal's size")
     assert figure(page, "exponents") and figure(page, "widths")
     page.get_by_role("link", name="Redundancy").click()
-    expect(page.locator(".lead")).to_contain_text("Over 1 subject")
+    expect(page.locator(".lead")).to_contain_text("In 1 subject")
     expect(page.locator(".graph-pearson .heatmap-label")).to_have_count(11 * 8)
     page.get_by_role("link", name="Sweep").click()
-    expect(page.locator(".verdict")).to_contain_text("Width separates best")
+    expect(page.locator(".verdict")).to_contain_text("The width changes most")
     click_on(page, page.locator(".graph-sweep .point").first)
     expect(page.locator(".lead")).to_contain_text("the width is")
     assert query(page)["method"] == "chhabra_jensen"

@@ -32,13 +32,14 @@ def test_a_seizure_is_found_accepted_kept_and_compared(page, server, library, sh
         edf.write(tmp_path / path.name)
     page.goto("/")
     upload(page, *(tmp_path / name for name in true))
-    expect(page.locator(".recordings").get_by_text("no labels")).to_have_count(4)
+    expect(page.locator(".recordings").get_by_text("none marked")).to_have_count(4)
     page.locator(".recordings").get_by_role("link", name="PN00-1_F8.edf").click()
     shows(page, 0)
     (entry,) = library.catalog.entries_named("PN00-1_F8.edf")
 
-    page.keyboard.press("f")
-    searched(page)
+    page.get_by_role("button", name="Find", exact=True).click()
+    searched(page)  # until then, F goes to the best candidate so far
+    next_candidate(page)
     expect(page.locator("#candidate-list .mark").first).to_contain_text("on F8")
     assert library.catalog.entry(entry.id).marks == ()
     page.keyboard.press("y")

@@ -33,6 +33,9 @@ def test_openbcis_own_sample_is_dropped_viewed_and_scaled(page, shared):
     shows(page, 10)
 
     page.get_by_role("link", name="Scaling", exact=True).click()
+    expect(page.locator(".lead")).to_contain_text("as the mean of 8 channels")
+    page.get_by_role("link", name="As published").click()
+    expect(page.locator("main")).to_contain_text("so it is analysed whole")
     lines = [t for t in figure(page, "eigenvalues") if not t["name"].startswith("fits")]
     x = np.loadtxt(path, delimiter=",", skiprows=5, usecols=range(1, 9)).T
     drawn = np.array([line["y"][:4] for line in lines]).T

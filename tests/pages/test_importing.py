@@ -29,7 +29,7 @@ def server(library):
 def test_a_recording_with_a_spreadsheet_shows_its_seizure_in_the_right_place(page, library):
     page.goto("/")
     upload(page, MADE / "sub-90_task-monitor_eeg.edf", MADE / "sheet_clock.xlsx")
-    expect(page.locator(".recordings")).to_contain_text("no labels")
+    expect(page.locator(".recordings")).to_contain_text("none marked")
     page.reload()
     expect(page.locator(".preview td:nth-child(4)")).to_have_text(
         ["0:01:02 (62 s)", "0:03:45 (225 s)"]

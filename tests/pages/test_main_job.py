@@ -20,6 +20,8 @@ def test_a_real_edf_is_uploaded_paged_and_shows_19_eigenvalues(page, shared):
         shows(page, start)
         pictures.add(page.locator("#traces").evaluate("canvas => canvas.toDataURL()"))
     assert len(pictures) == 6
+    expect(page.locator("#trend-status")).to_contain_text("22 channels")
+    page.get_by_label("Settings of the trend").select_option("paper")
     expect(page.locator("#trend-status")).to_contain_text("19 channels")
 
     page.get_by_role("link", name="Scaling", exact=True).click()

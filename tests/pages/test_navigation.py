@@ -1,8 +1,8 @@
 from pathlib import Path
 
 import pytest
-from driving import query, shows
-from making import add_subject
+from driving import figure, query, shows, upload
+from making import add_subject, eeg_like, write_edf
 from playwright.sync_api import expect
 
 AXE = Path(__file__).parents[2] / ".ci/javascript/node_modules/axe-core/axe.min.js"
@@ -73,3 +73,38 @@ def test_axe_finds_nothing_serious(page, library, tmp_path):
             if fault["impact"] in ("serious", "critical")
         ]
     assert found == []
+
+
+def test_what_was_just_added_becomes_the_choice(page, library, tmp_path):
+    for seed, name in enumerate(["old1", "old2"]):
+        add_subject(library, tmp_path, name, seed=seed)
+    page.goto("/?subject=old1")
+    expect(page.locator(".subjects h2")).to_have_text("2 subjects")
+    upload(page, *(write_edf(tmp_path / f"PN0{n}-1.edf", eeg_like(2, 20, seed=n)) for n in (1, 2)))
+    expect(page.locator(".subjects h2")).to_have_text("4 subjects")
+    go(page, "Compare")
+    expect(page.locator(".chip[aria-current=true]")).to_have_text(["PN01", "PN02"])
+    expect(page.get_by_role("link", name="Use all subjects")).to_be_visible()
+    page.get_by_text("2 of 4 subjects").click()
+    page.get_by_role("link", name="Only old1 to old2 (2)").click()
+    expect(page.locator(".chip[aria-current=true]")).to_have_text(["old1", "old2"])
+
+
+def test_the_viewer_and_scaling_open_as_recommended_unless_a_saved_link_says_otherwise(
+    page, library, tmp_path
+):
+    labels = [f"E{n}" for n in range(128)]
+    library.add(write_edf(tmp_path / "dense.edf", eeg_like(128, 40), labels), "dense")
+    page.goto("/viewer?recording=1&gain=7")
+    expect(page.get_by_label("Feature of the trend")).to_have_value("h_eigen")
+    page.goto("/viewer?recording=1")
+    expect(page.get_by_label("Feature of the trend")).to_have_value("h_univariate")
+    expect(page.locator("#trend-status")).to_have_text("128 channels.")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    page.get_by_role("button", name="Scaling here").click()
+    # Octave 4 has a coefficient for every 16 samples, and 128 eigenvalues take 135 of them.
+    expect(page.locator(".page-heading output")).to_have_text("0:00:00 – 0:00:09")
+    assert query(page)["preset"] == "recommended"
+    figure(page, "eigenvalues")
+    box = page.locator(".graph-eigenvalues .js-plotly-plot").bounding_box()
+    assert box["y"] + box["height"] <= 720

@@ -69,7 +69,9 @@ def test_a_misclassified_segment_is_one_click_from_its_signal(page, library):
     page.go_back()
     page.locator("[name=positive]").fill("absent")
     page.keyboard.press("Enter")
-    expect(page.locator(".verdict")).to_contain_text("labelled absent, and training and testing need 4")
+    expect(page.locator(".verdict")).to_contain_text(
+        "labelled absent, and training and testing need 4"
+    )
 
 
 def test_states_show_under_the_hypnogram(page):
@@ -101,7 +103,7 @@ def test_a_day_opens_its_widest_epoch(page):
 def test_a_warning_opens_its_eeg_and_another_persistence_needs_no_job(page):
     start_demo(page, "/forecast")
     expect(page.locator(".card", has_text="Verdicts")).to_contain_text("raises no live alarm")
-    expect(page.locator(".card", has_text="Verdicts")).to_contain_text("our own reading")
+    expect(page.locator(".card", has_text="Verdicts")).to_contain_text("They give no formulas")
     page.get_by_role("link", name="FS4", exact=True).click()
     page.locator("[name=persistence]").fill("600")
     page.keyboard.press("Enter")
@@ -137,7 +139,7 @@ def test_states_finds_real_sleep_stages_with_nothing_touched(page, shared, run):
     opens_the_eeg(page)
     assert (query(page)["trend"], query(page)["window"]) == ("h_univariate", "30")
     page.goto("/states?shifts=99")
-    expect(page.locator(".verdict")).to_contain_text("of the width's ranks")
+    expect(page.locator(".verdict")).to_contain_text("of the variation in width")
 
 
 @pytest.mark.slow

@@ -225,7 +225,7 @@ def test_the_overview_leads_to_the_eeg_and_its_scaling(page, library, tmp_path):
     x = eeg_like(4, 200)
     x[:, 150 * SFREQ : 155 * SFREQ] = np.random.default_rng(1).normal(0, 30, (4, 5 * SFREQ))
     library.add(write_edf(tmp_path / "a.edf", x, ["C3", "P3", "C4", "P4"]), "s")
-    page.goto("/viewer")
+    page.goto("/viewer?preset=paper")
     expect(page.locator("#trend-status")).to_contain_text("4 channels")
 
     def trend_at(seconds):

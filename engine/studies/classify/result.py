@@ -162,7 +162,8 @@ class ClassifyResult(StudyResult):
             else f"No evidence that the features {task}"
         )
         return (
-            f"{claim} ({p_value(trials.p_chance)}). Together they label "
+            f"{claim} ({p_value(trials.p_chance)}). StationPlot and the scale-free features "
+            "together label "
             f"{accuracy['combined']:.1f}% of {count(len(trials.start), 'segment')} correctly, and "
             f"StationPlot alone {accuracy['stationplot']:.1f}%. The control, SD with line length, "
             f"reaches {accuracy['baseline']:.1f}%. Chance is {trials.shuffled_percent:.1f}%."

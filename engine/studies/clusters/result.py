@@ -169,8 +169,9 @@ class ClustersResult(StudyResult):
         )
         return (
             f"By {self.words}, the most similar other seizure was the same patient's for "
-            f"{found.n_own} of {count(found.n, 'seizure')} ({found.by_chance:.0%} would be chance; "
-            f"line length, the control, gives {found.n_control}). {shows}"
+            f"{found.n_own} of {count(found.n, 'seizure')}. By chance it would be about "
+            f"{found.by_chance * found.n:.0f}, and by line length, the control, it is "
+            f"{found.n_control}. {shows}"
         )
 
     @property
@@ -193,12 +194,19 @@ class ClustersResult(StudyResult):
 
     @property
     def verdict(self) -> str:
+        return f"{self.nearest_sentence} {self.kinds_sentence}".strip()
+
+    @property
+    def nearest_sentence(self) -> str:
+        return self.neighbours_sentence() if self.by_channel and not self.shortfall else ""
+
+    @property
+    def kinds_sentence(self) -> str:
         if self.shortfall or not self.trees:
             purpose = " to test against chance" if self.trees else ""
             return f"Too little data{purpose}. {self.shortfall}"
         if self.unfinished:
-            told = self.neighbours_sentence() if self.by_channel else ""
-            return f"{told} The test for distinct kinds of seizure is still running.".strip()
+            return "The test for distinct kinds of seizure is still running."
         trees, found = self.trees, self.outcome == "above chance"
         what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
         figures = "every cut only sets single seizures apart"
@@ -214,14 +222,9 @@ class ClustersResult(StudyResult):
             )
         control = "finds kinds" if trees.p[1] <= self.settings["alpha"] else "finds none"
         by = "multifractal width" if self.words == "width" else self.words
-        kinds_found = (
+        return (
             f"{'These' if found else 'No evidence that these'} {what} by their {by} ({figures}). "
             f"Line length, the control, {control} ({p_value(trees.p[1])})."
-        )
-        return (
-            f"{self.neighbours_sentence()} {kinds_found}".strip()
-            if self.by_channel
-            else kinds_found
         )
 
     def duration_sentence(self) -> str:
@@ -230,9 +233,15 @@ class ClustersResult(StudyResult):
             return "The seizures are all equally long, so the tree cannot follow their duration."
         misleads = width >= 0.5 and not self.settings["normalise"]
         advice = " To allow for that, switch on “Allow for length” (normalise)." if misleads else ""
-        how = "strongly" if width >= 0.5 else "somewhat" if width >= 0.2 else "hardly"
+        how = (
+            "depends strongly"
+            if width >= 0.5
+            else "depends a little"
+            if width >= 0.2
+            else "hardly depends"
+        )
         return (
-            f"How alike two seizures look depends {how} on their durations (Spearman's ρ = "
+            f"How alike two seizures look {how} on their durations (Spearman's ρ = "
             f"{width:z.2f}; {control:z.2f} for line length).{advice}"
         )
 

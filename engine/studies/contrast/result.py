@@ -253,7 +253,7 @@ class ContrastResult(StudyResult):
         changes = self.changes.items()
         tables = {
             "subjects": declare(
-                "Each subject's values",
+                "Each subject's values, as in the main figure",
                 [SUBJECT, GROUP, STATE, *self._feature_fields()],
                 lambda: self._value_rows(self.wholes, named=False),
             ),

@@ -115,7 +115,7 @@ def control(
     elif any(units.lacking):
         fact = f"Of the band powers, {fact}"
     else:
-        fact = "No band power differed by more than chance"
+        fact = "No single band power differed by more than chance"
     if not detection or any(units.lacking):
         return f"{fact}."
     own, plain = (detection.scores[name].auc for name in ("scale_free", "band_power"))
@@ -144,7 +144,7 @@ def where(change: Change) -> str:
         return "There is too little data to test single channels."
     if not (labels := largest_channels(change)):
         return f"No channel differs alone, once corrected for {of}."
-    names = listing(map(plain_label, labels), most=3)
+    names = listing(map(plain_label, labels), most=8)
     return f"{len(labels)} of {of} {'differs' if len(labels) == 1 else 'differ'} (ringed): {names}."
 
 
@@ -169,5 +169,6 @@ def held_out(detection: Detection, units: Units, sides: Sides) -> str:
     if units.kind == "episodes":
         return fact
     return (
-        f"{fact} The mean over {count(detection.n, noun)} shows an effect in at least some of them."
+        f"{fact} An AUC above chance, as the mean over {count(detection.n, noun)} means that at "
+        "least some of them have an effect."
     )

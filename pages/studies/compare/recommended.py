@@ -21,7 +21,7 @@ from ....engine.studies.contrast.result import ContrastResult
 from ....engine.studies.contrast.sides import Sides, choose_sides, groups_offered, states_offered
 from ....engine.studies.contrast.study import Contrast
 from ....engine.studies.study import Study
-from ....engine.wording import capitalised
+from ....engine.wording import capitalised, count
 from ....routes.services import services
 from ...common.page import Address
 from ...common.study_view import VIEWS, offer_of_all, subject_menu
@@ -98,7 +98,10 @@ def _side_select(sides: Sides, side: int, offered: Sequence[str]) -> Any:
 def results(address: Address, result: ContrastResult) -> list[Any]:
     library = widgets.link_button("Go to the Library", "/")
     if result.empty:
-        advice = widgets.empty("No answer yet", result.problem, library)
+        everyone = services().library.catalog.subjects()
+        widen = widgets.link_button("Use all subjects", address.href(subject=None))
+        some = 0 < len(address.subjects) < len(everyone)
+        advice = widgets.empty("No answer yet", result.problem, library, widen if some else None)
         return [advice, _remarks(result)]
     lead = sentences.leading(result.changes, control=False)
     assert lead
@@ -125,6 +128,12 @@ def _answer(address: Address, result: ContrastResult, shown: Change) -> Componen
                 className="button link",
             ),
         ]
+    lead = sentences.leading(result.changes, control=False)
+    if lead and lead.feature != "h_univariate":
+        n = sum(not change.is_control for change in result.changes.values())
+        control.insert(
+            0, f"Of {count(n, 'scale-free feature')}, that is the clearest; all are below. "
+        )
     content = [html.P(result.answer, className="lead"), html.P(control), *warnings]
     return html.Section(content, className="card sentence", **widgets.data(outcome=result.outcome))
 
@@ -147,7 +156,10 @@ def _values(result: ContrastResult, change: Change) -> Component:
 def _where(result: ContrastResult, change: Change) -> Component:
     note = ""
     if change.feature == "h_eigen" and "h_univariate" in result.changes:
-        note, change = "Eigenvalues have no place on the head. ", result.changes["h_univariate"]
+        note, change = (
+            "Eigenvalue H has no single electrode, so this is H. ",
+            result.changes["h_univariate"],
+        )
     if not change.channels:
         advice = "These subjects share no channel. Choose subjects of one montage to see where."
         return widgets.card("Where", advice)
@@ -157,6 +169,7 @@ def _where(result: ContrastResult, change: Change) -> Component:
     quantity = (
         f"Difference in {figures.axis_title(change) if not change.is_control else 'log₁₀ µV²'}"
     )
+    ring = " A ring marks a steady difference, not a large one."
     graphs = []
     if placed:
         graphs.append(graph("map", scalp.scalp_map(placed, quantity, height=MAIN_HEIGHT)))
@@ -164,7 +177,7 @@ def _where(result: ContrastResult, change: Change) -> Component:
         graphs.append(graph("channels", scalp.channel_bars(rest, quantity, height=MAIN_HEIGHT)))
     return widgets.card(
         f"Where {change.words} differs",
-        f"{note}{sentences.where(change)}",
+        f"{note}{sentences.where(change)}{ring if sentences.largest_channels(change) else ''}",
         html.Div(graphs, id="scalp-map"),
     )
 
@@ -186,7 +199,8 @@ def _forest(address: Address, result: ContrastResult) -> Component:
     figure = figures.forest(list(result.changes.values()), links, paired=result.units.paired)
     return widgets.card(
         "All features",
-        f"“{result.names[1]}” minus “{result.names[0]}”, with 95% intervals. Filled points pass "
+        f"Effect sizes of “{result.names[1]}” minus “{result.names[0]}”, with 95% intervals. "
+        "Filled points pass "
         "the corrected test. Click one to show that feature above.",
         graph("forest", figure),
     )

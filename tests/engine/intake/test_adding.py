@@ -245,3 +245,11 @@ def test_time_before_a_listed_seizure_is_not_interictal_though_its_file_is_absen
     )
     found = fe.study("compare", window=5, repeats=1).to_dict()["subjects"]["chb93"]
     assert found["n_windows"] == {"interictal": 12, "preictal": 12}
+
+
+def test_a_known_subject_among_new_ones_is_pointed_out(tmp_path, run):
+    names = ["chb01_01.edf", "chb01_02.edf", "chb02_01.edf", "chb01_03.edf"]
+    paths = [write_edf(tmp_path / name, eeg_like(2, 5, seed=n)) for n, name in enumerate(names)]
+    assert "already" not in run("add", paths[0])[2]
+    assert "The library had chb01 already" in run("add", *paths[1:3])[2]
+    assert "already" not in run("add", paths[3])[2]

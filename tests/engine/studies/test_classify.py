@@ -145,7 +145,9 @@ def test_what_is_missing_is_named(library, tmp_path, run):
     assert (status, "There is one class only, calm. Add 4 or more" in out) == (1, True)
     assert "Left out until they get a label: 0.edf" in err
     add(5, "wild")
-    assert "labelled wild, and training and testing need 4: add 3 more" in run("study", "classify")[1]
+    assert (
+        "labelled wild, and training and testing need 4: add 3 more" in run("study", "classify")[1]
+    )
     assert run("study", "classify", "--set=positive=a", "--set=negative=b,A")[0] == 2
 
 

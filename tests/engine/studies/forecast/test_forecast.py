@@ -179,7 +179,9 @@ def test_too_few_seizures_says_how_many_are_needed():
 def test_missing_spans_are_named_with_the_protocols_that_fit():
     onsets = HOUR * np.array([3.1, 7.3, 11.2, 15.9, 19.4, 24.0, 28.8, 32.5])
     entries, values = subject(onsets, 34), noise(0, lambda t, column: 2.0 * before(onsets, t))
-    with pytest.raises(InputError, match=r"4 h from any seizure \(it has 0\).*short or protocol=retro"):
+    with pytest.raises(
+        InputError, match=r"4 h from any seizure \(it has 0\).*short or protocol=retro"
+    ):
         imagine(forecast(), [entries], values)
     short = imagine(forecast(protocol="short", sets="FS1"), [entries], values)
     assert (short.protocol, short.parts[0].n_seizures) == ("shorter protocol", 5)
