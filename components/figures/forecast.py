@@ -15,6 +15,7 @@ from ...engine.studies.forecast.cumulants import LEVEL, Contrast
 from ...engine.studies.forecast.minutes import STEP_S
 from ...engine.studies.forecast.result import ForecastResult
 from ...engine.studies.forecast.scores import HOUR_S
+from ...engine.studies.forecast.sets import SETS
 from ...engine.studies.forecast.trials import SubjectForecast
 from ...engine.wording import duration
 from ..colours import GUIDE, category_colour, faded, state_colour
@@ -25,7 +26,7 @@ from .traces import MOST_POINTS, Floats, boxes, categories, guide
 RIGHT, FALSE, OUTPUT = "#009E73", "#CC79A7", "#8E5FD0"
 UPPER_LANE, LOWER_LANE = 1.2, -0.2
 PERCENT: Spec = {"range": [-3, 103], "tickvals": [0, 25, 50, 75, 100]}
-MINUTES: Spec = {"title": "Persistence (min)"}
+MINUTES: Spec = {"title": "Warning lasts (min)"}
 
 
 def _links(clock: Clock, times: Floats, carried: Mapping[str, Any]) -> Spec:
@@ -38,7 +39,7 @@ def timelines(parts: Sequence[SubjectForecast], name: str, carried: Mapping[str,
     panels = Panels(
         [part.subject.title for part in parts],
         {"title": "Hours from the first sample", "matches": None, "showgrid": False},
-        y | {"ticktext": ["Training", "0", "Output 0.5", "1", "Warnings"]},
+        y | {"ticktext": ["Training", "0", "Preictal 0.5", "1", "Warnings"]},
         height=190,
         columns=1,
     )
@@ -123,7 +124,7 @@ def _output(clock: Clock, stamps: Floats, x: Floats, carried: Mapping[str, Any],
     times, y = np.insert(times, breaks, times[breaks]), np.insert(y, breaks, np.nan)
     return {
         "mode": "lines",
-        "name": "Output",
+        "name": "Probability of preictal",
         "x": (times / HOUR_S).round(4),
         "y": y.round(3),
         "line": {"color": OUTPUT, "width": 1},
@@ -135,7 +136,8 @@ def _output(clock: Clock, stamps: Floats, x: Floats, carried: Mapping[str, Any],
 def against_chance(result: ForecastResult, parts: Sequence[SubjectForecast]) -> Spec:
     rules = result.rules
     x = PERCENT | {"title": "Time in warning (%)"}
-    panels = Panels(rules.sets, x, PERCENT | {"title": "Sensitivity (%)"}, height=170, columns=5)
+    titles = [SETS[name].title for name in rules.sets]
+    panels = Panels(titles, x, PERCENT | {"title": "Sensitivity (%)"}, height=170, columns=5)
     shares = np.linspace(0, 1, 41)
     blind = chance.chance_sensitivity(shares, rules.persistence, rules.horizon)
     for index, name in enumerate(rules.sets):
@@ -172,7 +174,7 @@ def counts_above_chance(result: ForecastResult, n_subjects: int) -> Spec:
     trace = {
         "type": "heatmap",
         "x": [f"{persistence / 60:.3g}" for persistence in persistences],
-        "y": list(names),
+        "y": [SETS[name].title for name in names],
         "z": [[len(result.above_chance(name, [p])) for p in persistences] for name in names],
         "zmin": 0,
         "zmax": n_subjects,

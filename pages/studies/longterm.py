@@ -25,7 +25,7 @@ def _suits(study: LongTerm, entries: Sequence[Entry]) -> int:
 
 
 def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any]:
-    rows = subject_rows(result.parts, result.refusals)
+    rows = subject_rows([], result.refusals)
     if result.parts:
         subjects = [part.subject for part in result.parts]
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
@@ -33,7 +33,7 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
         f"After França (2020). An epoch is extreme if it lies {study.sds:g} SDs or more above its "
         "subject's mean at baseline. In the test, each subject counts once."
     )
-    top = widgets.card("Verdicts", caption, *rows)
+    top = widgets.card("Verdict", caption, *rows)
     if result.empty:
         return [top]
     carried = carried_by(result, study.feature)
@@ -55,9 +55,11 @@ def _draw(address: Address, study: LongTerm, result: LongTermResult) -> list[Any
             graph("by-day", figures.by_day(result.parts, channel, carried)),
             controls=[channels],
         ),
+        widgets.card("Each subject", "", *subject_rows(result.parts, [])),
         widgets.card(
             capitalised(f"{in_words(shown.feature)} against {in_words(shown.beside)}"),
-            f"All epochs of {shown.subject.title}. A darker cell holds more of them. A click opens "
+            f"All epochs of {shown.subject.title}. A brighter cell holds more of them. A click "
+            "opens "
             "one.",
             graph("hexagons", figures.hexagonal_bins(shown, channel, carried)),
             controls=[subjects_list],

@@ -19,7 +19,7 @@ from ...engine.studies.study import Study, StudyResult
 from ...engine.studies.sweep.result import SweepResult
 from ...routes.services import services
 from ..common.page import Address, Page
-from ..common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_chips
+from ..common.study_view import VIEWS, StudyView, chosen_subjects, settings_and_body, subject_menu
 
 QUESTIONS = {
     "stability": "How close does each estimator come to the truth, on simulated signals?",
@@ -47,9 +47,10 @@ def layout(address: Address) -> Component:
         advice = widgets.empty("The library is empty", "This study needs recordings.", library)
         return html.Div([*content, advice], className="content")
     if kind.takes_subjects:
-        chips = subject_chips(address, everyone, chosen_subjects(address))
-        content.append(html.Section(chips, className="card choices"))
-    return html.Div([*content, *settings_and_body(address)], className="content")
+        menu = subject_menu(address, everyone, chosen_subjects(address))
+        content.append(html.Div(menu, className="row sides"))
+    style = "content answer" if kind.takes_subjects else "content"
+    return html.Div([*content, *settings_and_body(address)], className=style)
 
 
 def _stability(result: StabilityResult) -> list[Any]:

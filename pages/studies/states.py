@@ -37,8 +37,9 @@ def _features(address: Address, result: StatesResult) -> tuple[figures.Shown, An
 
 
 def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
-    rows = subject_rows(result.parts, result.refusals)
-    if len(result.parts) > 1:
+    several = len(result.parts) > 1
+    rows = subject_rows([] if several else result.parts, result.refusals)
+    if several:
         subjects = [part.subject for part in result.parts]
         rows.insert(0, overall_row(subjects, result.outcome, result.verdict, result.cautions()))
     caption = "Chance: each subject's own labels, shifted in time."
@@ -88,6 +89,7 @@ def _draw(address: Address, study: States, result: StatesResult) -> list[Any]:
             "sample of epochs.",
             graph("violins", figures.violins(result, channel, features)),
         ),
+        widgets.card("Each subject", "", *subject_rows(result.parts, [])) if several else None,
         halves.pop(1 if result.embedding else 0),
         html.Div(halves, className="two-columns"),
     ]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...compute.workbench import Workbench, meanwhile
 from ...errors import InputError, SettingError
-from ...features.method import Column, Estimate, Method
+from ...features.method import RECOMMENDED_WINDOW_S, Column, Estimate, Method
 from ...features.methods.band_power import BandPower
 from ...features.methods.eigenwavelet import EigenWavelet
 from ...features.quality import Flag
@@ -255,7 +255,9 @@ class Compare(StateRules, MethodStudy[Comparison]):
             other = ""
             if n_windows(state, replace(self, interictal_gap=self.preictal)) >= FEWEST_REFERENCE:
                 other = f", or set interictal_gap={self.preictal:g}"
-            elif n_windows("preictal", self):
+            elif any(
+                e.seizures and e.seizures[0].onset >= RECOMMENDED_WINDOW_S for e in data.entries
+            ):
                 other = (
                     ", or use the recommended settings (the study contrast), which compare "
                     "seizures with the time before them"

@@ -63,6 +63,7 @@ class StabilityResult(StudyResult):
         ranked = sorted(self.errors().items(), key=lambda item: item[1])
         variances = ", ".join(f"{name} {v:.2g}" for name, v in self.width_variance.items())
         correlations = " and ".join(f"{r:z.2f} for {n}" for n, r in self.sd_correlation.items())
+        correlations = correlations.replace("-", "−")
         return [
             f"On simulated signals with a known exponent (fBm, in epochs of {EPOCH:,} samples), "
             f"{ranked[0][0]} comes closest, with a typical error of {ranked[0][1]:.3f}. "

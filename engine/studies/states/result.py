@@ -107,7 +107,8 @@ class SubjectStates:
         lead, shares, n = self.leading, self.test.explained, len(self.p_corrected)
         words = in_words(self.features[lead])
         order = np.argsort(np.nan_to_num(self.medians[:, lead]))[[0, -1]]
-        low, high = (f"{self.names[at]} ({self.medians[at, lead]:z.2f})" for at in order)
+        levels = [f"{self.medians[at, lead]:z.2f}".replace("-", "−") for at in order]
+        low, high = (f"{self.names[at]} ({x})" for at, x in zip(order, levels, strict=True))
         fact = (
             f"{words} is lowest in {low} and highest in {high}, and the states explain "
             f"{shares[lead]:.0%} of its variation"

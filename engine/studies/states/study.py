@@ -157,7 +157,7 @@ class States(StateRules, FeatureStudy[SubjectStates]):
         if len(kept) < 2:
             raise InputError(
                 f"{data.subject.name} has too little labelled time for two states. {notes[-1]} "
-                "Label longer stretches, or shorten the epoch."
+                "Add recordings that hold such time, or label longer stretches."
             )
         rows = np.flatnonzero(np.isin(states, kept))
         states, names = np.searchsorted(kept, states[rows]), [names[n] for n in kept]
