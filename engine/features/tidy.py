@@ -84,7 +84,7 @@ def write_csv(tables: Iterable[FeatureTable], names: Mapping[int, str], path: Pa
                 window = f"{quoted(names[id_])}{start},"
                 cells = zip(columns, values.tolist(), flags.tolist(), strict=True)
                 lines = [
-                    window + column + (reasons[flag] if flag else f"{value},\n")
+                    window + column + reasons[flag] if flag else f"{window}{column}{value!r},\n"
                     for column, value, flag in cells
                 ]
                 out.write("".join(lines))

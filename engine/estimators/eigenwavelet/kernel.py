@@ -18,7 +18,7 @@ from .plan import Plan
 _TILE = 640  # coefficients of each channel in a tile
 _LINE = 8  # doubles in a cache line
 _PITCH = _TILE + _LINE  # the extra line keeps rows from competing for the same sets of the cache
-_GROUP = 4  # channels multiplied at a time, so that eight loads feed sixteen sums
+_GROUP = 4  # channels multiplied at a time, so that few loads feed many sums
 
 _Four = tuple[Vector, Vector, Vector, Vector]
 
@@ -213,12 +213,9 @@ def _add_products(tile: Floats, width: int, sums: Floats, coming: Floats, row_st
     zeros = (zero, zero, zero, zero)
     for a in range(0, len(tile), _GROUP):
         for b in range(0, a, _GROUP):
-            s0 = s1 = s2 = s3 = zeros
-            for k in range(0, width, LANES):
-                x, y = _group(tile, a, k), _group(tile, b, k)
-                s0, s1 = _add_scaled(s0, x[0], y), _add_scaled(s1, x[1], y)
-                s2, s3 = _add_scaled(s2, x[2], y), _add_scaled(s3, x[3], y)
-                prefetch(coming, ahead + 2 * k)
+            # Two rows at a time, since AVX2 has only sixteen registers.
+            s0, s1 = _two_rows(tile, a, b, width, coming, ahead)
+            s2, s3 = _two_rows(tile, a + 2, b, width, coming, ahead + width)
             _deposit(sums, a, b, (s0, s1, s2, s3))
             ahead = min(ahead + row_step, (len(tile) - _GROUP) * row_step)
         # On the diagonal, the compiler drops the products that the triangle does not use.
@@ -230,6 +227,21 @@ def _add_products(tile: Floats, width: int, sums: Floats, coming: Floats, row_st
         s0, s1 = (s0[0], zero, zero, zero), (s1[0], s1[1], zero, zero)
         s2 = s2[0], s2[1], s2[2], zero
         _deposit(sums, a, a, (s0, s1, s2, s3))
+
+
+@njit(nogil=True, cache=True)
+def _two_rows(
+    tile: Floats, a: int, b: int, width: int, coming: Floats, ahead: int
+) -> tuple[_Four, _Four]:
+    """The sums of the products of rows a and a + 1 with the four from b on."""
+    zero = splat(0.0)
+    first = second = (zero, zero, zero, zero)
+    for k in range(0, width, LANES):
+        y = _group(tile, b, k)
+        first = _add_scaled(first, load(tile, a * _PITCH + k), y)
+        second = _add_scaled(second, load(tile, (a + 1) * _PITCH + k), y)
+        prefetch(coming, ahead + k)
+    return first, second
 
 
 @njit(nogil=True, cache=True)
