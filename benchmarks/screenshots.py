@@ -31,9 +31,9 @@ def main(data: Path) -> None:
         patients = "&".join(f"subject={p.name}" for p in sorted((data / "siena").iterdir()))
         with dashboard(library) as page:
             page.goto("/viewer?recording=chb01_16_onset.edf&t=7")
-            capture(page, "viewer", "#trend-status:has-text('19 channels')")
-            page.goto("/scaling?recording=chb01_16_onset.edf")
-            capture(page, "scaling", ".graph-power .trace", "Eigenvalues", "Eigenvalue exponents")
+            capture(page, "viewer", "#trend-status:has-text('22 channels')")
+            page.goto("/scaling?recording=chb01_16_onset.edf&preset=paper")
+            capture(page, "scaling", ".graph-power .trace")
             page.goto(f"/compare?{patients}")
             capture(page, "siena", "#scalp-map .point")
             page.goto("/?subject=PN00")

@@ -198,22 +198,25 @@ def _remarks(address: Address, windows: list[WindowScaling], method: Method) -> 
     return widgets.card("Spectrum, cleaning and cautions", "", *content, widgets.notes(notes))
 
 
-def _slider(scaling: WindowScaling, method: Method) -> Component:
+def _slider(scaling: WindowScaling, method: Method, number: int) -> Component:
     if isinstance(method, Higuchi):
         return figures.kmax_slider(scaling, method.kmax)
-    return figures.range_slider(scaling)
+    return figures.range_slider(scaling, number)
 
 
 def _cards(windows: list[WindowScaling], method: Method, looking: Looking) -> list[Component]:
     reading = windows[0].reading
+    diagrams = list(enumerate(reading.diagrams))
+    if reading.exponents and method.masks:  # which often leaves no eigenvalues to lead with
+        diagrams.reverse()
     cards = [
         widgets.card(
             diagram.title,
-            CAPTIONS.get(diagram.key, "") + ("" if n else " The slider fits another range."),
+            CAPTIONS[diagram.key] + ("" if place else " The slider fits another range."),
             graph(diagram.key, figures.log_log(windows, n)),
-            None if n else _slider(windows[0], method),
+            None if place else _slider(windows[0], method, n),
         )
-        for n, diagram in enumerate(reading.diagrams)
+        for place, (n, diagram) in enumerate(diagrams)
     ]
     if reading.exponents:
         interval = (

@@ -161,8 +161,8 @@ def log_log(windows: Windows, number: int) -> Spec:
     return {"data": data, "layout": _layout(x, diagram.axis, 340) | {"shapes": [band]}}
 
 
-def range_slider(scaling: WindowScaling) -> Component:
-    diagram = scaling.reading.diagrams[0]
+def range_slider(scaling: WindowScaling, number: int) -> Component:
+    diagram = scaling.reading.diagrams[number]
     octaves = _whole_octaves(diagram)
     value = [min(max(round(end), octaves[0]), octaves[-1]) for end in diagram.fitted]
     slider: Any = dmc.RangeSlider(

@@ -113,7 +113,8 @@ def _extremes(
             low, high = np.inf, -np.inf
             for x in block[row, edges[pixel] : edges[pixel + 1]]:
                 low, high = x if x < low else low, x if x > high else high
-            out[row, first + pixel] = (low, high) if low <= high else (np.nan, np.nan)
+            out[row, first + pixel, 0] = low if low <= high else np.nan
+            out[row, first + pixel, 1] = high if low <= high else np.nan
 
 
 def _derive(

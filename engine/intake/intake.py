@@ -49,7 +49,7 @@ class Report:
         return [*repairs, *dict.fromkeys(self.notes)]
 
 
-def _joined(added: Sequence[Added], known: Collection[str]) -> list[str]:
+def _namesake_notes(added: Sequence[Added], known: Collection[str]) -> list[str]:
     """A subject that was there already, among new ones, may be a namesake or a copy."""
     grown = dict.fromkeys(each.subject for each in added if each.new)
     old = [name for name in grown if name in known]
@@ -136,7 +136,7 @@ class Intake:
             if added := add_recording(self.library, item, self.report):
                 ids[path] = added.entry.id
         self.progress(len(survey.recordings), len(survey.recordings))
-        self.report.notes += _joined(self.report.added, known)
+        self.report.notes += _namesake_notes(self.report.added, known)
         for path in survey.labels:
             scope, near = survey.scope_of(path)
             self.report.waiting.append(

@@ -107,4 +107,5 @@ def _run(
             z0[lane] = b1 * x - a1 * y + (rest1 * x if fresh else z1[lane])
             z1[lane] = b2 * x - a2 * y
             row[lane] = y
-    state[0], state[1] = z0, z1
+    for lane in range(LANES):  # assigning whole arrays would take seconds to compile
+        state[0, lane], state[1, lane] = z0[lane], z1[lane]

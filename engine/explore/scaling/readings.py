@@ -106,7 +106,7 @@ def _masked_eigenwavelet(method: Any, x: Floats, sfreq: float, labels: Sequence[
     if np.isnan(h["eigen"]).any():
         verdict = (
             "there are no eigenvalue exponents, since too little time is free of artefacts in all "
-            "channels at once. Try a longer window."
+            "channels at once. Try another time."
         )
     diagrams = _eigen_diagrams(labels, eigen, own)
     return Reading(verdict, diagrams, _poor_fit(diagrams[0]), WAVELET_CENTRE, exponents=h)
