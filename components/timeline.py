@@ -28,7 +28,7 @@ def timeline_strip(timeline: Timeline) -> Component:
         html.Span(
             "Time since the first sample."
             if alone
-            else f"Some recordings have no reliable date; {which} are shown in name order."
+            else f"Without a reliable date, {which} are shown in name order."
         ),
     ]
     return html.Div([strip, html.P(key, className="row muted timeline-key")])

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import scipy  # which loads its slow parts on first use
 from numpy.typing import NDArray
 
 from ...errors import InputError
@@ -92,7 +93,7 @@ class Aperiodic(Method):
         return min(self.fitted_band[1], share * sfreq / 2)
 
     def check(self, n_channels: int, sfreq: float, lowpass: float | None) -> list[str]:
-        hz = np.fft.rfftfreq(_segment(self.n_times(sfreq), sfreq), 1 / sfreq)
+        hz = scipy.fft.rfftfreq(_segment(self.n_times(sfreq), sfreq), 1 / sfreq)
         top = self.highest_hz(sfreq)
         fitted_frequencies(hz[hz <= top], self.fitted_band, self.gaps)
         return [past_lowpass(top, lowpass)] if lowpass is not None and top > lowpass else []

@@ -101,7 +101,9 @@ def results(address: Address, result: ContrastResult) -> list[Any]:
         everyone = services().library.catalog.subjects()
         widen = widgets.link_button("Use all subjects", address.href(subject=None))
         some = 0 < len(address.subjects) < len(everyone)
-        advice = widgets.empty("No answer yet", result.problem, library, widen if some else None)
+        advice = widgets.empty(
+            "No answer yet", result.problem, *([library, widen] if some else [library])
+        )
         return [advice, _remarks(result)]
     lead = sentences.leading(result.changes, control=False)
     assert lead
