@@ -21,7 +21,7 @@ def timeline_strip(timeline: Timeline) -> Component:
     alone = len(timeline.tracks) == 1
     tracks = [_track(track, ticks=alone) for track in timeline.tracks[:MOST_TRACKS]]
     strip = html.Div(tracks, className="timeline")
-    which = f"the first {MOST_TRACKS}" if len(timeline.tracks) > MOST_TRACKS else "they"
+    which = f"the first {MOST_TRACKS}" if len(timeline.tracks) > MOST_TRACKS else "recordings"
     key = [
         html.Span("recorded", className="key recorded"),
         html.Span("seizure", className="key seizure"),

@@ -7,8 +7,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from ..engine.library.records import Subject
-from ..engine.studies.study import Refusal
-from ..engine.wording import count, listing
+from ..engine.studies.study import Refusal, causes_of
+from ..engine.wording import count
 from .widgets import badge, notes, simulated_badge
 
 TONES = {"above chance": "found", "no evidence": "", "too little data": "caution"}
@@ -45,12 +45,5 @@ def subject_rows(parts: Iterable[Judged], refusals: Iterable[Refusal]) -> list[C
     for p in parts:
         outcome = "" if getattr(p, "unfinished", False) else getattr(p, "outcome", "")
         rows.append(verdict_row(p.subject.name, p.subject.simulated, outcome, p.verdict, p.notes))
-    # A cause is said once, with the first subject that it concerns.
-    causes: dict[str, list[Refusal]] = {}
-    for refusal in refusals:
-        causes.setdefault(refusal.message.replace(refusal.subject.name, ""), []).append(refusal)
-    for first, *others in causes.values():
-        also = listing((refusal.subject.title for refusal in others), most=30)
-        sentence = f"{first.message} The same holds for {also}." if others else first.message
-        rows.append(overall_row([r.subject for r in (first, *others)], "not studied", sentence))
-    return rows
+    causes = causes_of(refusals).items()
+    return rows + [overall_row(subjects, "not studied", cause) for cause, subjects in causes]

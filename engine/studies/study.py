@@ -111,6 +111,19 @@ class Refusal:
         }
 
 
+def causes_of(refusals: Iterable[Refusal]) -> dict[str, list[Subject]]:
+    """Each cause in one sentence, with the subjects that it concerns."""
+    alike: dict[str, list[Refusal]] = {}
+    for refusal in refusals:
+        alike.setdefault(refusal.message.replace(refusal.subject.name, ""), []).append(refusal)
+    found = {}
+    for first, *others in alike.values():
+        also = listing((refusal.subject.title for refusal in others), most=30)
+        sentence = f"{first.message} The same holds for {also}." if others else first.message
+        found[sentence] = [refusal.subject for refusal in (first, *others)]
+    return found
+
+
 @dataclass(frozen=True, kw_only=True)
 class StudyResult(ABC):
     study: str
@@ -193,7 +206,7 @@ class StudyResult(ABC):
     def notes_of(self, parts: Iterable[Any], cautions: Sequence[str] = ()) -> list[str]:
         """Each part's own notes under its subject, then the cautions, then the refusals."""
         own = said_once((part.subject.title, note) for part in parts for note in part.notes)
-        return [*own, *cautions, *(refusal.message for refusal in self.refusals)]
+        return [*own, *cautions, *causes_of(self.refusals)]
 
     def to_dict(self) -> dict[str, Any]:
         """What ``--json`` prints. A number that does not exist is None."""

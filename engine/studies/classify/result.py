@@ -23,7 +23,7 @@ from ...tables import (
     declare,
 )
 from ...wording import count, listing, p_value, said_once
-from ..study import Outcome, StudyResult, unlike_subjects
+from ..study import Outcome, StudyResult, causes_of, unlike_subjects
 from ..values import Windows
 from .machines import KERNELS
 
@@ -190,7 +190,7 @@ class ClassifyResult(StudyResult):
         return [*self.remarks, *own, *unlike]
 
     def notes(self) -> list[str]:
-        return self.cautions() + [refusal.message for refusal in self.refusals]
+        return [*self.cautions(), *causes_of(self.refusals)]
 
     def findings(self) -> dict[str, Any]:
         head = {

@@ -27,7 +27,7 @@ from ...tables import (
     declare,
 )
 from ...wording import count, duration, elapsed, listing, p_value, said_once
-from ..study import Outcome, StudyResult, unlike_subjects
+from ..study import Outcome, StudyResult, causes_of, unlike_subjects
 from ..values import Windows
 from .courses import CHANNELS, shared_channels
 from .trees import Tree, silhouette
@@ -243,7 +243,7 @@ class ClustersResult(StudyResult):
         return (
             f"How alike two seizures look {how} on their durations (Spearman's ρ = "
             f"{width:z.2f}; {control:z.2f} for line length).{advice}"
-        )
+        ).replace(" -", " −")
 
     @cached_property
     def duration_test(self) -> DurationTest | None:
@@ -293,7 +293,7 @@ class ClustersResult(StudyResult):
         return ["A course was the first principal component of a subject's standardised channels."]
 
     def notes(self) -> list[str]:
-        return self.remarks() + [refusal.message for refusal in self.refusals]
+        return [*self.remarks(), *causes_of(self.refusals)]
 
     def findings(self) -> dict[str, Any]:
         trees, pair = self.trees, (self.settings["feature"], "line_length")

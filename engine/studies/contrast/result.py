@@ -326,10 +326,10 @@ class ContrastResult(StudyResult):
 
         fields = DIFFERENCE[:-1]
         head = ["difference", "95% CI from", "to", "effect size", "p", "corrected"]
-        lines = [self.answer, self.control, "", f"  {'':<16}{' '.join(f'{h:>11}' for h in head)}"]
+        lines = [self.answer, self.control, "", f"  {'':<19}{' '.join(f'{h:>11}' for h in head)}"]
         for row in self.tables["features"].to_dict("records"):
             cells = " ".join(cell(row[field.name], field.shown) for field in fields)
-            lines.append(f"  {self.changes[row['feature']].title:<16}{cells}")
+            lines.append(f"  {self.changes[row['feature']].title:<19}{cells}")
         if self.detection:
             lines += ["", f"  {'':<20}{'held-out AUC':>12}{'p':>11}"]
             for row in self.tables["detection"].to_dict("records"):

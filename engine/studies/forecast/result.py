@@ -17,7 +17,7 @@ from ..study import Outcome, StudyResult
 from ..values import Windows
 from . import tables
 from .cumulants import Contrast
-from .sets import OUR_READING, SETS, TABLE_RATE
+from .sets import OUR_READING, SETS, TABLE_RATE, set_title
 from .trials import Rules, SubjectForecast
 
 RATES = tuple(field.name for field in tables.RATES)
@@ -159,7 +159,8 @@ class ForecastResult(StudyResult):
             if part.n_seizures:
                 lines.append(f"  With warnings of {duration(self.rules.persistence)}:")
                 lines += [
-                    f"  {r['set']:<11}{r['n_forecast']:>3} of {r['n_seizures']} seizures,"
+                    f"  {set_title(r['set']):<28}{r['n_forecast']:>3} of {r['n_seizures']} "
+                    "seizures,"
                     f"{r['time_in_warning']:>5.0%} in warning, "
                     f"{r['false_per_hour']:.2f} false an hour, ".replace("nan", "–")
                     + f"corrected {p_value(r['q_chance'])}"

@@ -136,5 +136,5 @@ class RedundancyResult(StudyResult):
         head = "".join(f"{name.removesuffix('_power')[:8]:>9}" for name in PLAIN)
         pearson = self.tables["medians"]["pearson"].to_numpy().reshape(-1, len(PLAIN))
         rows = zip(SCALE_FREE, pearson, strict=True)
-        lines = [f"{name:<18}{''.join(f'{r:9.2f}' for r in row)}" for name, row in rows]
-        return "\n".join([self.verdict(), "", f"{'Median r':<18}{head}", *lines])
+        lines = [f"{FEATURES[name]:<20}{''.join(f'{r:9.2f}' for r in row)}" for name, row in rows]
+        return "\n".join([self.verdict(), "", f"{'Correlation with':<20}{head}", *lines])
