@@ -99,7 +99,7 @@ def test_the_viewer_and_scaling_open_as_recommended_unless_a_saved_link_says_oth
     expect(page.get_by_label("Feature of the trend")).to_have_value("h_eigen")
     page.goto("/viewer?recording=1")
     expect(page.get_by_label("Feature of the trend")).to_have_value("h_univariate")
-    expect(page.locator("#trend-status")).to_have_text("128 channels.")
+    expect(page.locator("#trend-status")).to_contain_text("128 channels.")
     page.set_viewport_size({"width": 1280, "height": 720})
     page.get_by_role("button", name="Scaling here").click()
     # Octave 4 has a coefficient for every 16 samples, and 128 eigenvalues take 135 of them.

@@ -104,14 +104,16 @@ def test_a_warning_opens_its_eeg_and_another_persistence_needs_no_job(page):
     start_demo(page, "/forecast")
     expect(page.locator(".card", has_text="Verdicts")).to_contain_text("raises no live alarm")
     expect(page.locator(".card", has_text="Verdicts")).to_contain_text("They give no formulas")
-    page.get_by_role("link", name="FS4", exact=True).click()
+    page.get_by_role("link", name="similarity and c1", exact=True).click()
     page.locator("[name=persistence]").fill("600")
     page.keyboard.press("Enter")
     timeline = page.locator(".card", has=page.locator(".graph-timelines"))
-    expect(timeline).to_contain_text("FS4 (similarity and c1), with warnings of 10 min")
+    expect(timeline).to_contain_text("similarity and c1 (FS4), with warnings of 10 min")
     expect(page.locator(".job")).to_have_count(0)
     traces = {trace.get("name"): trace for trace in figure(page, "timelines")}
-    assert {"Not recorded", "Training span", "Output", "False warning"} <= set(traces)
+    assert {"Not recorded", "Training span", "Probability of preictal", "False warning"} <= set(
+        traces
+    )
     assert len(traces["Seizure forecast"]["meta"]["links"]) == 7  # ten, less three for training
     click_on(page, page.locator(".graph-timelines .scatterlayer .point").first)
     opens_the_eeg(page)
@@ -146,8 +148,8 @@ def test_states_finds_real_sleep_stages_with_nothing_touched(page, shared, run):
 def test_seizures_tells_real_patients_apart_with_nothing_touched(page, shared, run):
     run("add", shared / "data/chbmit-18ch")
     page.goto("/seizures")
-    expect(page.locator(".verdict")).to_contain_text(re.compile("same patient's for 3[0-3] of 33"))
-    expect(page.locator(".verdict")).to_contain_text("It does not show that one patient has")
+    expect(page.locator(".lead")).to_contain_text(re.compile("same patient's for 3[0-3] of 33"))
+    expect(page.locator(".lead")).to_contain_text("It does not show that one patient has")
     assert len(figure(page, "tree")) > 3
     click_on(page, page.locator(".graph-tree .point").first)
     opens_the_eeg(page)

@@ -127,7 +127,7 @@ def test_what_is_missing_is_named(library, tmp_path, run):
     assert status == 1
     assert "bare has no labelled time. Add a hypnogram" in err
     assert "one has one state only, rest" in err
-    assert "under 3 usable epochs of 1,024 samples: task. Label longer stretches" in err
+    assert "under 3 usable epochs of 1,024 samples: task. Add recordings that hold" in err
 
 
 @pytest.mark.slow

@@ -173,7 +173,7 @@ def test_too_few_seizures_says_how_many_are_needed():
     for n, tested in ((2, "none"), (4, "2")):
         (part,) = imagine(forecast(), [subject(ONSETS[:n], 26)], noise(0, planted)).parts
         assert part.outcome == "too little data"
-        assert f"{n} lead seizures recorded, {tested} tested. It takes at least 4" in part.verdict
+        assert f"{n} lead seizures recorded, {tested} tested. A verdict needs 4" in part.verdict
 
 
 def test_missing_spans_are_named_with_the_protocols_that_fit():
@@ -186,7 +186,9 @@ def test_missing_spans_are_named_with_the_protocols_that_fit():
     short = imagine(forecast(protocol="short", sets="FS1"), [entries], values)
     assert (short.protocol, short.parts[0].n_seizures) == ("shorter protocol", 5)
     back = imagine(forecast(protocol="retrospective", sets="FS4"), [entries], values)
-    assert back.parts[0].verdict.startswith("Above chance, in retrospect: FS4 warned of 8 of 8")
+    assert back.parts[0].verdict.startswith(
+        "Above chance, in retrospect: similarity and c1 (FS4) warned of 8 of 8"
+    )
     for split in back.parts[0].output.splits:
         ((low, high),) = split.test
         assert ((split.epochs[:, 1] <= low) | (high <= split.epochs[:, 0])).all()
