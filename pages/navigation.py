@@ -51,7 +51,7 @@ class Choice:
     def after(self, address: Address) -> "Choice":
         """A look at one of the chosen subjects leaves the others chosen."""
         catalog, subjects, entry = services().library.catalog, self.subjects, self.entry
-        named = tuple(map(catalog.subject, address.subjects))
+        named = tuple(catalog.subjects_by(address.subjects))
         if address.path in VIEWS:
             subjects = named
         elif address.path in OF_ONE_RECORDING and (entry := chosen_entry(address)):

@@ -45,16 +45,19 @@ class Catalog:
 
     def subject(self, key: str | int) -> Subject:
         """A subject by its name or its id."""
+        return self.subjects_by([key])[0]
+
+    def subjects_by(self, keys: Sequence[str | int]) -> list[Subject]:
         subjects = self.subjects()
-        for subject in subjects:
-            if key in (subject.name, subject.id):
-                return subject
-        way_out = (
-            f"It has {listing(subject.name for subject in subjects)}."
-            if subjects
-            else "It is empty: add a recording first."
-        )
-        raise InputError(f"The library has no subject {key!r}. {way_out}")
+        known = {key: subject for subject in subjects for key in (subject.name, subject.id)}
+        if lacking := [key for key in keys if key not in known]:
+            way_out = (
+                f"It has {listing(subject.name for subject in subjects)}."
+                if subjects
+                else "It is empty: add a recording first."
+            )
+            raise InputError(f"The library has no subject {lacking[0]!r}. {way_out}")
+        return [known[key] for key in keys]
 
     def entries(self, subject_id: int) -> list[Entry]:
         return self._entries("subject_id = ?", subject_id)

@@ -4,6 +4,7 @@ import json
 import re
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime, time
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -176,6 +177,7 @@ def header_to_json(header: Header) -> str:
     return json.dumps(asdict(header), default=lambda moment: moment.isoformat())
 
 
+@lru_cache(maxsize=1024)  # a page asks for every recording several times
 def header_from_json(text: str) -> Header:
     stored = json.loads(text)
     return Header(

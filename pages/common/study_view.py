@@ -76,7 +76,7 @@ def _suited(address: Address, *, simulated: bool = False) -> list[Subject]:
 
 def chosen_subjects(address: Address) -> list[Subject]:
     if address.subjects:
-        return [services().library.catalog.subject(name) for name in address.subjects]
+        return services().library.catalog.subjects_by(address.subjects)
     suited = _suited(address)
     return suited if len(suited) <= VIEWS[address.path].kind(address).most_unasked else []
 
