@@ -32,6 +32,9 @@ PAGES = {
     "Compare, one subject": ("/compare?preset=paper&subject=s0", ".summary"),
     "Viewer": ("/viewer?recording=1", "#traces[data-start]"),
 }
+# Asked in every frame, where waiting for a selector would ask ever more seldom.
+DRAWN = """mark => document.querySelector(mark)
+    && [...document.querySelectorAll(".graph")].every((graph) => graph.querySelector(".trace"))"""
 
 
 def build(folder: Path) -> list[Path]:
@@ -60,12 +63,12 @@ def build(folder: Path) -> list[Path]:
 def visits(page: Page, path: str, mark: str) -> tuple[float, float]:
     """Seconds for the first visit since the server started, and the median of later ones."""
     times = []
-    for _ in range(4):
+    for _ in range(8):
         page.goto("/nowhere")
         page.wait_for_selector(".problem")
         start = time.perf_counter()
         page.evaluate("path => fe.address.go(path)", path)
-        page.wait_for_selector(mark)
+        page.wait_for_function(DRAWN, arg=mark)
         times.append(time.perf_counter() - start)
     return times[0], statistics.median(times[1:])
 
