@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...engine.studies.clusters.result import ClustersResult, Seizure
+from ...engine.studies.clusters.result import ClustersResult
+from ...engine.studies.clusters.seizures import Seizure
 from ...engine.wording import capitalised, count
 from ..colours import SEQUENTIAL, category_colour, estimate_colour, faded
 from ..graphs import Panels, Spec, plain, single

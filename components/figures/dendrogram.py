@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine.studies.clusters.result import ClustersResult, Seizure
+from ...engine.studies.clusters.result import ClustersResult
+from ...engine.studies.clusters.seizures import Seizure
 from ...engine.studies.clusters.trees import Tree
 from ...engine.wording import duration, elapsed
 from ..colours import GUIDE, SEQUENTIAL, category_colour, state_colour

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from ...estimators import dtw
 from ...features.registry import in_words
-from ...library.records import Mark, Subject
 from ...stats.permutations import p_of_draws
 from ...stats.ranks import p_of_ranks, spearman
 from ...tables import (
@@ -26,44 +25,14 @@ from ...tables import (
     Table,
     declare,
 )
-from ...wording import count, duration, elapsed, listing, p_value, said_once
+from ...wording import count, duration, listing, p_value, said_once
 from ..study import Outcome, StudyResult, causes_of, unlike_subjects
 from ..values import Windows
 from .courses import CHANNELS, shared_channels
+from .seizures import Seizure, SubjectSeizures
 from .trees import Tree, silhouette
 
 Floats = NDArray[np.float64]
-
-
-@dataclass(frozen=True)
-class Seizure:
-    """A clip's sound epochs."""
-
-    subject: Subject
-    recording_id: int
-    recording: str
-    mark: Mark
-    start: Floats
-    end: Floats
-    values: Floats  # epochs × channels
-    control_values: Floats  # of line length
-    course: Floats  # the first principal component of the values, or their mean
-    control: Floats
-
-    @property
-    def title(self) -> str:
-        return f"{self.subject.title}, {self.recording} at {elapsed(self.mark.onset)}"
-
-
-@dataclass(frozen=True)
-class SubjectSeizures:
-    subject: Subject
-    channels: tuple[str, ...]
-    rates_hz: frozenset[float]
-    seizures: tuple[Seizure, ...]
-    scree: tuple[Floats, Floats]  # shares of the variance: of the feature, of line length
-    notes: tuple[str, ...]
-    sources: tuple[Windows, ...]
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ from ..method_study import FeatureStudy, feature_setting
 from ..publications import FRANCA
 from ..study import Refusal, SubjectFeatures, common_flags
 from .courses import CHANNELS, COMPONENT, first_component, on_channels, shared_channels
-from .result import ClustersResult, Seizure, SubjectSeizures, Trees
+from .result import ClustersResult, Trees
+from .seizures import Seizure, SubjectSeizures
 from .trees import VERSION, Tree, grow
 
 Floats = NDArray[np.float64]
