@@ -36,7 +36,7 @@ _IN_ASCII = {
 def main(argv: Sequence[str] | None = None) -> int:
     _survive_narrow_output()
     if argv is None:
-        gc.set_threshold(50_000)  # imports make a million objects, and no garbage
+        gc.set_threshold(50_000)  # imports make many objects, and no garbage
     parser = _parser()
     args = parser.parse_args(argv)
     try:

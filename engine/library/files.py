@@ -54,7 +54,7 @@ def describe(
 def quick_checksum(entries_at: Callable[[Path], Sequence[Entry]], path: Path) -> str:
     """For a file that is analysed without being added, so that a large one is read only once.
 
-    If the library does not know that, it goes by its place and stamp, and not by its bytes.
+    Unless the library holds it, such a file is known by its place and stamp, not by its bytes.
     """
     size, modified_ns = measure(path)
     if size < LARGE_BYTES or time.time_ns() < modified_ns + _SETTLED_NS or entries_at(path):

@@ -37,7 +37,7 @@ from .values import (
 Part = TypeVar("Part")
 Cohort = Mapping[Subject, Sequence[Entry]]
 Outcome = Literal["above chance", "no evidence", "too little data"]
-STILL_TESTING = "The test against chance is still running. The values are below."
+STILL_TESTING = "The test against chance has not finished. The values are below."
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ def test_the_values_show_while_the_test_runs(page, library, tmp_path, address, f
     add_simulated(library, DemoSubject("noise", partial(demos.labelled_segments, 1, n_each=8)))
     page.goto(address)
     expect(page.locator(f".graph-{first_figure} .trace").first).to_be_attached()
-    expect(page.locator(".verdict")).to_contain_text("The test against chance is still running")
+    expect(page.locator(".verdict")).to_contain_text("The test against chance has not finished")
     expect(page.locator(".verdict .badge:not(.simulated), .exports")).to_have_count(0)
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("button", name="Resume")).to_be_visible()

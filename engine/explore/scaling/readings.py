@@ -91,6 +91,8 @@ def _eigen_diagrams(
 def _eigen_range(h: Floats) -> str:
     if len(h) == 1:
         return f"the exponent is {h[0]:z.2f}."
+    if f"{h.min():z.2f}" == f"{h.max():z.2f}":
+        return f"each of the {len(h)} eigenvalue exponents is {h[0]:z.2f}."
     return f"the {len(h)} eigenvalue exponents run from {h.min():z.2f} to {h.max():z.2f}."
 
 

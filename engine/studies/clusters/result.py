@@ -175,7 +175,7 @@ class ClustersResult(StudyResult):
             purpose = " to test against chance" if self.trees else ""
             return f"Too little data{purpose}. {self.shortfall}"
         if self.unfinished:
-            return "The test for distinct kinds of seizure is still running."
+            return "The test for distinct kinds of seizure has not finished."
         trees, found = self.trees, self.outcome == "above chance"
         what = f"{count(len(self.seizures), 'seizure')} fall into distinct kinds"
         figures = "every cut only sets single seizures apart"
